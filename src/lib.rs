@@ -1,0 +1,1 @@
+//! Pine checks the histories that Jepsen records against a consistency level.

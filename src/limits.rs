@@ -1,0 +1,132 @@
+//! The time, memory and interruption limits that every stage of a check obeys.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use crate::error::Cause;
+
+/// Stops and watches running checks from another thread. Clones share one state.
+#[derive(Clone, Debug, Default)]
+pub struct Control(Arc<Signals>);
+
+#[derive(Debug, Default)]
+struct Signals {
+    interrupted: AtomicBool,
+    steps: AtomicU64,
+    placed: AtomicUsize,
+    total: AtomicUsize,
+}
+
+/// Where the search that reported last stands.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Progress {
+    /// Steps taken by all searches so far.
+    pub steps: u64,
+    pub placed: usize,
+    pub total: usize,
+}
+
+impl Control {
+    /// Ends the running checks, and any later ones, with an unknown verdict.
+    pub fn interrupt(&self) {
+        self.0.interrupted.store(true, Relaxed);
+    }
+
+    pub(crate) fn is_interrupted(&self) -> bool {
+        self.0.interrupted.load(Relaxed)
+    }
+
+    pub(crate) fn progress(&self) -> Progress {
+        Progress {
+            steps: self.0.steps.load(Relaxed),
+            placed: self.0.placed.load(Relaxed),
+            total: self.0.total.load(Relaxed),
+        }
+    }
+}
+
+/// Bytes held by every check in this process, so that concurrent checks share one limit.
+static RESERVED: AtomicUsize = AtomicUsize::new(0);
+
+/// The limits of one history's check.
+#[derive(Clone, Debug)]
+pub(crate) struct Budget {
+    deadline: Option<Instant>,
+    memory_limit: usize,
+    control: Control,
+}
+
+impl Budget {
+    /// Starts the clock.
+    pub fn new(time_limit: Option<Duration>, memory_limit: usize, control: Control) -> Self {
+        let deadline = time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        Self { deadline, memory_limit, control }
+    }
+
+    pub fn unlimited() -> Self {
+        Self::new(None, usize::MAX, Control::default())
+    }
+
+    /// The same limits, ending no later than `time` from now.
+    pub fn within(&self, time: Duration) -> Self {
+        let end = Instant::now() + time;
+        Self { deadline: Some(self.deadline.map_or(end, |deadline| deadline.min(end))), ..self.clone() }
+    }
+
+    pub fn has_deadline(&self) -> bool {
+        self.deadline.is_some()
+    }
+
+    /// Reads the clock, so a tight loop calls it every few thousand turns.
+    pub fn poll(&self) -> Result<(), Cause> {
+        if self.control.is_interrupted() {
+            Err(Cause::Interrupted)
+        } else if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            Err(Cause::Timeout)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Claims memory until the reservation is dropped. Call it before allocating.
+    pub fn reserve(&self, bytes: usize) -> Result<Reservation, Cause> {
+        let mut reservation = Reservation { bytes: 0, limit: self.memory_limit };
+        reservation.resize(bytes)?;
+        Ok(reservation)
+    }
+
+    pub fn report(&self, new_steps: u64, placed: usize, total: usize) {
+        let signals = &self.control.0;
+        signals.steps.fetch_add(new_steps, Relaxed);
+        signals.placed.store(placed, Relaxed);
+        signals.total.store(total, Relaxed);
+    }
+}
+
+/// A share of the memory limit.
+#[derive(Debug)]
+pub(crate) struct Reservation {
+    bytes: usize,
+    limit: usize,
+}
+
+impl Reservation {
+    /// Makes the share `bytes` in all. On failure it stays as it was.
+    pub fn resize(&mut self, bytes: usize) -> Result<(), Cause> {
+        let (held, limit) = (self.bytes, self.limit);
+        RESERVED
+            .fetch_update(Relaxed, Relaxed, |all| {
+                (all - held).checked_add(bytes).filter(|&all| bytes <= held || all <= limit)
+            })
+            .map_err(|_| Cause::OutOfMemory)?;
+        self.bytes = bytes;
+        Ok(())
+    }
+}
+
+impl Drop for Reservation {
+    fn drop(&mut self) {
+        RESERVED.fetch_sub(self.bytes, Relaxed);
+    }
+}

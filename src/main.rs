@@ -1,0 +1,3 @@
+//! The `pine` command.
+
+fn main() {}
