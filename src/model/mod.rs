@@ -1,0 +1,120 @@
+//! What each operation does to an object, when operations run one at a time.
+//!
+//! A model has two forms. The [`Model`] is the definition: the replay runs it, and reports show its states.
+//! The search runs a [`Compiled`] form, whose states are integers. Any model compiles by interning its states;
+//! a built-in one may do better by looking at the whole history first.
+
+mod catalog;
+mod compiled;
+mod counter;
+mod erased;
+mod interned;
+mod kv;
+mod log;
+mod multi_register;
+mod mutex;
+mod queue;
+mod register;
+mod set;
+mod trie;
+mod validity;
+
+use std::hash::Hash;
+
+pub(crate) use catalog::{MODELS, ModelRow, Settings, infer};
+pub(crate) use compiled::{ANY, Access, Compiled, Fate, Machine, Structure};
+pub(crate) use erased::{AnyModel, Run, erase};
+pub(crate) use validity::Acceptance;
+pub use validity::{State, Stepper, Validity};
+
+use crate::edn::Value;
+use crate::history::Op;
+
+/// The sequential specification of an object. With independent keys, each key is one such object.
+///
+/// ```
+/// use pine::{Checker, Model, Op, Options, Value, Verdict};
+///
+/// /// A register that keeps the greatest value written.
+/// struct MaxRegister;
+///
+/// #[derive(PartialEq, Eq, Hash)]
+/// enum Action {
+///     Write(i64),
+///     Read(Option<i64>),
+/// }
+///
+/// impl Model for MaxRegister {
+///     type State = i64;
+///     type Action = Action;
+///
+///     fn initial(&self) -> i64 {
+///         0
+///     }
+///
+///     fn action(&self, op: Op<'_>) -> Result<Action, String> {
+///         match (op.f(), op.value().as_i64()) {
+///             ("write", Some(number)) => Ok(Action::Write(number)),
+///             ("read", seen) => Ok(Action::Read(seen.filter(|_| op.is_required()))),
+///             _ => Err("expected a read, or a write of an integer".into()),
+///         }
+///     }
+///
+///     fn is_read(&self, action: &Action) -> bool {
+///         matches!(action, Action::Read(_))
+///     }
+///
+///     fn step(&self, state: &mut i64, action: &Action) -> bool {
+///         match *action {
+///             Action::Write(number) => *state = number.max(*state),
+///             Action::Read(seen) => return seen.is_none_or(|seen| seen == *state),
+///         }
+///         true
+///     }
+///
+///     fn show(&self, state: &i64) -> Value {
+///         Value::from(*state)
+///     }
+/// }
+///
+/// let outcome = Checker::new(Options::default().with_model(MaxRegister))?.check_str(
+///     "{:process 0, :type :invoke, :f :write, :value 5} {:process 0, :type :ok, :f :write, :value 5}
+///      {:process 0, :type :invoke, :f :write, :value 3} {:process 0, :type :ok, :f :write, :value 3}
+///      {:process 0, :type :invoke, :f :read}            {:process 0, :type :ok, :f :read, :value 5}",
+/// )?;
+/// assert_eq!(outcome.verdict(), Verdict::Valid);
+/// # Ok::<(), pine::Error>(())
+/// ```
+pub trait Model: Send + Sync + 'static {
+    /// The object's state. Equal states must behave alike.
+    type State: Clone + Eq + Hash;
+
+    /// All that [`step`](Self::step) needs to know of an operation. Equal actions are interchangeable.
+    type Action: Eq + Hash;
+
+    /// The state before any operation.
+    fn initial(&self) -> Self::State;
+
+    /// Reads an operation, or says why it does not belong to this model, which refuses the history.
+    /// The action of an operation that is not [required](Op::is_required) should accept any result.
+    fn action(&self, op: Op<'_>) -> Result<Self::Action, String>;
+
+    /// Whether the action is a read: one that never changes any state.
+    fn is_read(&self, action: &Self::Action) -> bool;
+
+    /// Applies the action, or returns `false`, leaving the state as it was, if it cannot happen in this state.
+    fn step(&self, state: &mut Self::State, action: &Self::Action) -> bool;
+
+    /// The state as reports show it.
+    fn show(&self, state: &Self::State) -> Value;
+
+    /// Return `true` if [`is_read`](Self::is_read) is a guess. The search then verifies it before it relies on it.
+    fn reads_may_write(&self) -> bool {
+        false
+    }
+
+    /// Roughly how many bytes a state holds on the heap, for the memory limit.
+    fn heap_bytes(&self, _state: &Self::State) -> usize {
+        0
+    }
+}

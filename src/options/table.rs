@@ -1,0 +1,163 @@
+//! Every option's name, help and parser.
+
+use super::{ModelChoice, Options, units};
+use crate::edn::Value;
+use crate::history::Independent;
+use crate::model::MODELS;
+use crate::order::{Clock, FieldMapping, LEVELS, SYSTEMS, Scope, hint_field_names};
+
+pub(crate) struct OptionRow {
+    pub name: &'static str,
+    /// What help calls the value. `None` for a switch, which is set with `true` or `false`.
+    pub value_name: Option<&'static str>,
+    pub help: &'static str,
+    /// The values allowed, for help and completions; empty when they are open.
+    pub choices: fn() -> Vec<String>,
+    pub repeatable: bool,
+    pub(super) set: Setter,
+}
+
+type Setter = fn(&mut Options, &str) -> Result<(), String>;
+
+impl OptionRow {
+    const fn new(name: &'static str, value_name: &'static str, help: &'static str, set: Setter) -> Self {
+        Self { name, value_name: Some(value_name), help, choices: Vec::new, repeatable: false, set }
+    }
+
+    const fn of(self, choices: fn() -> Vec<String>) -> Self {
+        Self { choices, ..self }
+    }
+
+    const fn repeatable(self) -> Self {
+        Self { repeatable: true, ..self }
+    }
+
+    const fn switch(self) -> Self {
+        Self { value_name: None, ..self }
+    }
+}
+
+const SCOPES: &[(&str, Scope)] = &[("key", Scope::Key), ("global", Scope::Global)];
+const INDEPENDENT: &[(&str, Independent)] =
+    &[("auto", Independent::Auto), ("yes", Independent::Yes), ("no", Independent::No)];
+const NIL_READS: &[(&str, bool)] = &[("any", false), ("strict", true)];
+const SWITCH: &[(&str, bool)] = &[("true", true), ("false", false)];
+
+pub(crate) static OPTIONS: &[OptionRow] = &[
+    OptionRow::new("model", "MODEL", "The object under test [default: inferred from the history]", |options, text| {
+        options.model = Some(ModelChoice::BuiltIn(choose(MODELS, |model| model.name, text, "model")?));
+        Ok(())
+    })
+    .of(|| names(MODELS, |model| model.name)),
+    OptionRow::new("initial", "EDN", "The model's state before the first operation", |options, text| {
+        options.initial = Some(text.parse::<Value>().map_err(|error| format!("not one EDN value: {}", error.cause()))?);
+        Ok(())
+    }),
+    OptionRow::new(
+        "consistency",
+        "LEVEL",
+        "The level to check; LEVEL-hints adds the system's own order [default: linearizable, or the system's level with hints]",
+        |options, text| {
+            let all = consistencies();
+            let name = choose(&all, String::as_str, text, "level")?;
+            let base = name.strip_suffix("-hints");
+            let level = choose(LEVELS, |level| level.name, base.unwrap_or(name), "level")?;
+            options.consistency = Some((level, base.is_some()));
+            Ok(())
+        },
+    )
+    .of(consistencies),
+    OptionRow::new("staleness", "K", "For bounded-staleness: a read may see any of the last K states", |options, text| {
+        options.staleness = Some(units::count(text)?);
+        Ok(())
+    }),
+    OptionRow::new("order", "ORACLE", "An ordering rule to add to the level's", |options, text| {
+        options.orders.push(*choose(&Clock::ALL, |clock| clock.name(), text, "oracle")?);
+        Ok(())
+    })
+    .of(|| names(&Clock::ALL, |clock| clock.name()))
+    .repeatable(),
+    OptionRow::new("system", "SYSTEM", "Whose hints the history has [default: detected from its fields]", |options, text| {
+        options.system = Some(choose(SYSTEMS, |system| system.name, text, "system")?);
+        Ok(())
+    })
+    .of(|| names(SYSTEMS, |system| system.name)),
+    OptionRow::new(
+        "field",
+        "NAME=PATH",
+        "Where a hint is kept: revision=header.rev is nested, hint=term,index is a vector of two fields",
+        |options, text| {
+            let (name, paths) = text.split_once('=').ok_or("expected NAME=PATH, such as revision=header.rev")?;
+            let name = *choose(&hint_field_names(), |name| name, name.trim().trim_start_matches(':'), "hint field")?;
+            options.fields.retain(|field| field.name != name);
+            options.fields.push(FieldMapping::parse(name, paths)?);
+            Ok(())
+        },
+    )
+    .repeatable(),
+    OptionRow::new("hint-scope", "SCOPE", "Whether hints compare across keys [default: the system's]", |options, text| {
+        options.hint_scope = Some(pick(SCOPES, text)?);
+        Ok(())
+    })
+    .of(|| names(SCOPES, |scope| scope.0)),
+    OptionRow::new("independent", "WHEN", "Whether values are [key value] pairs [default: auto]", |options, text| {
+        options.independent = pick(INDEPENDENT, text)?;
+        Ok(())
+    })
+    .of(|| names(INDEPENDENT, |answer| answer.0)),
+    OptionRow::new(
+        "nil-reads",
+        "RULE",
+        "Whether a read of nil matches any state, as in Knossos, or only nil [default: any]",
+        |options, text| {
+            options.strict_nil = pick(NIL_READS, text)?;
+            Ok(())
+        },
+    )
+    .of(|| names(NIL_READS, |rule| rule.0)),
+    OptionRow::new("time-limit", "TIME", "For each history, such as 30s or 5m [default: none]", |options, text| {
+        options.time_limit = Some(units::duration(text)?);
+        Ok(())
+    }),
+    OptionRow::new(
+        "memory-limit",
+        "SIZE",
+        "Shared by all running checks, such as 2G [default: half of the memory available]",
+        |options, text| {
+            options.memory_limit = Some(units::bytes(text)?);
+            Ok(())
+        },
+    ),
+    OptionRow::new("jobs", "N", "Threads to use [default: all cores]", |options, text| {
+        options.jobs = Some(units::count(text)?);
+        Ok(())
+    }),
+    OptionRow::new("show-order", "", "List the order found for a valid history", |options, text| {
+        options.show_order = pick(SWITCH, text)?;
+        Ok(())
+    })
+    .switch(),
+];
+
+fn consistencies() -> Vec<String> {
+    LEVELS.iter().flat_map(|level| [level.name.to_owned(), format!("{}-hints", level.name)]).collect()
+}
+
+fn names<T>(rows: &[T], name: impl Fn(&T) -> &str) -> Vec<String> {
+    rows.iter().map(|row| name(row).to_owned()).collect()
+}
+
+fn pick<T: Copy>(rows: &[(&str, T)], text: &str) -> Result<T, String> {
+    choose(rows, |row| row.0, text, "value").map(|row| row.1)
+}
+
+/// The row of that name, or a message that suggests the nearest.
+pub(super) fn choose<'r, T>(rows: &'r [T], name: impl Fn(&T) -> &str, text: &str, kind: &str) -> Result<&'r T, String> {
+    rows.iter().find(|row| name(row) == text).ok_or_else(|| {
+        let all = names(rows, name);
+        let likeness = |name: &String| strsim::jaro_winkler(name, &text.to_lowercase());
+        let nearest = all.iter().filter(|name| likeness(name) > 0.75).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+        let suggestion = nearest.map_or_else(|| ".".to_owned(), |name| format!("; did you mean {name}?"));
+        format!("unknown {kind} {text:?}{suggestion} The choices are {}", all.join(", "))
+    })
+}
