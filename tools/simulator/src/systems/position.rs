@@ -1,0 +1,72 @@
+//! Systems that give each operation a position in one total order. A read shares the position of the write it saw.
+
+use super::{Hints, describe, view_at};
+use crate::config::Config;
+use crate::schedule::{Kind, Run};
+
+pub(super) fn etcd(run: &Run) -> Hints {
+    let mut revision = 1;
+    describe(run, |_, operation| {
+        revision += u64::from(!operation.is_read());
+        format!(":revision {revision}")
+    })
+}
+
+pub(super) fn redis_raft(run: &Run) -> Hints {
+    let mut index = 0;
+    describe(run, |_, operation| {
+        if operation.is_read() {
+            return format!(":last-applied {index}");
+        }
+        index += 1;
+        format!(":log-index {index}")
+    })
+}
+
+/// A leader's term, and a count of writes that starts again in each term.
+pub(super) fn terms(config: &Config, run: &Run, print: impl Fn(u64, u64) -> String) -> Hints {
+    let (mut term, mut count) = (1, 0);
+    describe(run, |place, operation| {
+        if !operation.is_read() {
+            let current = 1 + view_at(config, run, place) as u64;
+            count = if current == term { count + 1 } else { 1 };
+            term = current;
+        }
+        print(term, count)
+    })
+}
+
+/// Microseconds since 1970 above a 12-bit logical count: too many bits for a double.
+pub(super) fn yugabyte(run: &Run) -> Hints {
+    const START_MICROSECONDS: u64 = 1_750_000_000_000_000;
+    let mut time = 0;
+    describe(run, |_, operation| {
+        time = ((START_MICROSECONDS + operation.effect / 1000) << 12).max(time + 1);
+        format!(":hybrid-time {time}")
+    })
+}
+
+/// A carstamp is a timestamp, the writer that breaks its ties, and a count of read-modify-writes.
+pub(super) fn gryff(config: &Config, run: &Run) -> Hints {
+    #[derive(Clone, Default)]
+    struct Carstamp {
+        timestamp: u64,
+        writer: usize,
+        updates: u64,
+        written: u64,
+    }
+    let mut carstamps = vec![Carstamp::default(); config.keys.get()];
+    describe(run, |_, operation| {
+        let last = &mut carstamps[operation.key];
+        match operation.kind {
+            Kind::Read => {}
+            Kind::Update => last.updates += 1,
+            Kind::Write => {
+                let ties = operation.invoked < last.written && operation.client > last.writer;
+                let timestamp = last.timestamp + u64::from(!ties);
+                *last = Carstamp { timestamp, writer: operation.client, updates: 0, written: operation.effect };
+            }
+        }
+        format!(":carstamp [{} {} {}]", last.timestamp, last.writer, last.updates)
+    })
+}
