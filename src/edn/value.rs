@@ -1,0 +1,346 @@
+//! The value type: how it is stored, built and inspected.
+
+use std::sync::Arc;
+
+use hashbrown::{HashMap, HashSet};
+use num_bigint::BigInt;
+
+use super::number::Decimal;
+
+/// A piece of Clojure data, such as an event or its `:value`. Cloning is cheap.
+///
+/// Values compare as Clojure's `=` does: `[1]` equals `(1)`, maps and sets ignore order, `1` differs from `1.0`, and
+/// `##NaN` equals nothing. They parse from EDN and display as one line of it.
+///
+/// ```
+/// use pine::Value;
+///
+/// let event: Value = "{:f :cas, :value (1 2N)}".parse()?;
+/// assert_eq!(event.get("value"), Some(&Value::vector([1.into(), 2.into()])));
+/// # Ok::<(), pine::Error>(())
+/// ```
+#[derive(Clone, Default)]
+pub struct Value(pub(super) Repr);
+
+/// Sixteen bytes. Each value has one representation, so a short keyword is never on the heap.
+#[derive(Clone, Default)]
+pub(super) enum Repr {
+    #[default]
+    Nil,
+    Bool(bool),
+    Int(i64),
+    Float(f64),
+    Char(char),
+    ShortString(Short),
+    ShortKeyword(Short),
+    /// A vector of two, as `[old new]` and `[key value]` are, in one allocation.
+    Pair(Arc<[Value; 2]>),
+    Heap(Arc<Node>),
+}
+
+pub(super) enum Node {
+    /// On the heap so that its address can spread many of them over a hash table.
+    NaN,
+    BigInt(BigInt),
+    Ratio(Box<[BigInt; 2]>),
+    Decimal(Box<Decimal>),
+    String(Box<str>),
+    Keyword(Box<str>),
+    Symbol(Box<str>),
+    Vector(Box<[Value]>),
+    List(Box<[Value]>),
+    Set(Box<[Value]>),
+    Map(Box<[(Value, Value)]>),
+    Tagged(Box<str>, Value),
+    Unique(Box<str>),
+    Foreign(u64, Box<str>),
+}
+
+/// Text stored in place, padded with zeros.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Short {
+    bytes: [u8; 14],
+    len: u8,
+}
+
+impl Short {
+    fn new(text: &str) -> Option<Self> {
+        let mut bytes = [0; 14];
+        bytes.get_mut(..text.len())?.copy_from_slice(text.as_bytes());
+        Some(Self { bytes, len: text.len() as u8 })
+    }
+
+    fn as_str(&self) -> &str {
+        str::from_utf8(&self.bytes[..usize::from(self.len)]).expect("copied whole from a str")
+    }
+}
+
+/// What a value is, however it is stored.
+#[derive(Clone, Copy)]
+pub(crate) enum View<'a> {
+    Nil,
+    Bool(bool),
+    Int(i64),
+    /// An integer beyond 64 bits.
+    BigInt(&'a BigInt),
+    Float(f64),
+    /// Numerator and denominator, in lowest terms.
+    Ratio(&'a [BigInt; 2]),
+    Decimal(&'a Decimal),
+    Char(char),
+    String(&'a str),
+    Keyword(&'a str),
+    Symbol(&'a str),
+    Vector(&'a [Value]),
+    List(&'a [Value]),
+    Set(&'a [Value]),
+    Map(&'a [(Value, Value)]),
+    Tagged(&'a str, &'a Value),
+    /// An object that Clojure compares by identity, such as a regex, as printed.
+    Unique(&'a str),
+    Foreign(u64, &'a str),
+}
+
+/// Up to this size, comparing all pairs of a collection beats hashing.
+pub(super) const FEW: usize = 12;
+
+impl Value {
+    /// Clojure's `nil`.
+    pub const NIL: Self = Self(Repr::Nil);
+
+    pub(super) fn heap(node: Node) -> Self {
+        Self(Repr::Heap(Arc::new(node)))
+    }
+
+    /// A keyword, from its name without the colon.
+    pub fn keyword(name: &str) -> Self {
+        Short::new(name).map_or_else(|| Self::heap(Node::Keyword(name.into())), |name| Self(Repr::ShortKeyword(name)))
+    }
+
+    pub(crate) fn symbol(name: &str) -> Self {
+        Self::heap(Node::Symbol(name.into()))
+    }
+
+    pub(crate) fn character(character: char) -> Self {
+        Self(Repr::Char(character))
+    }
+
+    /// A vector.
+    pub fn vector(items: impl IntoIterator<Item = Self>) -> Self {
+        match <[Self; 2]>::try_from(Vec::from_iter(items)) {
+            Ok([first, second]) => Self::pair(first, second),
+            Err(items) => Self::heap(Node::Vector(items.into())),
+        }
+    }
+
+    pub(crate) fn pair(first: Self, second: Self) -> Self {
+        Self(Repr::Pair(Arc::new([first, second])))
+    }
+
+    pub(crate) fn list(items: impl IntoIterator<Item = Self>) -> Self {
+        Self::heap(Node::List(items.into_iter().collect()))
+    }
+
+    /// A set of the distinct items, printed in the order given.
+    pub fn set(items: impl IntoIterator<Item = Self>) -> Self {
+        let mut items = Vec::from_iter(items);
+        if has_repeats(&items, |item| item) {
+            let mut seen = HashSet::new();
+            items.retain(|item| seen.insert(item.clone()));
+        }
+        Self::heap(Node::Set(items.into()))
+    }
+
+    /// A map, printed in the order given. A repeated key takes its last value.
+    pub fn map(entries: impl IntoIterator<Item = (Self, Self)>) -> Self {
+        let mut entries = Vec::from_iter(entries);
+        if has_repeats(&entries, |(key, _)| key) {
+            let mut places = HashMap::new();
+            for (key, value) in std::mem::take(&mut entries) {
+                let place = *places.entry(key.clone()).or_insert(entries.len());
+                match entries.get_mut(place) {
+                    Some(entry) => entry.1 = value,
+                    None => entries.push((key, value)),
+                }
+            }
+        }
+        Self::heap(Node::Map(entries.into()))
+    }
+
+    /// An object that equals only its own clones.
+    pub(crate) fn unique(printed: &str) -> Self {
+        Self::heap(Node::Unique(printed.into()))
+    }
+
+    /// A JVM object that the JVM has interned by Clojure's `=`: two are equal when their ids are.
+    pub(crate) fn foreign(id: u64, printed: &str) -> Self {
+        Self::heap(Node::Foreign(id, printed.into()))
+    }
+
+    #[inline]
+    pub(crate) fn view(&self) -> View<'_> {
+        match &self.0 {
+            Repr::Nil => View::Nil,
+            Repr::Bool(truth) => View::Bool(*truth),
+            Repr::Int(integer) => View::Int(*integer),
+            Repr::Float(float) => View::Float(*float),
+            Repr::Char(character) => View::Char(*character),
+            Repr::ShortString(text) => View::String(text.as_str()),
+            Repr::ShortKeyword(name) => View::Keyword(name.as_str()),
+            Repr::Pair(pair) => View::Vector(pair.as_slice()),
+            Repr::Heap(node) => node.view(),
+        }
+    }
+
+    /// Whether this is `nil`.
+    #[inline]
+    pub fn is_nil(&self) -> bool {
+        matches!(self.0, Repr::Nil)
+    }
+
+    /// The boolean, if this is one.
+    pub fn as_bool(&self) -> Option<bool> {
+        if let Repr::Bool(truth) = self.0 { Some(truth) } else { None }
+    }
+
+    /// The integer, if this is one that fits.
+    #[inline]
+    pub fn as_i64(&self) -> Option<i64> {
+        if let Repr::Int(integer) = self.0 { Some(integer) } else { None }
+    }
+
+    /// The integer, if this is one that fits. Unsigned 64-bit numbers need this.
+    #[inline]
+    pub fn as_i128(&self) -> Option<i128> {
+        match self.view() {
+            View::Int(integer) => Some(integer.into()),
+            View::BigInt(integer) => integer.try_into().ok(),
+            _ => None,
+        }
+    }
+
+    /// The text, if this is a string.
+    pub fn as_str(&self) -> Option<&str> {
+        if let View::String(text) = self.view() { Some(text) } else { None }
+    }
+
+    /// The name without its colon, if this is a keyword.
+    pub fn as_keyword(&self) -> Option<&str> {
+        if let View::Keyword(name) = self.view() { Some(name) } else { None }
+    }
+
+    /// The items of a vector or list.
+    #[inline]
+    pub fn as_slice(&self) -> Option<&[Self]> {
+        match &self.0 {
+            Repr::Pair(pair) => Some(pair.as_slice()),
+            Repr::Heap(node) => match &**node {
+                Node::Vector(items) | Node::List(items) => Some(items),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// The items of a vector, list or set.
+    pub fn elements(&self) -> Option<&[Self]> {
+        if let View::Set(items) = self.view() { Some(items) } else { self.as_slice() }
+    }
+
+    /// The keys and values of a map or record.
+    pub fn entries(&self) -> Option<&[(Self, Self)]> {
+        let map = if let View::Tagged(_, inner) = self.view() { inner } else { self };
+        if let View::Map(entries) = map.view() { Some(entries) } else { None }
+    }
+
+    /// What a map or record holds under the keyword of this name.
+    pub fn get(&self, name: &str) -> Option<&Self> {
+        let wanted = Self::keyword(name);
+        self.entries()?.iter().find(|(key, _)| *key == wanted).map(|(_, value)| value)
+    }
+
+    pub(crate) fn foreign_id(&self) -> Option<u64> {
+        if let View::Foreign(id, _) = self.view() { Some(id) } else { None }
+    }
+
+    /// Roughly the bytes that this value holds beyond its own sixteen, with shared parts counted each time.
+    #[inline]
+    pub(crate) fn heap_size(&self) -> usize {
+        if matches!(self.0, Repr::Pair(_) | Repr::Heap(_)) { self.allocated_size() } else { 0 }
+    }
+
+    fn allocated_size(&self) -> usize {
+        const NODE: usize = 80;
+        let size = |value: &Self| size_of::<Self>() + value.heap_size();
+        match (&self.0, self.view()) {
+            (Repr::Pair(pair), _) => 32 + size(&pair[0]) + size(&pair[1]),
+            (_, View::Vector(items) | View::List(items) | View::Set(items)) => {
+                NODE + items.iter().map(size).sum::<usize>()
+            }
+            (_, View::Map(entries)) => NODE + entries.iter().map(|(key, value)| size(key) + size(value)).sum::<usize>(),
+            (_, View::Tagged(tag, value)) => NODE + tag.len() + value.heap_size(),
+            (_, View::String(text) | View::Keyword(text) | View::Symbol(text) | View::Unique(text)) => NODE + text.len(),
+            _ => 2 * NODE,
+        }
+    }
+}
+
+impl Node {
+    fn view(&self) -> View<'_> {
+        match self {
+            Self::NaN => View::Float(f64::NAN),
+            Self::BigInt(integer) => View::BigInt(integer),
+            Self::Ratio(terms) => View::Ratio(terms),
+            Self::Decimal(decimal) => View::Decimal(decimal),
+            Self::String(text) => View::String(text),
+            Self::Keyword(name) => View::Keyword(name),
+            Self::Symbol(name) => View::Symbol(name),
+            Self::Vector(items) => View::Vector(items),
+            Self::List(items) => View::List(items),
+            Self::Set(items) => View::Set(items),
+            Self::Map(entries) => View::Map(entries),
+            Self::Tagged(tag, value) => View::Tagged(tag, value),
+            Self::Unique(printed) => View::Unique(printed),
+            Self::Foreign(id, printed) => View::Foreign(*id, printed),
+        }
+    }
+}
+
+fn has_repeats<T>(items: &[T], key: impl Fn(&T) -> &Value) -> bool {
+    if items.len() <= FEW {
+        return (1..items.len()).any(|i| items[..i].iter().any(|earlier| key(earlier) == key(&items[i])));
+    }
+    let mut seen = HashSet::with_capacity(items.len());
+    !items.iter().all(|item| seen.insert(key(item)))
+}
+
+impl From<i64> for Value {
+    #[inline]
+    fn from(integer: i64) -> Self {
+        Self(Repr::Int(integer))
+    }
+}
+
+impl From<bool> for Value {
+    fn from(truth: bool) -> Self {
+        Self(Repr::Bool(truth))
+    }
+}
+
+impl From<f64> for Value {
+    fn from(float: f64) -> Self {
+        if float.is_nan() { Self::heap(Node::NaN) } else { Self(Repr::Float(float)) }
+    }
+}
+
+impl From<&str> for Value {
+    fn from(text: &str) -> Self {
+        Short::new(text).map_or_else(|| Self::heap(Node::String(text.into())), |text| Self(Repr::ShortString(text)))
+    }
+}
+
+impl From<String> for Value {
+    fn from(text: String) -> Self {
+        text.as_str().into()
+    }
+}

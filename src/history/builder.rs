@@ -1,0 +1,292 @@
+//! Pairs each invocation with the next completion of its process.
+
+use std::ops::ControlFlow;
+
+use hashbrown::HashMap;
+
+use super::fault::Fault;
+use super::{Completion, Event, EventType, Events, FieldPath, History, NEVER, OpId, Operation, Position, Shape};
+use crate::edn::Value;
+use crate::error::Halt;
+use crate::limits::{Budget, Reservation};
+
+/// The limits are looked at after this many events, or this many bytes of values.
+const POLL_EVENTS: Position = 4096;
+const POLL_BYTES: usize = 1 << 20;
+
+/// Process numbers below this are looked up in a table, without hashing.
+const NUMBERED_PROCESSES: usize = 1 << 16;
+const UNSEEN: u32 = u32::MAX;
+
+/// What a process's next completion belongs to.
+#[derive(Clone, Copy)]
+enum Activity {
+    Idle,
+    Open(OpId),
+    /// Completed by an `:info` with another `:f`. That was only a log line if the true completion follows.
+    Doubtful(OpId),
+}
+
+/// Takes a history's events in order.
+pub(crate) struct HistoryBuilder {
+    operations: Vec<Operation>,
+    /// A column for each wanted field, as long as its last value needs.
+    fields: Vec<(FieldPath, Vec<Value>)>,
+    asides: Vec<Position>,
+    processes: Interner,
+    numbered_processes: Vec<u32>,
+    activity: Vec<Activity>,
+    functions: Interner,
+    nemesis: Value,
+    position: Position,
+    fault: Option<Fault>,
+    budget: Budget,
+    memory: Reservation,
+    value_bytes: usize,
+    value_bytes_at_poll: usize,
+}
+
+impl HistoryBuilder {
+    pub fn new(wanted: &[FieldPath], budget: &Budget) -> Self {
+        Self {
+            operations: Vec::new(),
+            fields: wanted.iter().map(|path| (path.clone(), Vec::new())).collect(),
+            asides: Vec::new(),
+            processes: Interner::default(),
+            numbered_processes: Vec::new(),
+            activity: Vec::new(),
+            functions: Interner::default(),
+            nemesis: Value::keyword("nemesis"),
+            position: 0,
+            fault: None,
+            budget: budget.clone(),
+            memory: budget.reserve(0).expect("reserving nothing cannot fail"),
+            value_bytes: 0,
+            value_bytes_at_poll: 0,
+        }
+    }
+
+    /// Makes room for about this many events in all, to save copying. Pages that stay unused cost nothing.
+    pub fn expect(&mut self, events: usize) {
+        let _ = self.operations.try_reserve((events / 2).saturating_sub(self.operations.len()));
+    }
+
+    /// Adds the next event, with the fields that it has, each numbered by its place among the wanted ones.
+    ///
+    /// Breaks when the history is refused or a limit is reached: [`Self::finish`] then says why.
+    #[inline]
+    pub fn push(&mut self, event: Event, fields: impl IntoIterator<Item = (usize, Value)>) -> ControlFlow<()> {
+        if self.fault.is_none() {
+            self.fault = self.add(event, fields).err();
+        }
+        if self.fault.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    /// Adds the next event from its whole map.
+    pub fn push_map(&mut self, map: &Value) -> ControlFlow<()> {
+        let paths = self.fields.iter().map(|(path, _)| path).enumerate();
+        let fields: Vec<_> = paths.filter_map(|(slot, path)| Some((slot, path.follow(0, map)?.clone()))).collect();
+        self.push(Event::of(map), fields)
+    }
+
+    /// `events` must hold every event that was pushed, a refused one included.
+    pub fn finish(mut self, events: Box<dyn Events>) -> Result<History, Halt> {
+        self.fields.retain(|(_, values)| !values.is_empty());
+        if let Some(fault) = self.fault.or_else(|| self.reserve().err()) {
+            return Err(fault.explain(&*events, self.position));
+        }
+        for (_, values) in &mut self.fields {
+            values.resize(self.operations.len(), Value::NIL);
+        }
+        self.asides.sort_unstable();
+        Ok(History {
+            operations: self.operations,
+            processes: self.processes.values,
+            functions: self.functions.values,
+            keys: Vec::new(),
+            asides: self.asides,
+            file: None,
+            warnings: Vec::new(),
+            event_count: self.position,
+            fields: self.fields,
+            events,
+            _memory: self.memory,
+        })
+    }
+
+    #[inline]
+    fn add(&mut self, event: Event, fields: impl IntoIterator<Item = (usize, Value)>) -> Result<(), Fault> {
+        if self.position.is_multiple_of(POLL_EVENTS) || self.value_bytes > self.value_bytes_at_poll + POLL_BYTES {
+            self.poll()?;
+        }
+        if let Some(operation) = self.pair(event)? {
+            for (slot, value) in fields {
+                self.set_field(operation, slot, value);
+            }
+        }
+        self.position += 1;
+        Ok(())
+    }
+
+    /// Returns the operation that takes the event's fields.
+    #[inline]
+    fn pair(&mut self, event: Event) -> Result<Option<OpId>, Fault> {
+        if event.process == self.nemesis {
+            self.asides.push(self.position);
+            return Ok(None);
+        }
+        let kind = event.kind.ok_or(Fault::NoType)?;
+        let completion = match kind {
+            EventType::Invoke => return self.invoke(event).map(Some),
+            EventType::Ok => Completion::Ok,
+            EventType::Fail => Completion::Fail,
+            EventType::Info => Completion::Info,
+        };
+        self.complete(event, completion)
+    }
+
+    #[inline]
+    fn invoke(&mut self, event: Event) -> Result<OpId, Fault> {
+        let process = match self.find_process(&event.process) {
+            Some(process) => process,
+            None => self.add_process(event.process)?,
+        };
+        if let Activity::Open(open) = self.activity[process as usize] {
+            return Err(Fault::StillOpen(self.operations[open as usize].invoked));
+        }
+        let f = self.functions.find(&event.f).unwrap_or_else(|| self.functions.add(event.f));
+        let id = self.operations.len() as OpId;
+        self.activity[process as usize] = Activity::Open(id);
+        self.value_bytes += event.value.heap_size();
+        self.operations.push(Operation {
+            invoked_shape: Shape::of(&event.value),
+            value: event.value,
+            invoked: self.position,
+            completed: NEVER,
+            process,
+            key: 0,
+            f: f.try_into().map_err(|_| Fault::TooMany("different :f values", 1 << u16::BITS))?,
+            completion: Completion::Missing,
+        });
+        Ok(id)
+    }
+
+    #[inline]
+    fn complete(&mut self, event: Event, completion: Completion) -> Result<Option<OpId>, Fault> {
+        let process = self.find_process(&event.process).map(|process| process as usize);
+        let matches = |id: OpId| {
+            event.f.is_nil() || event.f == self.functions.values[usize::from(self.operations[id as usize].f)]
+        };
+        let (process, id, is_own) = match process.map(|process| (process, self.activity[process])) {
+            Some((process, Activity::Open(id))) => (process, id, matches(id)),
+            Some((process, Activity::Doubtful(id))) if matches(id) => {
+                self.asides.push(self.operations[id as usize].completed);
+                (process, id, true)
+            }
+            _ if completion == Completion::Info => {
+                self.asides.push(self.position);
+                return Ok(None);
+            }
+            _ => return Err(if event.process.is_nil() { Fault::NoProcess } else { Fault::NotInvoked }),
+        };
+        let operation = &mut self.operations[id as usize];
+        if !is_own && completion != Completion::Info {
+            return Err(Fault::OtherFunction(operation.invoked));
+        }
+        (operation.completed, operation.completion) = (self.position, completion);
+        if completion == Completion::Ok {
+            self.value_bytes = self.value_bytes + event.value.heap_size() - operation.value.heap_size();
+            operation.value = event.value;
+        }
+        self.activity[process] = if is_own { Activity::Idle } else { Activity::Doubtful(id) };
+        Ok(is_own.then_some(id))
+    }
+
+    #[inline]
+    fn find_process(&self, process: &Value) -> Option<u32> {
+        match table_slot(process) {
+            Some(slot) => self.numbered_processes.get(slot).copied().filter(|&id| id != UNSEEN),
+            None => self.processes.find(process),
+        }
+    }
+
+    fn add_process(&mut self, process: Value) -> Result<u32, Fault> {
+        if process.is_nil() {
+            return Err(Fault::NoProcess);
+        }
+        let slot = table_slot(&process);
+        let id = self.processes.add(process);
+        if let Some(slot) = slot {
+            self.numbered_processes.resize(self.numbered_processes.len().max(slot + 1), UNSEEN);
+            self.numbered_processes[slot] = id;
+        }
+        self.activity.push(Activity::Idle);
+        Ok(id)
+    }
+
+    #[inline]
+    fn set_field(&mut self, operation: OpId, slot: usize, value: Value) {
+        if value.is_nil() {
+            return;
+        }
+        let (values, at) = (&mut self.fields[slot].1, operation as usize);
+        if at >= values.len() {
+            values.reserve(self.operations.capacity() - values.len());
+            values.resize_with(self.operations.len(), Value::default);
+        }
+        self.value_bytes += value.heap_size();
+        values[at] = value;
+    }
+
+    fn poll(&mut self) -> Result<(), Fault> {
+        const MAX_EVENTS: Position = NEVER - 2 * POLL_EVENTS;
+        if self.position > MAX_EVENTS {
+            return Err(Fault::TooMany("events", MAX_EVENTS as usize));
+        }
+        self.value_bytes_at_poll = self.value_bytes;
+        self.budget.poll().map_err(Fault::Limit)?;
+        self.reserve()
+    }
+
+    fn reserve(&mut self) -> Result<(), Fault> {
+        const BYTES_PER_PROCESS: usize = 64;
+        let columns = self.fields.iter().filter(|(_, values)| !values.is_empty()).count();
+        let bytes = self.operations.len() * (size_of::<Operation>() + columns * size_of::<Value>())
+            + self.asides.len() * size_of::<Position>()
+            + self.activity.len() * BYTES_PER_PROCESS
+            + self.value_bytes;
+        self.memory.resize(bytes).map_err(Fault::Limit)
+    }
+}
+
+#[inline]
+fn table_slot(process: &Value) -> Option<usize> {
+    usize::try_from(process.as_i64()?).ok().filter(|&slot| slot < NUMBERED_PROCESSES)
+}
+
+/// Numbers distinct values in order of arrival.
+#[derive(Default)]
+struct Interner {
+    values: Vec<Value>,
+    /// The numbers of all but the first few values, which are faster found by looking at each.
+    later: HashMap<Value, u32>,
+}
+
+impl Interner {
+    const FIRST_FEW: usize = 8;
+
+    #[inline]
+    fn find(&self, value: &Value) -> Option<u32> {
+        let early = self.values.iter().take(Self::FIRST_FEW).position(|known| known == value);
+        early.map(|id| id as u32).or_else(|| self.later.get(value).copied())
+    }
+
+    fn add(&mut self, value: Value) -> u32 {
+        let id = self.values.len() as u32;
+        if self.values.len() >= Self::FIRST_FEW {
+            self.later.insert(value.clone(), id);
+        }
+        self.values.push(value);
+        id
+    }
+}

@@ -1,0 +1,144 @@
+//! A history: its events paired into operations.
+//!
+//! ```text
+//! position   0         1         2       3
+//! process 0  :invoke ----------- :ok            one operation, completed
+//! process 1            :invoke ----------:info  one that may or may not have happened
+//! ```
+//!
+//! Only what the search needs stays in memory. Whole events are read again when a report quotes them.
+
+mod builder;
+mod event;
+mod fault;
+
+use std::fmt;
+use std::path::PathBuf;
+
+pub(crate) use builder::HistoryBuilder;
+pub(crate) use event::{Event, EventType, Events, FieldPath};
+
+use crate::edn::Value;
+use crate::error::Error;
+use crate::limits::Reservation;
+
+/// An operation's place in [`History::operations`].
+pub(crate) type OpId = u32;
+
+/// An event's place in the history, from 0, with every event counted.
+pub(crate) type Position = u32;
+
+/// The completion of an operation that has none.
+pub(crate) const NEVER: Position = u32::MAX;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Completion {
+    Ok,
+    Fail,
+    Info,
+    Missing,
+}
+
+/// How far a value looks like an independent key's `[key value]`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    Other,
+    Pair,
+    /// `[k nil]`
+    PairWithNil,
+    /// `[k [...]]`
+    PairWithSequence,
+}
+
+impl Shape {
+    #[inline]
+    pub fn of(value: &Value) -> Self {
+        match value.as_slice() {
+            Some([_, second]) if second.is_nil() => Self::PairWithNil,
+            Some([_, second]) if second.as_slice().is_some() => Self::PairWithSequence,
+            Some([_, _]) => Self::Pair,
+            _ => Self::Other,
+        }
+    }
+}
+
+/// An invocation and its completion.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Operation {
+    /// The `:ok`'s value, else the invocation's.
+    pub value: Value,
+    pub invoked: Position,
+    /// [`NEVER`] if the completion is missing.
+    pub completed: Position,
+    /// Into [`History::processes`].
+    pub process: u32,
+    /// Into [`History::keys`]; 0 until the keys are split.
+    pub key: u32,
+    /// Into [`History::functions`].
+    pub f: u16,
+    pub completion: Completion,
+    pub invoked_shape: Shape,
+}
+
+pub(crate) struct History {
+    /// In order of invocation, failed ones included.
+    pub operations: Vec<Operation>,
+    pub processes: Vec<Value>,
+    /// Each distinct `:f`; nil where it is missing.
+    pub functions: Vec<Value>,
+    /// Empty unless the history is keyed.
+    pub keys: Vec<Value>,
+    /// The events that are not part of an operation: the nemesis's, and any `:info` with no invocation.
+    pub asides: Vec<Position>,
+    pub file: Option<PathBuf>,
+    pub warnings: Vec<String>,
+    pub event_count: u32,
+    /// The wanted fields that some operation has, each with a value for every operation.
+    fields: Vec<(FieldPath, Vec<Value>)>,
+    events: Box<dyn Events>,
+    _memory: Reservation,
+}
+
+impl History {
+    /// A field by [`OpId`]: the completion's, else the invocation's, else nil. None if no operation has it, or if it
+    /// was not asked for when reading.
+    pub fn field(&self, path: &FieldPath) -> Option<&[Value]> {
+        self.fields.iter().find(|(own, _)| own == path).map(|(_, values)| values.as_slice())
+    }
+
+    /// The whole event as a plain map, with its position as its `:index` if it has none.
+    pub fn event(&self, at: Position) -> Value {
+        let event = self.events.event(at);
+        let entries = event.entries().unwrap_or_default().iter().cloned();
+        if event.get("index").is_some_and(|index| !index.is_nil()) {
+            return Value::map(entries);
+        }
+        let index = (Value::keyword("index"), i64::from(at).into());
+        Value::map([index.clone()].into_iter().chain(entries.filter(|(key, _)| *key != index.0)))
+    }
+
+    /// The event's `:index`, or its position if it has none.
+    pub fn index(&self, at: Position) -> i64 {
+        self.events.index(at).unwrap_or(at.into())
+    }
+
+    /// The line on which the event starts, if the history came from text.
+    pub fn line(&self, at: Position) -> Option<usize> {
+        self.events.line(at)
+    }
+
+    /// A refusal that names the event's file and line, or its index where there are no lines.
+    pub fn error_at(&self, at: Position, cause: impl Into<String>) -> Error {
+        let error = fault::error_at(&*self.events, at, cause.into());
+        match &self.file {
+            Some(file) => error.in_file(file),
+            None => error,
+        }
+    }
+}
+
+impl fmt::Debug for History {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("History").field("file", &self.file).field("events", &self.event_count).finish_non_exhaustive()
+    }
+}
