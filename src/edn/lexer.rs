@@ -179,7 +179,12 @@ impl<'a> Lexer<'a> {
             }
             b':' | b'a'..=b'z' | b'A'..=b'Z' | 0x80.. => Token::Tag(&self.rest_of_atom()[1..]),
             b'<' => return Err(SyntaxError::invalid(self.start, "an object printed as #<...> cannot be read back")),
-            _ => return Err(SyntaxError::invalid(self.start, "# must start a tag, a set or a regex; comments start with ;")),
+            _ => {
+                return Err(SyntaxError::invalid(
+                    self.start,
+                    "# must start a tag, a set or a regex; comments start with ;",
+                ));
+            }
         })
     }
 
@@ -195,7 +200,8 @@ impl<'a> Lexer<'a> {
     fn rest_of_string(&mut self) -> Result<&'a [u8], Box<SyntaxError>> {
         let opened = self.at;
         loop {
-            let quote = memchr(b'"', &self.text[self.at..]).ok_or_else(|| SyntaxError::unclosed(self.start, "string"))?;
+            let quote =
+                memchr(b'"', &self.text[self.at..]).ok_or_else(|| SyntaxError::unclosed(self.start, "string"))?;
             let content = &self.text[opened..self.at + quote];
             self.at += quote + 1;
             if content.iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 0 {

@@ -116,7 +116,9 @@ impl<'a> Reader<'a> {
             Token::Atom(atom) => read_atom(self.decode(atom)?).map_err(|cause| self.invalid(cause)),
             Token::String(literal) => match text::unescape(self.decode(literal)?) {
                 Ok(text) => Ok(text.as_ref().into()),
-                Err(offset) => Err(SyntaxError::invalid(self.lexer.start + 1 + offset, "this escape is not a character")),
+                Err(offset) => {
+                    Err(SyntaxError::invalid(self.lexer.start + 1 + offset, "this escape is not a character"))
+                }
             },
             Token::Regex(literal) => Ok(Value::unique(self.decode(literal)?)),
             Token::Character(name) => text::character(self.decode(name)?)

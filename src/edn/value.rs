@@ -279,7 +279,9 @@ impl Value {
             }
             (_, View::Map(entries)) => NODE + entries.iter().map(|(key, value)| size(key) + size(value)).sum::<usize>(),
             (_, View::Tagged(tag, value)) => NODE + tag.len() + value.heap_size(),
-            (_, View::String(text) | View::Keyword(text) | View::Symbol(text) | View::Unique(text)) => NODE + text.len(),
+            (_, View::String(text) | View::Keyword(text) | View::Symbol(text) | View::Unique(text)) => {
+                NODE + text.len()
+            }
             _ => 2 * NODE,
         }
     }

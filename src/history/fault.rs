@@ -29,7 +29,11 @@ impl Fault {
             Self::NoType => format!(":type must be :invoke, :ok, :fail or :info, not {}", part(at, "type")),
             Self::NoProcess => "this event has no :process".into(),
             Self::NotInvoked => {
-                format!("process {} completes with {}, but has no open invocation", part(at, "process"), part(at, "type"))
+                format!(
+                    "process {} completes with {}, but has no open invocation",
+                    part(at, "process"),
+                    part(at, "type")
+                )
             }
             Self::StillOpen(open) => format!(
                 "process {} invokes again before its invocation at {} has completed",

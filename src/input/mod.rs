@@ -14,7 +14,12 @@ pub(crate) fn read_path(path: &Path, wanted: &[FieldPath], budget: &Budget) -> R
     read_bytes(bytes, Some(&path), wanted, budget)
 }
 
-pub(crate) fn read_stream(mut reader: impl Read, name: Option<&Path>, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
+pub(crate) fn read_stream(
+    mut reader: impl Read,
+    name: Option<&Path>,
+    wanted: &[FieldPath],
+    budget: &Budget,
+) -> Result<History, Halt> {
     let mut bytes = Vec::new();
     reader.read_to_end(&mut bytes).map_err(|error| Error::input(error.to_string()))?;
     read_bytes(bytes, name, wanted, budget)
@@ -32,7 +37,12 @@ impl Events for Lines {
     }
 }
 
-pub(crate) fn read_bytes(bytes: Vec<u8>, name: Option<&Path>, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
+pub(crate) fn read_bytes(
+    bytes: Vec<u8>,
+    name: Option<&Path>,
+    wanted: &[FieldPath],
+    budget: &Budget,
+) -> Result<History, Halt> {
     let named = |error: Error| name.map_or(error.clone(), |name| error.in_file(name));
     let located = |error: Box<crate::edn::SyntaxError>| {
         let (line, column) = line_and_column(&bytes[..error.at]);
