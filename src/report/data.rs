@@ -1,0 +1,229 @@
+//! The one place where a result becomes data. EDN, JSON and Clojure's maps are all printings of it.
+
+use std::path::Path;
+use std::time::Duration;
+
+use super::quote::Counts;
+use crate::edn::Value;
+use crate::error::{Error, ErrorKind};
+use crate::history::{History, Member, Op, OpId, Position};
+use crate::outcome::{Checked, Conclusion, Failure, Finding, Outcome, PathStep, Undecided, Verdict};
+
+/// What stands for an event in a result.
+type EventValue<'a> = &'a dyn Fn(&History, Position) -> Value;
+
+/// A map with keyword keys, in the order that it prints.
+#[derive(Default)]
+pub(crate) struct Fields(Vec<(Value, Value)>);
+
+impl Fields {
+    pub fn put(&mut self, name: &str, value: impl Into<Value>) {
+        self.0.push((Value::keyword(name), value.into()));
+    }
+
+    pub fn put_path(&mut self, name: &str, path: Option<&Path>) {
+        if let Some(path) = path {
+            self.put(name, &*path.to_string_lossy());
+        }
+    }
+}
+
+impl From<Fields> for Value {
+    fn from(fields: Fields) -> Self {
+        Self::map(fields.0)
+    }
+}
+
+/// The result map, with `event`'s value for each event that it quotes.
+pub(crate) fn data(outcome: &Outcome, event: EventValue<'_>) -> Value {
+    describe(outcome, outcome.file(), event).into()
+}
+
+/// The result of checking `path`, open to further keys.
+pub(crate) fn describe(outcome: &Outcome, path: Option<&Path>, event: EventValue<'_>) -> Fields {
+    let mut fields = verdict_fields(outcome.verdict);
+    fields.put_path("path", path);
+    fields.put_path("file", outcome.file().filter(|&file| Some(file) != path));
+    let mut stats = Fields::default();
+    if let Some(checked) = &outcome.checked {
+        fields.put("model", Value::keyword(checked.model_name));
+        fields.put("consistency", Value::keyword(&checked.consistency));
+        if let Some(system) = checked.system {
+            fields.put("system", Value::keyword(system));
+        }
+        let describer = Describer { checked, event };
+        if let Some(finding) = outcome.headline() {
+            if let Some(key) = finding.key {
+                fields.put("key", describer.key(key));
+            }
+            describer.conclusion(&finding.conclusion, &mut fields);
+        }
+        if !checked.history.keys.is_empty() {
+            describer.keys(&outcome.findings, &mut fields);
+        }
+        put_counts(&checked.history, &mut stats);
+        put_effort(&outcome.findings, &mut stats);
+    } else {
+        fields.put("explanation", super::text::UNREAD);
+    }
+    stats.put("read-seconds", seconds(outcome.times.read));
+    stats.put("check-seconds", seconds(outcome.times.check));
+    stats.put("explain-seconds", seconds(outcome.times.explain));
+    fields.put("stats", stats);
+    fields.put("warnings", Value::vector(outcome.warnings.iter().map(|warning| Value::from(warning.as_str()))));
+    fields
+}
+
+/// The result for a history that got no verdict.
+pub(crate) fn refusal(error: &Error, path: Option<&Path>) -> Fields {
+    let kind = match error.kind() {
+        ErrorKind::Options => "options",
+        ErrorKind::Input => "input",
+        ErrorKind::Internal => "internal",
+    };
+    let mut details = Fields::default();
+    details.put("kind", Value::keyword(kind));
+    details.put("file", error.file().or(path).map_or(Value::NIL, |file| Value::from(&*file.to_string_lossy())));
+    details.put("line", error.line().map_or(Value::NIL, number));
+    details.put("column", error.column().map_or(Value::NIL, number));
+    details.put("cause", error.cause());
+
+    let mut fields = Fields::default();
+    fields.put("valid?", Value::keyword("unknown"));
+    fields.put_path("path", path);
+    fields.put("error", details);
+    fields
+}
+
+struct Describer<'a> {
+    checked: &'a Checked,
+    event: EventValue<'a>,
+}
+
+impl Describer<'_> {
+    fn keys(&self, findings: &[Finding], fields: &mut Fields) {
+        let keyed = || findings.iter().filter_map(|finding| Some((self.key(finding.key?), finding)));
+        let keys_where = |wanted: fn(Verdict) -> bool| {
+            Value::vector(keyed().filter(|(_, finding)| wanted(finding.verdict())).map(|(key, _)| key))
+        };
+        fields.put("failures", keys_where(|verdict| verdict == Verdict::Invalid));
+        fields.put("unknowns", keys_where(|verdict| matches!(verdict, Verdict::Unknown(_))));
+        fields.put("results", Value::map(keyed().map(|(key, finding)| (key, self.key_result(finding)))));
+    }
+
+    fn key_result(&self, finding: &Finding) -> Value {
+        let mut fields = verdict_fields(finding.verdict());
+        self.conclusion(&finding.conclusion, &mut fields);
+        let mut stats = Fields::default();
+        put_effort(std::slice::from_ref(finding), &mut stats);
+        fields.put("stats", stats);
+        fields.into()
+    }
+
+    fn conclusion(&self, conclusion: &Conclusion, fields: &mut Fields) {
+        match conclusion {
+            Conclusion::Valid(order) if self.checked.show_order => {
+                fields.put("order", self.ops(order.iter()));
+                fields.put("crashed-in-order", self.ops(order.iter().filter(|member| !member.required)));
+            }
+            Conclusion::Valid(_) => {}
+            Conclusion::Invalid(failure) => self.failure(failure, fields),
+            Conclusion::Unknown(undecided) => self.undecided(undecided, fields),
+        }
+    }
+
+    fn failure(&self, failure: &Failure, fields: &mut Fields) {
+        fields.put("op", self.op(failure.op));
+        fields.put("previous-ok", failure.previous_ok.map_or(Value::NIL, |id| self.op(id)));
+        fields.put("explanation", failure.explanation.join(" "));
+        if let Some(valid) = failure.valid_without_hints {
+            fields.put("valid-without-hints?", valid);
+        }
+        fields.put("counterexample", self.ops(failure.counterexample.iter()));
+        let edges = failure.edges.iter().map(|edge| {
+            let mut fields = Fields::default();
+            fields.put("from", self.op(edge.from));
+            fields.put("to", self.op(edge.to));
+            fields.put("reason", edge.reason.as_str());
+            Value::from(fields)
+        });
+        fields.put("edges", Value::vector(edges));
+        let paths = failure.final_paths.iter().map(|path| Value::vector(path.iter().map(|step| self.path_step(step))));
+        fields.put("final-paths", Value::vector(paths));
+    }
+
+    /// Shaped as Knossos's, whose users look for `:value` or `:msg` in the model.
+    fn path_step(&self, step: &PathStep) -> Value {
+        let holding = |name, value| Value::map([(Value::keyword(name), value)]);
+        let model = match &step.model {
+            Ok(state) if self.checked.model_name == "custom" => state.clone(),
+            Ok(state) => holding("value", state.clone()),
+            Err(message) => holding("msg", Value::from(message.as_str())),
+        };
+        let mut fields = Fields::default();
+        fields.put("op", self.op(step.op));
+        fields.put("model", model);
+        fields.into()
+    }
+
+    fn undecided(&self, undecided: &Undecided, fields: &mut Fields) {
+        let mut standing = Fields::default();
+        standing.put("placed", number(undecided.standing.placed));
+        standing.put("total", number(undecided.standing.total));
+        standing.put("stuck-at", undecided.standing.stuck_at.map_or(Value::NIL, |id| self.op(id)));
+        fields.put("standing", standing);
+        fields.put("explanation", undecided.explanation.join(" "));
+    }
+
+    fn key(&self, key: u32) -> Value {
+        self.checked.history.keys[key as usize].clone()
+    }
+
+    fn op(&self, id: OpId) -> Value {
+        let history = &self.checked.history;
+        (self.event)(history, Op::of(history, id).last_event())
+    }
+
+    fn ops<'m>(&self, members: impl Iterator<Item = &'m Member>) -> Value {
+        Value::vector(members.map(|member| self.op(member.id)))
+    }
+}
+
+fn verdict_fields(verdict: Verdict) -> Fields {
+    let mut fields = Fields::default();
+    if let Verdict::Unknown(cause) = verdict {
+        fields.put("valid?", Value::keyword("unknown"));
+        fields.put("cause", Value::keyword(cause.name()));
+    } else {
+        fields.put("valid?", verdict == Verdict::Valid);
+    }
+    fields
+}
+
+fn put_counts(history: &History, stats: &mut Fields) {
+    let counts = Counts::of(history);
+    stats.put("events", i64::from(history.event_count));
+    stats.put("operations", number(history.operations.len()));
+    stats.put("ok", number(counts.ok));
+    stats.put("failed", number(counts.failed));
+    stats.put("crashed", number(counts.crashed));
+    stats.put("processes", number(history.processes.len()));
+    if !history.keys.is_empty() {
+        stats.put("keys", number(history.keys.len()));
+    }
+}
+
+fn put_effort(findings: &[Finding], stats: &mut Fields) {
+    let peak = findings.iter().map(|finding| finding.peak_concurrency).max();
+    stats.put("peak-concurrency", number(peak.unwrap_or(0)));
+    stats.put("steps", number(findings.iter().map(|finding| finding.effort.steps).sum::<u64>()));
+    stats.put("backtracks", number(findings.iter().map(|finding| finding.effort.backtracks).sum::<u64>()));
+}
+
+fn number(count: impl TryInto<i64>) -> Value {
+    Value::from(count.try_into().unwrap_or(i64::MAX))
+}
+
+fn seconds(time: Duration) -> f64 {
+    time.as_nanos() as f64 / 1e9
+}

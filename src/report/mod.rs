@@ -1,0 +1,63 @@
+//! An [`Outcome`] as people and programs read it: data, text and pages.
+
+mod data;
+mod entry;
+mod escape;
+mod pages;
+mod quote;
+mod table;
+mod text;
+
+use std::fmt;
+use std::path::Path;
+
+pub(crate) use data::{Fields, data, describe, refusal};
+pub(crate) use entry::{Entry, tally};
+pub(crate) use escape::Inert;
+pub(crate) use pages::{INDEX, PAGE, write_index};
+pub(crate) use table::Table;
+pub(crate) use text::{Palette, Text};
+
+use crate::edn::Value;
+use crate::history::History;
+use crate::outcome::{Failure, Finding, Outcome, Verdict};
+
+impl Outcome {
+    /// The result as a map: what `--format edn` prints. It serializes as `--format json` does.
+    pub fn data(&self) -> Value {
+        data(self, &History::event)
+    }
+
+    fn file(&self) -> Option<&Path> {
+        self.checked.as_ref()?.history.file.as_deref()
+    }
+
+    /// The findings that are not valid: failures first, the earliest leading, and then the undecided ones.
+    fn troubles(&self) -> Vec<&Finding> {
+        let mut troubles: Vec<_> = self.findings.iter().filter(|finding| finding.verdict() != Verdict::Valid).collect();
+        if let Some(checked) = &self.checked {
+            let completed = |failure: &Failure| checked.history.operations[failure.op as usize].completed;
+            troubles.sort_by_key(|finding| (finding.failure().is_none(), finding.failure().map(completed)));
+        }
+        troubles
+    }
+
+    /// The finding that speaks for the whole history: the first trouble, or else the one that covers every key.
+    fn headline(&self) -> Option<&Finding> {
+        self.troubles().first().copied().or_else(|| self.findings.iter().find(|finding| finding.key.is_none()))
+    }
+}
+
+/// The verdict and its explanation as the command line prints them, followed by the warnings.
+impl fmt::Display for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Text { outcome: self, path: self.file(), palette: Palette::PLAIN }.fmt(f)?;
+        self.warnings.iter().try_for_each(|warning| writeln!(f, "  warning: {}", Inert(warning)))
+    }
+}
+
+impl fmt::Debug for Outcome {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.data())
+    }
+}

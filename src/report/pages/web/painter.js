@@ -1,0 +1,300 @@
+// Draws the lanes and the overview. The cost of a frame follows what is in view.
+/* global AXIS, GUTTER, HEADER, clamp, firstWhere */
+/* exported paintLanes, paintOverview */
+
+/** @typedef {CanvasRenderingContext2D} Pen */
+
+const theme = getComputedStyle(document.documentElement);
+/** @type {Map<string, string>} */
+const colours = new Map();
+const FONT = `12px ${theme.getPropertyValue("--mono")}`;
+const KIND_COLOURS = { ok: "ok", fail: "failed", info: "crashed", invoke: "crashed" };
+
+/** @param {string} name of a property in style.css */
+function colour(name) {
+  const value = colours.get(name) ?? theme.getPropertyValue(`--${name}`);
+  colours.set(name, value);
+  return value;
+}
+
+/**
+ * Clears a canvas and sizes it for the screen's pixels.
+ * @param {HTMLCanvasElement} canvas
+ */
+function freshPen(canvas) {
+  canvas.width = Math.round(canvas.clientWidth * devicePixelRatio);
+  canvas.height = Math.round(canvas.clientHeight * devicePixelRatio);
+  const pen = /** @type {Pen} */ (canvas.getContext("2d"));
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.font = FONT;
+  pen.textBaseline = "middle";
+  return pen;
+}
+
+/**
+ * Writes as much of a text as fits between two pixels.
+ * @param {Pen} pen
+ * @param {string} text
+ * @param {number} left
+ * @param {number} right
+ * @param {number} y
+ */
+function write(pen, text, left, right, y) {
+  const room = Math.floor((right - left) / pen.measureText("0").width);
+  if (room >= text.length) pen.fillText(text, left, y);
+  else if (room >= 2) pen.fillText(`${text.slice(0, room - 1)}…`, left, y);
+}
+
+/**
+ * @param {Viewport} view
+ * @param {Bar | null} selected
+ */
+function paintLanes(view, selected) {
+  const pen = freshPen(view.canvas);
+  const { scene } = view;
+  const first = Math.floor(view.scroll);
+  const lanes = scene.lanes.slice(first, Math.ceil(view.scroll + view.height / view.laneHeight));
+  /** @type {(left: number, top: number, paint: () => void) => void} */
+  const clipped = (left, top, paint) => {
+    pen.save();
+    pen.beginPath();
+    pen.rect(left, top, view.canvas.clientWidth, view.canvas.clientHeight);
+    pen.clip();
+    paint();
+    pen.restore();
+  };
+  clipped(0, HEADER, () => lanes.forEach((lane, offset) => paintLaneName(pen, view, lane, first + offset)));
+  clipped(GUTTER, 0, () => {
+    paintAxis(pen, view);
+    paintNemesis(pen, view);
+  });
+  clipped(GUTTER, HEADER, () => {
+    const steps = stepsInView(view);
+    paintOrderLine(pen, view, steps);
+    for (const lane of lanes) paintLane(pen, view, lane);
+    for (const bar of [...scene.proof, scene.focus, selected]) if (bar) paintBar(pen, view, bar, bar === selected);
+    paintOrderPoints(pen, view, steps);
+    for (const arrow of scene.arrows) paintArrow(pen, view, arrow);
+  });
+  pen.fillStyle = colour("faint");
+  pen.fillText("index", 4, AXIS / 2);
+  if (scene.marks.length + scene.bands.length > 0) pen.fillText("nemesis", 4, (AXIS + HEADER) / 2);
+}
+
+/**
+ * A shared lane bears the name of the process with the failure, if that is in view, or else of the one in the middle.
+ * @param {Pen} pen
+ * @param {Viewport} view
+ * @param {Bar[]} lane
+ * @param {number} number
+ */
+function paintLaneName(pen, view, lane, number) {
+  const y = view.y(number);
+  pen.fillStyle = colour("stripe");
+  if (number % 2 === 0) pen.fillRect(0, y - view.laneHeight / 2, GUTTER + view.width, view.laneHeight);
+  if (view.laneHeight < 11) return;
+  const marked = view.scene.proof.find((bar) => bar.lane === number && bar.end > view.start && bar.start < view.end);
+  const middle = firstWhere(lane, (bar) => bar.start > (view.start + view.end) / 2);
+  const { process } = marked ?? lane[Math.max(middle - 1, 0)];
+  pen.fillStyle = colour(marked ? "ink" : "faint");
+  write(pen, process.length > 2 ? `proc ${process}` : `process ${process}`, 4, GUTTER, y);
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Viewport} view
+ */
+function paintAxis(pen, view) {
+  const { byEnd } = view.scene;
+  const stride = 2 ** Math.ceil(Math.log2(90 / view.scale));
+  for (let moment = Math.floor(view.start / stride) * stride; moment < view.end; moment += stride) {
+    const bar = byEnd[firstWhere(byEnd, (bar) => bar.end >= moment)];
+    if (!bar || (bar.end - moment) * view.scale > Math.max(stride * view.scale - 56, 0)) continue;
+    pen.fillStyle = colour("rule");
+    pen.fillRect(Math.round(view.x(bar.end)), 2, 1, HEADER + view.height);
+    pen.fillStyle = colour("faint");
+    pen.fillText(String(bar.index), view.x(bar.end) + 4, AXIS / 2);
+  }
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Viewport} view
+ */
+function paintNemesis(pen, view) {
+  pen.fillStyle = colour("band");
+  let written = GUTTER;
+  for (const { name, start, end } of view.scene.bands) {
+    if (end < view.start || start > view.end) continue;
+    const [left, right] = [Math.max(view.x(start), GUTTER), Math.min(view.x(end), GUTTER + view.width)];
+    pen.globalAlpha = 0.06;
+    pen.fillRect(left, AXIS, right - left, HEADER + view.height);
+    pen.globalAlpha = 0.16;
+    pen.fillRect(left, AXIS, right - left, HEADER - AXIS - 2);
+    pen.globalAlpha = 1;
+    const from = Math.max(left, written) + 6;
+    write(pen, name, from, right, (AXIS + HEADER) / 2);
+    written = Math.max(written, Math.min(from + pen.measureText(name).width, right));
+  }
+  for (const { moment } of view.scene.marks) pen.fillRect(view.x(moment) - 1, HEADER - 8, 2, 6);
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Viewport} view
+ * @param {Bar[]} lane
+ */
+function paintLane(pen, view, lane) {
+  const { start, end } = view;
+  let painted = -Infinity;
+  for (let place = firstWhere(lane, (bar) => bar.end >= start); lane[place]?.start <= end; place++) {
+    const bar = lane[place];
+    // Of the bars that share a pixel, one stands for all; a crash is rare enough to be always drawn.
+    if (bar.role || (view.x(bar.end) < painted + 1 && KIND_COLOURS[bar.kind] !== "crashed")) continue;
+    painted = view.x(bar.end);
+    paintBar(pen, view, bar, false);
+  }
+}
+
+/** @param {Viewport} view */
+function barHeight(view) {
+  return Math.max(Math.min(view.laneHeight * 0.76, 26), 1);
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Viewport} view
+ * @param {Bar} bar
+ * @param {boolean} isSelected
+ */
+function paintBar(pen, view, bar, isSelected) {
+  const height = Math.max(barHeight(view), bar.role ? 6 : 0);
+  const [left, y] = [Math.max(view.x(bar.start), 0), view.y(bar.lane)];
+  const right = Math.min(Math.max(view.x(bar.end), view.x(bar.start) + (bar.role ? 5 : 1)), 2 * GUTTER + view.width);
+  if (right <= left) return;
+  const kind = KIND_COLOURS[bar.kind];
+  const shade = bar.role === "culprit" ? "culprit" : bar.role && kind === "ok" ? "proof" : kind;
+  if (right - left < 4 || height < 6) {
+    pen.fillStyle = colour(`${shade}-edge`);
+    pen.fillRect(left, y - height / 2, right - left, height);
+    return;
+  }
+  pen.fillStyle = colour(shade);
+  pen.strokeStyle = colour(isSelected ? "ink" : `${shade}-edge`);
+  pen.lineWidth = bar.role || isSelected ? 2 : 1;
+  pen.setLineDash(kind === "crashed" ? [4, 3] : []);
+  pen.beginPath();
+  pen.roundRect(left, y - height / 2, right - left, height, 4);
+  pen.fill();
+  pen.stroke();
+  pen.setLineDash([]);
+  pen.fillStyle = bar.role === "culprit" ? "#fff" : colour(kind === "failed" ? "faint" : "ink");
+  if (height >= 13 && right - left > 20) write(pen, bar.action, Math.max(left, GUTTER) + 5, right - 2, y + 1);
+}
+
+/**
+ * The steps of the order that are in view, with a neighbour at each side; none if they would be too dense to read.
+ * @param {Viewport} view
+ */
+function stepsInView(view) {
+  const { start, end, scene } = view;
+  if (view.scale < 4) return [];
+  const isNear = (/** @type {Step | undefined} */ step) => step !== undefined && step.moment >= start && step.moment <= end;
+  return scene.order.filter((step, place, all) => isNear(step) || isNear(all[place - 1]) || isNear(all[place + 1]));
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Viewport} view
+ * @param {Step[]} steps
+ */
+function paintOrderLine(pen, view, steps) {
+  pen.strokeStyle = colour("point");
+  pen.globalAlpha = 0.3;
+  pen.beginPath();
+  for (const { moment, bar } of steps) pen.lineTo(view.x(moment), view.y(bar.lane) - barHeight(view) / 2);
+  pen.stroke();
+  pen.globalAlpha = 1;
+}
+
+/**
+ * @param {Pen} pen
+ * @param {Viewport} view
+ * @param {Step[]} steps
+ */
+function paintOrderPoints(pen, view, steps) {
+  pen.fillStyle = colour("point");
+  for (const { moment, bar } of steps) {
+    pen.beginPath();
+    pen.arc(view.x(moment), view.y(bar.lane) - barHeight(view) / 2, 3, 0, 2 * Math.PI);
+    pen.fill();
+  }
+}
+
+/**
+ * The two arrows of a cycle keep apart by each bending to its own side.
+ * @param {Pen} pen
+ * @param {Viewport} view
+ * @param {Scene["arrows"][number]} arrow
+ */
+function paintArrow(pen, view, { from, to, reason }) {
+  const side = Math.sign(to.lane - from.lane || to.start - from.start);
+  /** @type {(bar: Bar, other: Bar) => number} */
+  const facing = (bar, other) => {
+    const inset = Math.min(14, ((bar.end - bar.start) * view.scale) / 2);
+    const x = clamp(view.x((other.start + other.end) / 2), view.x(bar.start) + inset, view.x(bar.end) - inset);
+    return x + side * inset * 0.6;
+  };
+  const [x1, x2, edge] = [facing(from, to), facing(to, from), (side * barHeight(view)) / 2];
+  const isLevel = from.lane === to.lane;
+  const [y1, y2] = [view.y(from.lane) + edge, view.y(to.lane) + (isLevel ? edge : -edge)];
+  const [cx, cy] = [(x1 + x2) / 2 + (isLevel ? 0 : side * 24), (y1 + y2) / 2 + (isLevel ? side * 30 : 0)];
+  pen.strokeStyle = pen.fillStyle = colour("arrow");
+  pen.lineWidth = 2;
+  pen.beginPath();
+  pen.moveTo(x1, y1);
+  pen.quadraticCurveTo(cx, cy, x2, y2);
+  pen.stroke();
+  const heading = Math.atan2(y2 - cy, x2 - cx);
+  pen.beginPath();
+  pen.moveTo(x2, y2);
+  for (const turn of [-0.45, 0.45]) pen.lineTo(x2 - 10 * Math.cos(heading + turn), y2 - 10 * Math.sin(heading + turn));
+  pen.fill();
+
+  const width = pen.measureText(reason).width + 10;
+  if (Math.abs(x2 - x1) < width + 40) return;
+  const along = 0.38;
+  /** @type {(a: number, control: number, b: number) => number} */
+  const point = (a, control, b) => (1 - along) ** 2 * a + 2 * along * (1 - along) * control + along ** 2 * b;
+  const [x, y] = [point(x1, cx, x2) - width / 2, point(y1, cy, y2)];
+  pen.beginPath();
+  pen.roundRect(x, y - 9, width, 18, 9);
+  pen.fill();
+  pen.fillStyle = "#fff";
+  pen.fillText(reason, x + 5, y + 1);
+}
+
+/**
+ * @param {HTMLCanvasElement} canvas
+ * @param {Viewport} view
+ */
+function paintOverview(canvas, view) {
+  const pen = freshPen(canvas);
+  const { scene } = view;
+  const [width, height] = [canvas.clientWidth, canvas.clientHeight];
+  /** @type {(start: number, end: number, shade: string, top?: number) => void} */
+  const span = (start, end, shade, top = 0) => {
+    const left = clamp((start / scene.length) * width, 0, width - 3);
+    pen.fillStyle = colour(shade);
+    pen.fillRect(left, top, Math.max((end / scene.length) * width - left, 3), height);
+  };
+  span(0, scene.length, "failed");
+  pen.globalAlpha = 0.2;
+  for (const { start, end } of scene.bands) span(start, end, "band");
+  pen.globalAlpha = 0.3;
+  span(view.start, view.end, "proof-edge");
+  pen.globalAlpha = 1;
+  if (scene.order.length > 0) span(0, scene.order[scene.order.length - 1].moment, "point", height - 3);
+  for (const { start } of scene.proof) span(start, start, "proof-edge", height / 2);
+  if (scene.focus) span(scene.focus.end, scene.focus.end, "culprit");
+}

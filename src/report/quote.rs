@@ -1,0 +1,127 @@
+//! The facts about operations that the text, the picture and the page all show.
+
+use foldhash::HashMap;
+
+use super::escape::{Inert, inert};
+use crate::edn::Value;
+use crate::history::{Completion, History, Member, NEVER, Op, OpId, Position};
+use crate::model::Run;
+use crate::outcome::{Checked, Failure};
+
+#[derive(Default)]
+pub(super) struct Counts {
+    pub ok: usize,
+    pub failed: usize,
+    pub crashed: usize,
+}
+
+impl Counts {
+    pub fn of(history: &History) -> Self {
+        let mut counts = Self::default();
+        for operation in &history.operations {
+            match operation.completion {
+                Completion::Ok => counts.ok += 1,
+                Completion::Fail => counts.failed += 1,
+                Completion::Info | Completion::Missing => counts.crashed += 1,
+            }
+        }
+        counts
+    }
+}
+
+/// One operation, in short strings that are safe to display.
+#[derive(Clone, Copy)]
+pub(super) struct Quote<'a> {
+    checked: &'a Checked,
+    pub op: Op<'a>,
+}
+
+impl<'a> Quote<'a> {
+    pub fn new(checked: &'a Checked, member: Member) -> Self {
+        Self { checked, op: Op::new(&checked.history, member) }
+    }
+
+    pub fn of(checked: &'a Checked, id: OpId) -> Self {
+        Self { checked, op: Op::of(&checked.history, id) }
+    }
+
+    pub fn index(self) -> i64 {
+        self.checked.history.index(self.op.last_event())
+    }
+
+    pub fn line(self) -> Option<usize> {
+        self.checked.history.line(self.op.last_event())
+    }
+
+    pub fn process(self) -> String {
+        brief(self.op.process())
+    }
+
+    /// The `:type` of its last event.
+    pub fn kind(self) -> &'static str {
+        match self.op.operation().completion {
+            Completion::Ok => "ok",
+            Completion::Fail => "fail",
+            Completion::Info => "info",
+            Completion::Missing => "invoke",
+        }
+    }
+
+    /// Such as `write 3`, or `write [:x 3]` where there are keys.
+    pub fn action(self) -> String {
+        let (f, value) = (Inert(self.op.f()), brief(self.op.value()));
+        match self.op.key() {
+            Some(key) => format!("{f} [{} {value}]", brief(key)),
+            None => format!("{f} {value}"),
+        }
+    }
+
+    /// Such as `revision 457`; empty if it has none.
+    pub fn hints(self) -> String {
+        let columns = self.checked.hints.iter();
+        let values = columns.map(|(name, column)| (name, column.get(&self.checked.history, self.op.id())));
+        let present = values.filter(|(_, value)| !value.is_nil());
+        present.map(|(name, value)| format!("{name} {}", brief(value))).collect::<Vec<_>>().join(", ")
+    }
+}
+
+pub(super) fn brief(value: &Value) -> String {
+    inert(value.brief())
+}
+
+/// At most `limit` operations of the counterexample, in order: those nearest to the culprit.
+pub(super) fn excerpt<'a>(checked: &'a Checked, failure: &Failure, limit: usize) -> Vec<Quote<'a>> {
+    let mut members = failure.counterexample.clone();
+    members.sort_by_key(|member| member.id.abs_diff(failure.op));
+    members.truncate(limit);
+    members.sort_by_key(|member| member.id);
+    members.into_iter().map(|member| Quote::new(checked, member)).collect()
+}
+
+/// The invocations and returns of these operations, in order. Drawings space them evenly.
+pub(super) fn moments(quotes: &[Quote<'_>]) -> Vec<Position> {
+    let ends = quotes.iter().flat_map(|quote| [quote.op.invoked(), quote.op.returned()]);
+    let mut moments: Vec<_> = ends.filter(|&at| at != NEVER).collect();
+    moments.sort_unstable();
+    moments
+}
+
+/// Follows an order through the model, with an object for each key.
+pub(super) struct Replay<'a> {
+    checked: &'a Checked,
+    objects: HashMap<u32, Box<dyn Run + 'a>>,
+}
+
+impl<'a> Replay<'a> {
+    pub fn new(checked: &'a Checked) -> Self {
+        Self { checked, objects: HashMap::default() }
+    }
+
+    /// The object that the operation acted on. A read that the level lets be stale leaves it as it was.
+    pub fn step(&mut self, member: Member) -> &dyn Run {
+        let op = Op::new(&self.checked.history, member);
+        let object = self.objects.entry(op.operation().key).or_insert_with(|| self.checked.model.start());
+        object.step(op);
+        &**object
+    }
+}

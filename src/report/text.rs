@@ -1,0 +1,262 @@
+//! The result as text for a terminal: the verdict, then the culprit, then the proof.
+
+use std::fmt::{self, Formatter};
+use std::path::Path;
+
+use anstyle::{AnsiColor, Style};
+
+use super::escape::{Inert, inert};
+use super::quote::{Counts, Quote, Replay, brief, excerpt, moments};
+use super::table::Table;
+use crate::history::{Member, Position};
+use crate::outcome::{Checked, Conclusion, Failure, Finding, Outcome, Verdict};
+
+pub(super) const UNREAD: &str = "The check stopped before the history was read in full.";
+
+const WIDTH: usize = 100;
+const KEYS_EXPLAINED: usize = 3;
+const KEYS_LISTED: usize = 20;
+const OPERATIONS_LISTED: usize = 24;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Palette {
+    pub good: Style,
+    pub bad: Style,
+    pub doubt: Style,
+    pub strong: Style,
+    pub faint: Style,
+}
+
+impl Palette {
+    pub const PLAIN: Self =
+        Self { good: Style::new(), bad: Style::new(), doubt: Style::new(), strong: Style::new(), faint: Style::new() };
+
+    pub const COLOUR: Self = Self {
+        good: AnsiColor::Green.on_default(),
+        bad: AnsiColor::Red.on_default(),
+        doubt: AnsiColor::Yellow.on_default(),
+        strong: Style::new().bold(),
+        faint: Style::new().dimmed(),
+    };
+
+    pub fn of(self, verdict: Verdict) -> Style {
+        match verdict {
+            Verdict::Valid => self.good,
+            Verdict::Invalid => self.bad,
+            Verdict::Unknown(_) => self.doubt,
+        }
+    }
+}
+
+/// An outcome without its warnings.
+pub(crate) struct Text<'a> {
+    pub outcome: &'a Outcome,
+    pub path: Option<&'a Path>,
+    pub palette: Palette,
+}
+
+impl fmt::Display for Text<'_> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Palette { strong, faint, .. } = self.palette;
+        let outcome = self.outcome;
+        if let Some(path) = self.path {
+            write!(f, "{strong}{}{strong:#}: ", Inert(path.display()))?;
+        }
+        let style = self.palette.of(outcome.verdict);
+        writeln!(f, "{style}{}{style:#} ({})", verdict_word(outcome.verdict), claim(outcome))?;
+        let Some(checked) = &outcome.checked else { return paragraph(f, UNREAD) };
+        writeln!(f, "  {faint}{}{faint:#}", summary(checked))?;
+
+        let troubles = outcome.troubles();
+        for finding in troubles.iter().take(KEYS_EXPLAINED) {
+            self.finding(f, checked, finding)?;
+        }
+        if troubles.len() > 1 {
+            writeln!(f)?;
+            list_keys(f, checked, "Invalid", troubles.iter().filter(|finding| finding.failure().is_some()))?;
+            list_keys(f, checked, "Undecided", troubles.iter().filter(|finding| finding.failure().is_none()))?;
+        }
+        if checked.show_order && troubles.is_empty() {
+            match outcome.headline() {
+                Some(whole) => self.finding(f, checked, whole)?,
+                None => outcome.findings.iter().try_for_each(|finding| self.finding(f, checked, finding))?,
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Text<'_> {
+    fn finding(&self, f: &mut Formatter<'_>, checked: &Checked, finding: &Finding) -> fmt::Result {
+        writeln!(f)?;
+        if let Some(key) = finding.key {
+            let (strong, key) = (self.palette.strong, brief(&checked.history.keys[key as usize]));
+            writeln!(f, "  {strong}Key {key} is {}.{strong:#}", verdict_word(finding.verdict()))?;
+        }
+        for sentence in sentences(checked, finding) {
+            paragraph(f, &sentence)?;
+        }
+        match &finding.conclusion {
+            Conclusion::Valid(order) => self.order(f, checked, order),
+            Conclusion::Invalid(failure) if !failure.counterexample.is_empty() => {
+                self.counterexample(f, checked, failure)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn counterexample(&self, f: &mut Formatter<'_>, checked: &Checked, failure: &Failure) -> fmt::Result {
+        let quotes = excerpt(checked, failure, OPERATIONS_LISTED);
+        writeln!(f, "\n  Counterexample, {}:", extent(failure, quotes.len()))?;
+        let moments = moments(&quotes);
+        let mut table = self.operation_table("time ->");
+        for quote in quotes {
+            let mut bar = bar(quote, &moments);
+            let is_culprit = quote.op.id() == failure.op;
+            if is_culprit {
+                bar.push_str(" impossible");
+            }
+            table.push(if is_culprit { self.palette.bad } else { Style::new() }, cells(quote, bar));
+        }
+        write!(f, "{table}")
+    }
+
+    fn order(&self, f: &mut Formatter<'_>, checked: &Checked, order: &[Member]) -> fmt::Result {
+        if order.is_empty() {
+            return Ok(());
+        }
+        let mut replay = Replay::new(checked);
+        let mut table = self.operation_table("state after");
+        for &member in order {
+            let style = if member.required { Style::new() } else { self.palette.doubt };
+            table.push(style, cells(Quote::new(checked, member), brief(&replay.step(member).show())));
+        }
+        write!(f, "{table}")
+    }
+
+    fn operation_table(&self, last_heading: &'static str) -> Table<7> {
+        Table::new(["index", "line", "process", "type", "operation", "hints", last_heading], self.palette.faint, 4)
+    }
+}
+
+fn cells(quote: Quote<'_>, last: String) -> [String; 7] {
+    let line = quote.line().map(|line| line.to_string()).unwrap_or_default();
+    [quote.index().to_string(), line, quote.process(), quote.kind().into(), quote.action(), quote.hints(), last]
+}
+
+/// `|---|` from invocation to return, or `|...>` for an operation that may take effect at any later time.
+fn bar(quote: Quote<'_>, moments: &[Position]) -> String {
+    let scale = if moments.len() <= 16 { 2 } else { 1 };
+    let column = |at| scale * moments.partition_point(|&moment| moment < at);
+    let (start, end) = (column(quote.op.invoked()), column(quote.op.returned()));
+    let (body, tip) = if quote.op.is_required() { ("-", '|') } else { (".", '>') };
+    format!("{}|{}{tip}", " ".repeat(start), body.repeat(end - start - 1))
+}
+
+fn list_keys<'a>(
+    f: &mut Formatter<'_>,
+    checked: &Checked,
+    label: &str,
+    findings: impl Iterator<Item = &'a &'a Finding>,
+) -> fmt::Result {
+    let all = &checked.history.keys;
+    let keys: Vec<_> = findings.filter_map(|finding| finding.key).collect();
+    if keys.is_empty() {
+        return Ok(());
+    }
+    let named: Vec<_> = keys.iter().take(KEYS_LISTED).map(|&key| brief(&all[key as usize])).collect();
+    let more = if keys.len() > named.len() { ", ..." } else { "" };
+    paragraph(f, &format!("{label} keys, {} of {}: {}{more}", keys.len(), all.len(), named.join(", ")))
+}
+
+fn paragraph(f: &mut Formatter<'_>, text: &str) -> fmt::Result {
+    wrap(text, WIDTH - 2).iter().try_for_each(|line| writeln!(f, "  {line}"))
+}
+
+/// Breaks text at spaces into lines of at most `width` characters, where its words allow.
+pub(super) fn wrap(mut text: &str, width: usize) -> Vec<&str> {
+    let mut lines = Vec::new();
+    while let Some((limit, _)) = text.char_indices().nth(width + 1) {
+        let Some(space) =
+            text[..limit].rfind(' ').filter(|&at| at > 0).or_else(|| Some(limit + text[limit..].find(' ')?))
+        else {
+            break;
+        };
+        lines.push(&text[..space]);
+        text = &text[space + 1..];
+    }
+    lines.push(text);
+    lines
+}
+
+/// What there is to say of a finding, safe to display.
+pub(super) fn sentences(checked: &Checked, finding: &Finding) -> Vec<String> {
+    match &finding.conclusion {
+        Conclusion::Valid(order) => {
+            let crashed = order.iter().filter(|member| !member.required).count();
+            let needs = if crashed == 0 { "no crashed operation".into() } else { count(crashed, "crashed operation") };
+            vec![format!("The order found has {}, and needs {needs}.", count(order.len(), "operation"))]
+        }
+        Conclusion::Invalid(failure) if failure.explanation.is_empty() => {
+            let event = checked.history.event(Quote::of(checked, failure.op).op.last_event());
+            vec![format!("No valid order includes {}.", Inert(event))]
+        }
+        Conclusion::Invalid(failure) => failure.explanation.iter().map(inert).collect(),
+        Conclusion::Unknown(undecided) => undecided.explanation.iter().map(inert).collect(),
+    }
+}
+
+/// How much of a counterexample is shown.
+pub(super) fn extent(failure: &Failure, shown: usize) -> String {
+    let all = count(failure.counterexample.len(), "operation");
+    if shown < failure.counterexample.len() { format!("the {shown} nearest to the failure of its {all}") } else { all }
+}
+
+pub(super) fn verdict_word(verdict: Verdict) -> &'static str {
+    match verdict {
+        Verdict::Valid => "valid",
+        Verdict::Invalid => "invalid",
+        Verdict::Unknown(_) => "unknown",
+    }
+}
+
+/// What the verdict means, such as `not linearizable with etcd hints`.
+pub(super) fn claim(outcome: &Outcome) -> String {
+    let level = outcome.checked.as_ref().map_or_else(String::new, |checked| {
+        match (checked.consistency.strip_suffix("-hints"), checked.system) {
+            (Some(level), Some(system)) => format!("{level} with {system} hints"),
+            _ => checked.consistency.clone(),
+        }
+    });
+    match outcome.verdict {
+        Verdict::Valid => level,
+        Verdict::Invalid => format!("not {level}"),
+        Verdict::Unknown(cause) if level.is_empty() => cause.name().into(),
+        Verdict::Unknown(cause) => format!("{} while checking {level}", cause.name()),
+    }
+}
+
+/// Such as `cas-register; 85 operations (61 ok, 8 failed, 16 crashed); 19 processes`.
+pub(super) fn summary(checked: &Checked) -> String {
+    let history = &checked.history;
+    let Counts { ok, failed, crashed } = Counts::of(history);
+    let mut summary = format!("{} model; {}", checked.model_name, count(history.operations.len(), "operation"));
+    if failed + crashed > 0 {
+        summary += &format!(" ({ok} ok, {failed} failed, {crashed} crashed)");
+    }
+    summary += &format!("; {}", count(history.processes.len(), "process"));
+    if !history.keys.is_empty() {
+        summary += &format!("; {}", count(history.keys.len(), "key"));
+    }
+    summary
+}
+
+/// A number and its noun, such as `1 key` or `3 processes`.
+pub(super) fn count(number: usize, noun: &str) -> String {
+    match noun.strip_suffix("ry") {
+        _ if number == 1 => format!("1 {noun}"),
+        Some(stem) => format!("{number} {stem}ries"),
+        None if noun.ends_with('s') => format!("{number} {noun}es"),
+        None => format!("{number} {noun}s"),
+    }
+}
