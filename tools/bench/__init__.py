@@ -1,0 +1,1 @@
+"""Pine's benchmark. Run it with scripts/bench."""

@@ -1,0 +1,1 @@
+"""Each suite measures one thing and returns a section of Markdown."""

@@ -1,0 +1,123 @@
+"""Pine beside its peers on histories that the user supplies."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from bench.report import Section, at_least, cost, ratio, seconds, table, times, total, verdict
+from bench.runner import HINTS, Figure, Run, Runner
+
+
+@dataclass(frozen=True)
+class Race:
+    name: str
+    pine: Run
+    porcupine: Run
+    porcupine_rs: Run
+
+    def lead(self) -> Figure | None:
+        """How many times faster Pine is than the faster peer."""
+        peers = [run.time for run in (self.porcupine, self.porcupine_rs) if not run.refused]
+        if not peers:
+            return None
+        return ratio(min(peers, key=lambda time: time.value), self.pine.time)
+
+
+def any_folder(runner: Runner, folder: Path) -> Section:
+    return Section(_race_tables(_races(runner, folder)))
+
+
+def recordings(runner: Runner, folder: Path) -> Section:
+    races = _races(runner, folder)
+    overall = ratio(total(race.porcupine.time for race in races), total(race.pine.time for race in races))
+    leads = [race.lead() or Figure(0) for race in races]
+    smallest = min(leads, key=lambda lead: lead.value)
+    targets = [
+        at_least(f"Porcupine's total over Pine's on the {len(races)} files", overall, 100),
+        at_least("The faster peer over Pine, on the file where that is least", smallest, 1),
+    ]
+    return Section(_race_tables(races), targets)
+
+
+def hints(runner: Runner, folder: Path) -> Section:
+    """The recordings of 5,000 operations from 20 or 125 clients, which their names tell."""
+    paths = [path for path in _histories(folder) if re.search(r"-c(20|125)-.*-n5000$", path.stem)]
+    if not paths:
+        raise SystemExit(f"{folder} has no history named like *-c20-*-n5000.edn")
+    runs = [(path, runner.pine(path, flags=HINTS), runner.porcupine(path)) for path in paths]
+    rows = [
+        [path.stem, verdict(pine), cost(pine), cost(porcupine), times(ratio(porcupine.time, pine.time))]
+        for path, pine, porcupine in runs
+    ]
+    overall = ratio(total(porcupine.time for _, _, porcupine in runs), total(pine.time for _, pine, _ in runs))
+    return Section(
+        [table(["History", "Verdict", "Pine with hints", "Porcupine", "Ratio"], rows)],
+        [at_least(f"Porcupine's total over Pine's on the {len(paths)} files", overall, 370)],
+    )
+
+
+def etcd(runner: Runner, folder: Path) -> Section:
+    """Many small files in one call. Checking alone is timed one file at a time, so that files do not compete."""
+    paths = _histories(folder)
+    checkers = {"Pine": runner.pine, "Porcupine": runner.porcupine, "porcupine-rs": runner.porcupine_rs}
+    whole = {name: check(*paths) for name, check in checkers.items()}
+    alone = {name: check(*paths, flags="--jobs 1").checking for name, check in checkers.items()}
+    whole_ratio = {name: ratio(run.time, whole["Pine"].time) for name, run in whole.items()}
+    alone_ratio = {name: ratio(time, alone["Pine"]) for name, time in alone.items()}
+    rows = [
+        [name, cost(run), times(whole_ratio[name]), seconds(alone[name]), times(alone_ratio[name])]
+        for name, run in whole.items()
+    ]
+    targets = [
+        at_least(f"Porcupine over Pine on the {len(paths)} files, whole process", whole_ratio["Porcupine"], 20),
+        at_least("Porcupine over Pine, checking alone", alone_ratio["Porcupine"], 100),
+    ]
+    header = ["Checker", "Whole process", "Ratio", "Checking alone", "Ratio"]
+    return Section([table(header, rows)], targets)
+
+
+def _histories(folder: Path) -> list[Path]:
+    paths = sorted(path for path in folder.rglob("*.edn") if path.name != "results.edn")
+    if not paths:
+        raise SystemExit(f"{folder} has no .edn file")
+    return paths
+
+
+def _races(runner: Runner, folder: Path) -> list[Race]:
+    return [
+        Race(
+            str(path.relative_to(folder).with_suffix("")),
+            runner.pine(path),
+            runner.porcupine(path),
+            runner.porcupine_rs(path),
+        )
+        for path in _histories(folder)
+    ]
+
+
+def _race_tables(races: list[Race]) -> list[str]:
+    whole = [
+        [race.name, verdict(race.pine), *map(cost, (race.pine, race.porcupine, race.porcupine_rs)), times(race.lead())]
+        for race in races
+    ]
+    shared = [race for race in races if not (race.pine.refused or race.porcupine.refused or race.porcupine_rs.refused)]
+    finished = [race for race in shared if race.pine.decided and race.porcupine.decided and race.porcupine_rs.decided]
+
+    def totals(label: str, chosen: list[Race], *, alone: bool) -> list[str]:
+        columns = zip(*((race.pine, race.porcupine, race.porcupine_rs) for race in chosen), strict=True)
+        pine, *peers = (total((alone and run.checking) or run.time for run in runs) for runs in columns)
+        return [label, seconds(pine), *(f"{seconds(peer)}, {times(ratio(peer, pine))}" for peer in peers)]
+
+    sums = [
+        totals(label, chosen, alone=alone)
+        for label, chosen, alone in [
+            (f"Whole process, {len(shared)} files", shared, False),
+            (f"Whole process, the {len(finished)} that all decide", finished, False),
+            (f"Checking alone, the {len(finished)} that all decide", finished, True),
+        ]
+        if chosen
+    ]
+    return [
+        table(["History", "Verdict", "Pine", "Porcupine", "porcupine-rs", "Faster peer / Pine"], whole),
+        table(["Total", "Pine", "Porcupine", "porcupine-rs"], sums),
+    ]
