@@ -1,0 +1,1 @@
+"""Records histories from real clusters on loopback. Run it with scripts/record-cluster."""
