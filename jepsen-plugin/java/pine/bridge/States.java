@@ -1,0 +1,54 @@
+package pine.bridge;
+
+import clojure.lang.RT;
+
+/** Steps a user's model by number: the native search knows a state only as the order in which it was first reached. */
+final class States {
+    /** The model looked beyond :f and :value, so the check must start again with whole ops. */
+    static final class NeedsWholeOps extends RuntimeException {
+        private static final long serialVersionUID = 1;
+    }
+
+    private static final int REFUSED = -1;
+
+    private final UserModel model;
+    private final boolean wholeOps;
+    private final Interner states = new Interner();
+
+    States(UserModel model, boolean wholeOps) {
+        this.model = model;
+        this.wholeOps = wholeOps;
+        states.number(model.initial());
+    }
+
+    int step(int state, Object op, boolean keyed) {
+        Object next = next(state, op, keyed);
+        return model.objection(next) == null ? states.number(next) : REFUSED;
+    }
+
+    String objection(int state, Object op, boolean keyed) {
+        return model.objection(next(state, op, keyed));
+    }
+
+    String show(int state) {
+        return model.show(states.object(state));
+    }
+
+    Object storable(int state) {
+        return model.storable(states.object(state));
+    }
+
+    private Object next(int state, Object op, boolean keyed) {
+        Object value = keyed ? RT.nth(Events.VALUE.invoke(op), 1) : Events.VALUE.invoke(op);
+        if (wholeOps) {
+            return model.step(states.object(state), RT.assoc(op, Events.VALUE, value));
+        }
+        Transition transition = new Transition(Events.F.invoke(op), value);
+        try {
+            return model.step(states.object(state), transition);
+        } finally {
+            // This also replaces an exception, which the missing key may have caused.
+            transition.requireEnough();
+        }
+    }
+}

@@ -1,0 +1,48 @@
+(ns pine.checker
+  "Checks Jepsen histories for linearizability and weaker consistency levels.
+
+      (pine/checker {:model (model/cas-register)})
+      (pine/checker {:consistency :linearizable-hints})
+
+  Both functions take these options:
+
+      :model         a keyword or a knossos.model.Model; inferred if absent
+      :initial       the state in which a keyword's model starts
+      :consistency   a level, such as :linearizable or :sequential-hints
+      :staleness     K, for :bounded-staleness
+      :order         ordering rules to add to the level's
+      :system        whose hints the ops carry, such as :etcd
+      :fields        a map from hint names to keys, paths or functions of an op
+      :hint-scope    :key or :global
+      :oracles       functions of two :ok ops, each giving :before, :after,
+                     :soft-before, :soft-after or nil
+      :independent   whether values are [key value]; by default, if they are tuples
+      :nil-reads     :any or :strict
+      :time-limit    seconds, or text such as \"5m\"
+      :memory-limit  bytes, or text such as \"2G\"
+      :jobs          how many threads to use
+      :show-order    true to list the order found for a valid history
+      :report        true to write a report whatever the verdict, false never to,
+                     or a folder for it; by default a test gets one when invalid
+      :algorithm     ignored"
+  (:require [pine.impl.options :as options]
+            [pine.impl.run :as run]))
+
+(defn checker
+  "A jepsen.checker/Checker, to use in place of jepsen.checker/linearizable. Throws
+  IllegalArgumentException at once if an option is wrong."
+  ([]
+   (checker {}))
+  ([opts]
+   (when-not (options/available? "jepsen/checker")
+     (throw (IllegalStateException. "pine/checker needs Jepsen on the class path; pine/check does not")))
+   ((requiring-resolve 'pine.impl.jepsen/checker) (options/plan opts))))
+
+(defn check
+  "Checks a history, which is any sequence of ops, with no test around it. Returns the result map,
+  whose :valid? is true, false or :unknown."
+  [opts history]
+  (let [plan (options/plan opts)]
+    (when (true? (:report plan))
+      (throw (IllegalArgumentException. ":report: with no test to hold the report, name a folder for it")))
+    (run/check plan history (:report plan))))

@@ -1,0 +1,119 @@
+(ns ^:no-doc pine.impl.options
+  "Turns a user's options into a plan: a request for the native side, which knows the options and
+  their values, and the functions that it may call back."
+  (:require [clojure.java.io :as io]
+            [pine.impl.fields :as fields])
+  (:import (java.io File)
+           (java.nio.file Path)
+           (java.time Duration)
+           (pine.bridge Host Host$Callbacks)))
+
+(set! *warn-on-reflection* true)
+
+(defn available?
+  "Whether the namespace at this path can be loaded."
+  [path]
+  (boolean (some #(io/resource (str path %)) [".clj" "__init.class"])))
+
+(defn- refuse
+  [& words]
+  (throw (IllegalArgumentException. ^String (apply str words))))
+
+(defn- text
+  "A value as the command line would spell it."
+  [value]
+  (cond (keyword? value)           (subs (str value) 1)
+        (ratio? value)             (str (double value))
+        (instance? Duration value) (str (.toMillis ^Duration value) "ms")
+        :else                      (str value)))
+
+(defn- named?
+  [x]
+  (or (keyword? x) (string? x)))
+
+(defn- one-or-many
+  [x]
+  (if (or (sequential? x) (set? x)) x [x]))
+
+(defn- resolve-model
+  "Replaces a Knossos model with the name and initial state of a native one, or with a :user-model."
+  [{:keys [model] :as opts}]
+  (cond (or (nil? model) (named? model))
+        opts
+
+        (not (and (available? "knossos/model") ((requiring-resolve 'pine.impl.knossos/model?) model)))
+        (refuse ":model must be a keyword or a knossos.model.Model, not " (pr-str model)
+                (when (fn? model) "; call that function to get its model"))
+
+        (contains? opts :initial)
+        (refuse ":initial is for a model named by a keyword; a Knossos model holds its own initial state")
+
+        :else
+        (merge (dissoc opts :model) ((requiring-resolve 'pine.impl.knossos/model-options) model))))
+
+(def ^:private answers
+  "What an oracle may say, numbered as src/jni/oracle.rs numbers it."
+  {nil 0, :before 1, :after 2, :soft-before 3, :soft-after 4})
+
+(defn- numbered-oracle
+  [oracle]
+  (when-not (or (fn? oracle) (var? oracle))
+    (refuse ":oracles must be functions of two ops, not " (pr-str oracle)))
+  (fn [a b]
+    ; False is what an `and` gives.
+    (let [answer (or (oracle a b) nil)]
+      (or (answers answer)
+          (refuse "An oracle must give :before, :after, :soft-before, :soft-after or nil, not " (pr-str answer))))))
+
+(defn- computed-fields
+  [fields]
+  (when-not (or (nil? fields) (and (map? fields) (every? keyword? (keys fields))))
+    (refuse ":fields must be a map such as {:hint [:term :index]}, not " (pr-str fields)))
+  (into {} (for [[field source] fields
+                 :let [f (fields/computed field source)]
+                 :when f]
+             [field f])))
+
+(defn- settings
+  "The options as pairs of a name and a text."
+  [opts computed]
+  (for [[option value] opts
+        setting (case option
+                  :fields      (for [[field source] value]
+                                 ["field" (str (text field) "=" (text (if (computed field) field source)))])
+                  :order       (for [rule (one-or-many value)]
+                                 ["order" (text rule)])
+                  :independent [["independent" (text ({true :yes, false :no} value value))]]
+                  [[(text option) (text value)]])]
+    setting))
+
+(defn- report
+  [choice]
+  (cond (or (nil? choice) (boolean? choice))                                     choice
+        (or (string? choice) (instance? File choice) (instance? Path choice)) (str choice)
+        :else (refuse ":report must be true, false or a folder, not " (pr-str choice))))
+
+(def ^:private jvm-options
+  "The options that do not cross to the native side as text."
+  [:algorithm :initial :oracles :report])
+
+(defn plan
+  "Throws IllegalArgumentException unless the options are sound."
+  [opts]
+  (when-not (or (nil? opts) (and (map? opts) (not (record? opts)) (every? keyword? (keys opts))))
+    (refuse "Pine's options must be a map such as {:model :cas-register}, not " (pr-str opts)))
+  (let [{::keys [user-model] :as opts} (resolve-model (into {} (remove (comp nil? val)) opts))
+        computed  (computed-fields (:fields opts))
+        oracles   (mapv numbered-oracle (some-> (:oracles opts) one-or-many))
+        callbacks (Host$Callbacks. user-model oracles computed (partial fields/getter computed))
+        request   {:settings    (vec (settings (apply dissoc opts ::user-model jvm-options) computed))
+                   :jvm-options (conj jvm-options :fields)
+                   :initial     (:initial opts)
+                   :user-model  (some? user-model)
+                   :oracles     (count oracles)}]
+    (some-> (Host/validate request callbacks) refuse)
+    {:request     request
+     :callbacks   callbacks
+     :independent (:independent opts)
+     :hint-scope  (:hint-scope opts)
+     :report      (report (:report opts))}))
