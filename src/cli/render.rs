@@ -57,7 +57,7 @@ impl Renderer<'_> {
             Format::Text => self.text(path, result, &entry, page),
             Format::Edn => format!("{}\n", Inert(data(path, result, &entry, page))),
             Format::Json => {
-                let json = serde_json::to_string(&data(path, result, &entry, page));
+                let json = serde_json::to_string(&report::for_json(&data(path, result, &entry, page)));
                 format!("{}\n", Inert(json.expect("every value has a JSON form")))
             }
         };

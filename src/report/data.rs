@@ -95,6 +95,18 @@ pub(crate) fn refusal(error: &Error, path: Option<&Path>) -> Fields {
     fields
 }
 
+/// A result with its own keys as JSON spells them: `valid` for `:valid?`. Those in users' events stay as they are.
+pub(crate) fn for_json(result: &Value) -> Value {
+    fn each(map: &Value, change: fn(&Value, &Value) -> (Value, Value)) -> Value {
+        Value::map(map.entries().unwrap_or_default().iter().map(|(key, value)| change(key, value)))
+    }
+    each(result, |key, value| match key.as_keyword() {
+        Some("results") => (key.clone(), each(value, |key, result| (key.clone(), for_json(result)))),
+        Some(name) if name.ends_with('?') => (Value::keyword(name.trim_end_matches('?')), value.clone()),
+        _ => (key.clone(), value.clone()),
+    })
+}
+
 struct Describer<'a> {
     checked: &'a Checked,
     event: EventValue<'a>,

@@ -11,7 +11,7 @@ mod text;
 use std::fmt;
 use std::path::Path;
 
-pub(crate) use data::{Fields, data, describe, refusal};
+pub(crate) use data::{data, describe, for_json, refusal};
 pub(crate) use entry::{Entry, tally};
 pub(crate) use escape::Inert;
 pub(crate) use pages::{INDEX, PAGE, write_index};
@@ -23,7 +23,7 @@ use crate::history::History;
 use crate::outcome::{Failure, Finding, Outcome, Verdict};
 
 impl Outcome {
-    /// The result as a map: what `--format edn` prints. It serializes as `--format json` does.
+    /// The result as a map: what `--format edn` prints.
     pub fn data(&self) -> Value {
         data(self, &History::event)
     }
@@ -53,6 +53,13 @@ impl fmt::Display for Outcome {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         Text { outcome: self, path: self.file(), palette: Palette::PLAIN }.fmt(f)?;
         self.warnings.iter().try_for_each(|warning| writeln!(f, "  warning: {}", Inert(warning)))
+    }
+}
+
+/// The object that `--format json` prints.
+impl serde::Serialize for Outcome {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        for_json(&self.data()).serialize(serializer)
     }
 }
 

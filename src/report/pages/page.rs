@@ -15,7 +15,7 @@ const PICTURES: usize = 200;
 
 const SCRIPT: &str = concat!(
     include_str!("web/scene.js"),
-    include_str!("web/viewport.js"),
+    include_str!("web/camera.js"),
     include_str!("web/painter.js"),
     include_str!("web/panels.js"),
     include_str!("web/main.js"),

@@ -1,5 +1,5 @@
 // Connects the pointer, the keyboard and the buttons to the view.
-/* global AXIS, HEADER, OrderList, Viewport, buildScene, byId, describeBar, firstWhere, listViews, paintLanes,
+/* global AXIS, HEADER, OrderList, Camera, buildScene, byId, describeBar, firstWhere, listViews, paintLanes,
    paintOverview, showTooltip */
 
 class App {
@@ -25,15 +25,17 @@ class App {
 
   /**
    * @param {number} place in the list of views
-   * @returns {[Viewport, OrderList]}
+   * @returns {[Camera, OrderList]}
    */
   #open(place) {
     const choice = this.views[place];
     this.chooser.selectedIndex = place;
-    for (const why of document.querySelectorAll(".why")) why.toggleAttribute("hidden", why.id !== `why-${choice.finding}`);
+    document.querySelectorAll(".why").forEach((why, finding) => {
+      why.toggleAttribute("hidden", finding !== choice.finding);
+    });
     const scene = buildScene(this.timeline, choice);
     byId("show-focus").textContent = !scene.focus ? "Start" : scene.verdict === "invalid" ? "Failure" : "Stuck at";
-    const view = new Viewport(scene, this.canvas);
+    const view = new Camera(scene, this.canvas);
     view.showFocus();
     const order = new OrderList(scene, (bar) => {
       view.showBar(bar);
@@ -151,7 +153,7 @@ class App {
   }
 }
 
-/** @param {Viewport} view */
+/** @param {Camera} view */
 function describeRange({ scene, start, end, height, laneHeight }) {
   const { byEnd, lanes } = scene;
   if (lanes.length === 0) return "No operations to show";

@@ -46,7 +46,7 @@ function write(pen, text, left, right, y) {
 }
 
 /**
- * @param {Viewport} view
+ * @param {Camera} view
  * @param {Bar | null} selected
  */
 function paintLanes(view, selected) {
@@ -84,7 +84,7 @@ function paintLanes(view, selected) {
 /**
  * A shared lane bears the name of the process with the failure, if that is in view, or else of the one in the middle.
  * @param {Pen} pen
- * @param {Viewport} view
+ * @param {Camera} view
  * @param {Bar[]} lane
  * @param {number} number
  */
@@ -102,7 +102,7 @@ function paintLaneName(pen, view, lane, number) {
 
 /**
  * @param {Pen} pen
- * @param {Viewport} view
+ * @param {Camera} view
  */
 function paintAxis(pen, view) {
   const { byEnd } = view.scene;
@@ -119,7 +119,7 @@ function paintAxis(pen, view) {
 
 /**
  * @param {Pen} pen
- * @param {Viewport} view
+ * @param {Camera} view
  */
 function paintNemesis(pen, view) {
   pen.fillStyle = colour("band");
@@ -141,7 +141,7 @@ function paintNemesis(pen, view) {
 
 /**
  * @param {Pen} pen
- * @param {Viewport} view
+ * @param {Camera} view
  * @param {Bar[]} lane
  */
 function paintLane(pen, view, lane) {
@@ -156,14 +156,14 @@ function paintLane(pen, view, lane) {
   }
 }
 
-/** @param {Viewport} view */
+/** @param {Camera} view */
 function barHeight(view) {
   return Math.max(Math.min(view.laneHeight * 0.76, 26), 1);
 }
 
 /**
  * @param {Pen} pen
- * @param {Viewport} view
+ * @param {Camera} view
  * @param {Bar} bar
  * @param {boolean} isSelected
  */
@@ -194,18 +194,19 @@ function paintBar(pen, view, bar, isSelected) {
 
 /**
  * The steps of the order that are in view, with a neighbour at each side; none if they would be too dense to read.
- * @param {Viewport} view
+ * @param {Camera} view
  */
 function stepsInView(view) {
   const { start, end, scene } = view;
   if (view.scale < 4) return [];
-  const isNear = (/** @type {Step | undefined} */ step) => step !== undefined && step.moment >= start && step.moment <= end;
+  /** @param {Step | undefined} step */
+  const isNear = (step) => step !== undefined && step.moment >= start && step.moment <= end;
   return scene.order.filter((step, place, all) => isNear(step) || isNear(all[place - 1]) || isNear(all[place + 1]));
 }
 
 /**
  * @param {Pen} pen
- * @param {Viewport} view
+ * @param {Camera} view
  * @param {Step[]} steps
  */
 function paintOrderLine(pen, view, steps) {
@@ -219,7 +220,7 @@ function paintOrderLine(pen, view, steps) {
 
 /**
  * @param {Pen} pen
- * @param {Viewport} view
+ * @param {Camera} view
  * @param {Step[]} steps
  */
 function paintOrderPoints(pen, view, steps) {
@@ -234,7 +235,7 @@ function paintOrderPoints(pen, view, steps) {
 /**
  * The two arrows of a cycle keep apart by each bending to its own side.
  * @param {Pen} pen
- * @param {Viewport} view
+ * @param {Camera} view
  * @param {Scene["arrows"][number]} arrow
  */
 function paintArrow(pen, view, { from, to, reason }) {
@@ -276,7 +277,7 @@ function paintArrow(pen, view, { from, to, reason }) {
 
 /**
  * @param {HTMLCanvasElement} canvas
- * @param {Viewport} view
+ * @param {Camera} view
  */
 function paintOverview(canvas, view) {
   const pen = freshPen(canvas);

@@ -78,7 +78,7 @@ class OrderList {
  */
 function describeBar(bar) {
   const outcomes = { ok: "ok", fail: "failed", info: "crashed", invoke: "never completed" };
-  const roles = { "": "", proof: "Part of the counterexample.", culprit: "Impossible.", stuck: "The search stood here." };
+  const roles = { "": "", proof: "In the counterexample.", culprit: "Impossible.", stuck: "The search got stuck." };
   return [
     bar.action,
     `process ${bar.process}, ${outcomes[bar.kind]}, index ${bar.index}${bar.line === null ? "" : `, line ${bar.line}`}`,

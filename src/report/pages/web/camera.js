@@ -1,6 +1,6 @@
 // Which part of a scene is in view, and where it falls on the canvas.
 /* global firstWhere */
-/* exported Viewport, GUTTER, AXIS, HEADER, clamp */
+/* exported Camera, GUTTER, AXIS, HEADER, clamp */
 
 /** Pixels for the names of the lanes, for the axis, and for the axis and the nemesis together. */
 const [GUTTER, AXIS, HEADER] = [84, 20, 42];
@@ -16,7 +16,7 @@ function clamp(value, low, high) {
   return Math.max(low, Math.min(value, high));
 }
 
-class Viewport {
+class Camera {
   /**
    * @param {Scene} scene
    * @param {HTMLCanvasElement} canvas
