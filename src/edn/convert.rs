@@ -2,7 +2,7 @@
 
 use edn_rs::Edn;
 
-use super::reader::MAX_DEPTH;
+use super::reader::{MAX_DEPTH, too_deep};
 use super::value::Value;
 use crate::error::Error;
 
@@ -20,7 +20,7 @@ impl TryFrom<Edn> for Value {
 
 fn convert(edn: Edn, depth: usize) -> Result<Value, Error> {
     if depth > MAX_DEPTH {
-        return Err(Error::input(format!("values are nested deeper than the limit of {MAX_DEPTH} levels")));
+        return Err(Error::input(too_deep()));
     }
     let inner = |edn| convert(edn, depth + 1);
     let all = |items: Vec<Edn>| items.into_iter().map(inner).collect::<Result<Vec<_>, _>>();

@@ -112,6 +112,7 @@ pub(crate) fn is_delimiter(byte: u8) -> bool {
     CLASSES[usize::from(byte)] != 0
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Lexer<'a> {
     pub text: &'a [u8],
     /// Where the next token is looked for.

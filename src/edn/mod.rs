@@ -13,7 +13,7 @@ mod text;
 mod value;
 mod writer;
 
-pub(crate) use lexer::{Bracket, Lexer, Problem, SyntaxError, Token, is_blank, is_delimiter, line_and_column};
-pub(crate) use reader::{MAX_DEPTH, Reader};
+pub(crate) use lexer::{Bracket, Problem, SyntaxError, Token, is_blank, is_delimiter, line_and_column};
+pub(crate) use reader::{MAX_DEPTH, Reader, too_deep};
 pub use value::Value;
 pub(crate) use value::View;

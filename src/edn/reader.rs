@@ -10,6 +10,10 @@ use crate::error::Error;
 /// How deep values may nest. Reading, comparing and printing recurse, and must fit on a JVM thread's stack.
 pub(crate) const MAX_DEPTH: usize = 256;
 
+pub(crate) fn too_deep() -> String {
+    format!("values are nested deeper than the limit of {MAX_DEPTH} levels")
+}
+
 type Read<T> = Result<T, Box<SyntaxError>>;
 
 pub(crate) struct Reader<'a> {
@@ -68,7 +72,7 @@ impl<'a> Reader<'a> {
     #[inline]
     pub fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Read<T>) -> Read<T> {
         if self.depth == MAX_DEPTH {
-            return Err(self.invalid(format!("values are nested deeper than the limit of {MAX_DEPTH} levels")));
+            return Err(self.invalid(too_deep()));
         }
         self.depth += 1;
         let result = read(self);
@@ -107,6 +111,17 @@ impl<'a> Reader<'a> {
             Token::Tag(tag) => self.nested(|reader| reader.tagged(tag)),
             _ => self.scalar(token),
         }
+    }
+
+    /// Reads a form, or else skips it and returns why it is not a value. Fails only if it cannot be skipped either.
+    pub fn value_or_skip(&mut self, token: Token<'a>) -> Read<Read<Value>> {
+        let before = self.lexer;
+        let value = self.value(token);
+        if value.is_err() {
+            self.lexer = before;
+            self.skip(token)?;
+        }
+        Ok(value)
     }
 
     // Not inlined, so that its locals stay out of the recursive frames.
@@ -151,9 +166,6 @@ impl<'a> Reader<'a> {
     fn tagged(&mut self, tag: &'a [u8]) -> Read<Value> {
         let start = self.lexer.start;
         let token = self.operand("tag")?;
-        if self.depth > 1 && self.lexer.at == self.lexer.text.len() {
-            return Err(SyntaxError::unclosed(start, "tag"));
-        }
         let value = self.value(token)?;
         apply_tag(self.decode(tag)?, value).map_err(|cause| SyntaxError::invalid(start, cause))
     }
@@ -179,13 +191,12 @@ fn assemble(bracket: Bracket, items: Vec<Value>) -> Result<Value, &'static str> 
     match bracket {
         Bracket::List => Ok(Value::list(items)),
         Bracket::Vector => Ok(Value::vector(items)),
-        Bracket::Set => Ok(Value::set(items)),
+        Bracket::Set => Value::distinct_set(items).ok_or("this set has an element twice"),
         Bracket::Map if items.len() % 2 == 1 => Err("this map has a key without a value"),
         Bracket::Map => {
-            let count = items.len() / 2;
             let mut items = items.into_iter();
-            let map = Value::map(std::iter::from_fn(|| items.next().zip(items.next())));
-            if map.entries().map(<[_]>::len) == Some(count) { Ok(map) } else { Err("this map has a key twice") }
+            let entries = std::iter::from_fn(|| items.next().zip(items.next())).collect();
+            Value::distinct_map(entries).ok_or("this map has a key twice")
         }
     }
 }

@@ -20,6 +20,11 @@ impl Value {
         };
         Self::heap(Node::Tagged(tag.into(), value))
     }
+
+    /// The `#inst` this many milliseconds after 1970 began.
+    pub(crate) fn instant(milliseconds: i64) -> Option<Self> {
+        Some(Self::tagged("inst", spell_instant(DateTime::from_timestamp_millis(milliseconds)?)))
+    }
 }
 
 /// Clojure lets a timestamp stop after any of its parts, and takes UTC when it has no offset.

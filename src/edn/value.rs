@@ -56,16 +56,18 @@ pub(super) enum Node {
     Foreign(u64, Box<str>),
 }
 
+const SHORT: usize = 14;
+
 /// Text stored in place, padded with zeros.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Short {
-    bytes: [u8; 14],
+    bytes: [u8; SHORT],
     len: u8,
 }
 
 impl Short {
     fn new(text: &str) -> Option<Self> {
-        let mut bytes = [0; 14];
+        let mut bytes = [0; SHORT];
         bytes.get_mut(..text.len())?.copy_from_slice(text.as_bytes());
         Some(Self { bytes, len: text.len() as u8 })
     }
@@ -117,6 +119,17 @@ impl Value {
         Short::new(name).map_or_else(|| Self::heap(Node::Keyword(name.into())), |name| Self(Repr::ShortKeyword(name)))
     }
 
+    /// The keyword named by the first `len` bytes of `padded`, if that name is short and ASCII. Takes no branch on `len`.
+    #[inline]
+    pub(crate) fn short_keyword(padded: &[u8; 16], len: usize) -> Option<Self> {
+        if !(1..=SHORT).contains(&len) {
+            return None;
+        }
+        let name = u128::from_le_bytes(*padded) & ((1 << (8 * len)) - 1);
+        let [bytes @ .., _, _] = name.to_le_bytes();
+        (name & u128::from_le_bytes([0x80; 16]) == 0).then_some(Self(Repr::ShortKeyword(Short { bytes, len: len as u8 })))
+    }
+
     pub(crate) fn symbol(name: &str) -> Self {
         Self::heap(Node::Symbol(name.into()))
     }
@@ -165,6 +178,16 @@ impl Value {
             }
         }
         Self::heap(Node::Map(entries.into()))
+    }
+
+    /// None if an item repeats.
+    pub(super) fn distinct_set(items: Vec<Self>) -> Option<Self> {
+        (!has_repeats(&items, |item| item)).then(|| Self::heap(Node::Set(items.into())))
+    }
+
+    /// None if a key repeats.
+    pub(crate) fn distinct_map(entries: Vec<(Self, Self)>) -> Option<Self> {
+        (!has_repeats(&entries, |(key, _)| key)).then(|| Self::heap(Node::Map(entries.into())))
     }
 
     /// An object that equals only its own clones.

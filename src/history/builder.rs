@@ -37,7 +37,6 @@ pub(crate) struct HistoryBuilder {
     numbered_processes: Vec<u32>,
     activity: Vec<Activity>,
     functions: Interner,
-    nemesis: Value,
     position: Position,
     fault: Option<Fault>,
     budget: Budget,
@@ -56,7 +55,6 @@ impl HistoryBuilder {
             numbered_processes: Vec::new(),
             activity: Vec::new(),
             functions: Interner::default(),
-            nemesis: Value::keyword("nemesis"),
             position: 0,
             fault: None,
             budget: budget.clone(),
@@ -131,7 +129,7 @@ impl HistoryBuilder {
     /// Returns the operation that takes the event's fields.
     #[inline]
     fn pair(&mut self, event: Event) -> Result<Option<OpId>, Fault> {
-        if event.process == self.nemesis {
+        if event.is_nemesis() {
             self.asides.push(self.position);
             return Ok(None);
         }

@@ -39,6 +39,11 @@ impl Event {
         let part = |name| map.get(name).cloned().unwrap_or_default();
         Self { kind: EventType::of(&part("type")), process: part("process"), f: part("f"), value: part("value") }
     }
+
+    #[inline]
+    pub fn is_nemesis(&self) -> bool {
+        self.process.as_i64().is_none() && self.process.as_keyword() == Some("nemesis")
+    }
 }
 
 /// Where an event keeps a field: keyword names, outermost first.

@@ -1,40 +1,43 @@
 //! Reads histories from files, streams and Jepsen's store.
+//!
+//! ```text
+//! source  ->  unpack          ->  text (EDN, JSON, history.txt)  ->  batches of events  ->  HistoryBuilder
+//!             (gzip, UTF-16)      jepsen (test.jepsen)               (on all cores)         (in order)
+//! ```
+//!
+//! A format is recognised by its content, never by the file's name.
+
+mod batch;
+mod jepsen;
+mod relay;
+mod results;
+mod run;
+mod source;
+mod store;
+mod text;
+mod unpack;
 
 use std::io::Read;
 use std::path::Path;
 
-use crate::edn::{Bracket, Reader, Token, Value, line_and_column};
-use crate::error::{Error, Halt};
-use crate::history::{Events, FieldPath, History, HistoryBuilder, Position};
+pub(crate) use results::stored_knossos_verdict;
+pub(crate) use store::find_histories;
+
+use self::source::Source;
+use crate::edn::Value;
+use crate::error::Halt;
+use crate::history::{FieldPath, History, HistoryBuilder};
 use crate::limits::Budget;
 
+/// The most bytes that one event, and so one value, may take in its file.
+const MAX_EVENT_BYTES: usize = 64 << 20;
+
+/// The memory claimed for each byte of a large event or block while it is being read.
+const MEMORY_PER_BYTE: usize = 16;
+
+/// Reads a file of any format, or the best history of a run directory.
 pub(crate) fn read_path(path: &Path, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
-    let path = if path.is_dir() { path.join("history.edn") } else { path.to_owned() };
-    let bytes = std::fs::read(&path).map_err(|error| Error::input(error.to_string()).in_file(&path))?;
-    read_bytes(bytes, Some(&path), wanted, budget)
-}
-
-pub(crate) fn read_stream(
-    mut reader: impl Read,
-    name: Option<&Path>,
-    wanted: &[FieldPath],
-    budget: &Budget,
-) -> Result<History, Halt> {
-    let mut bytes = Vec::new();
-    reader.read_to_end(&mut bytes).map_err(|error| Error::input(error.to_string()))?;
-    read_bytes(bytes, name, wanted, budget)
-}
-
-struct Lines(Vec<(Value, usize)>);
-
-impl Events for Lines {
-    fn event(&self, at: Position) -> Value {
-        self.0[at as usize].0.clone()
-    }
-
-    fn line(&self, at: Position) -> Option<usize> {
-        Some(self.0[at as usize].1)
-    }
+    if path.is_dir() { run::read(path, wanted, budget) } else { read_file(path, wanted, budget) }
 }
 
 pub(crate) fn read_bytes(
@@ -43,33 +46,16 @@ pub(crate) fn read_bytes(
     wanted: &[FieldPath],
     budget: &Budget,
 ) -> Result<History, Halt> {
-    let named = |error: Error| name.map_or(error.clone(), |name| error.in_file(name));
-    let located = |error: Box<crate::edn::SyntaxError>| {
-        let (line, column) = line_and_column(&bytes[..error.at]);
-        named(Error::input(error.cause()).at(Some(line), Some(column)))
-    };
-    let (mut reader, mut builder) = (Reader::new(&bytes, 0), HistoryBuilder::new(wanted, budget));
-    let (mut events, mut line, mut counted) = (Vec::new(), 1, 0);
-    loop {
-        let token = match reader.token().map_err(located)? {
-            Token::End => break,
-            Token::Open(Bracket::Vector | Bracket::List) | Token::Close(b']' | b')') => continue,
-            token => token,
-        };
-        line += memchr::memchr_iter(b'\n', &bytes[counted..reader.lexer.start]).count();
-        counted = reader.lexer.start;
-        let event = reader.value(token).map_err(located)?;
-        let _ = builder.push_map(&event);
-        events.push((event, line));
-    }
-    match builder.finish(Box::new(Lines(events))) {
-        Ok(mut history) => {
-            history.file = name.map(Path::to_owned);
-            Ok(history)
-        }
-        Err(Halt::Error(error)) => Err(named(error).into()),
-        Err(limit) => Err(limit),
-    }
+    named(name, Source::from_bytes(bytes, budget).and_then(|source| read_source(source, wanted, budget)))
+}
+
+pub(crate) fn read_stream(
+    reader: impl Read,
+    name: Option<&Path>,
+    wanted: &[FieldPath],
+    budget: &Budget,
+) -> Result<History, Halt> {
+    named(name, Source::from_stream(reader, budget).and_then(|source| read_source(source, wanted, budget)))
 }
 
 /// Pairs events that are in memory already.
@@ -80,5 +66,28 @@ pub(crate) fn read_values(events: Vec<Value>, wanted: &[FieldPath], budget: &Bud
     builder.finish(Box::new(events))
 }
 
-mod store;
-pub(crate) use store::{find_histories, stored_knossos_verdict};
+fn read_file(path: &Path, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
+    named(Some(path), Source::open(path, budget).and_then(|source| read_source(source, wanted, budget)))
+}
+
+fn read_source(source: Source, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
+    let (source, warning) = unpack::unpack(source, budget)?;
+    let mut history = if source.starts_with(jepsen::MAGIC) {
+        jepsen::read(source, wanted, budget)?
+    } else {
+        text::read(source, wanted, budget)?
+    };
+    history.warnings.extend(warning);
+    Ok(history)
+}
+
+fn named(name: Option<&Path>, result: Result<History, Halt>) -> Result<History, Halt> {
+    match (name, result) {
+        (Some(name), Ok(mut history)) => {
+            history.file = Some(name.to_owned());
+            Ok(history)
+        }
+        (Some(name), Err(Halt::Error(error))) => Err(error.in_file(name).into()),
+        (_, result) => result,
+    }
+}

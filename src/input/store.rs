@@ -1,39 +1,98 @@
-//! Finds the runs in Jepsen's store, and what Knossos said of them.
+//! Finds the histories below a folder.
 
+use std::collections::VecDeque;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use hashbrown::HashSet;
 use walkdir::WalkDir;
 
-use crate::edn::Value;
+use super::run::RUN_FILES;
 use crate::error::Error;
 
-/// The files that hold a run's history, best first.
-pub(super) const RUN_FILES: [&str; 3] = ["history.edn", "test.jepsen", "history.txt"];
+/// How the name of a history that is not in a run may end, before any `.gz`.
+const HISTORY_ENDINGS: [&str; 6] = [".edn", ".json", ".jsonl", ".ndjson", ".jepsen", "history.txt"];
 
-/// Each history at or below `path`, once, sorted. A run is named by its directory.
+/// Each history at or below `path`, once, sorted: the run directories, or if there are none, the history files.
 pub(crate) fn find_histories(path: &Path) -> Vec<Result<PathBuf, Error>> {
     if !path.is_dir() {
         return vec![Ok(path.to_owned())];
     }
-    let mut found = Vec::new();
-    let mut seen = HashSet::new();
-    let mut walk = WalkDir::new(path).sort_by_file_name().into_iter();
-    while let Some(Ok(entry)) = walk.next() {
-        if entry.file_type().is_dir() && RUN_FILES.iter().any(|name| entry.path().join(name).exists()) {
-            walk.skip_current_dir();
-        } else if entry.path().extension().is_none_or(|extension| extension != "edn") {
-            continue;
-        }
-        if seen.insert(entry.path().to_owned()) {
-            found.push(Ok(entry.into_path()));
-        }
+    let mut search = Search { roots: [path.to_owned()].into(), ..Search::default() };
+    while let Some(root) = search.roots.pop_front() {
+        search.walk(&root);
     }
-    found
+    let mut found = if search.runs.is_empty() { search.files } else { search.runs.into_iter().collect() };
+    found.sort();
+    if found.is_empty() && search.errors.is_empty() {
+        let cause = "this folder holds no Jepsen run, and no .edn or .json history";
+        return vec![Err(Error::input(cause).in_file(path))];
+    }
+    found.into_iter().map(Ok).chain(search.errors.into_iter().map(Err)).collect()
 }
 
-/// Knossos's verdict in the run's `results.edn`: `true`, `false` or `:unknown`.
-pub(crate) fn stored_knossos_verdict(run_or_history: &Path) -> Option<Value> {
-    let results = Value::read(&std::fs::read(run_or_history.join("results.edn")).ok()?).ok()?;
-    results.entries()?.iter().find(|(_, result)| result.get("analyzer").is_some())?.1.get("valid?").cloned()
+#[derive(Default)]
+struct Search {
+    /// Links wait here until the real directories are done, so that a run is known by its own name, not as `latest`.
+    roots: VecDeque<PathBuf>,
+    /// The real path of each directory entered.
+    seen: HashSet<PathBuf>,
+    runs: HashSet<PathBuf>,
+    files: Vec<PathBuf>,
+    errors: Vec<Error>,
+}
+
+impl Search {
+    fn walk(&mut self, root: &Path) {
+        let real_root = root.canonicalize().unwrap_or_else(|_| root.to_owned());
+        let mut entries = WalkDir::new(root).sort_by_file_name().into_iter();
+        while let Some(entry) = entries.next() {
+            let entry = match entry {
+                Ok(entry) => entry,
+                Err(error) => {
+                    let cause = error.io_error().map(ToString::to_string).unwrap_or_default();
+                    let place = error.path().unwrap_or(root);
+                    self.errors.push(Error::input(format!("cannot list it: {cause}")).in_file(place));
+                    continue;
+                }
+            };
+            let path = entry.path();
+            if entry.depth() == 0 || entry.file_type().is_dir() {
+                let real = real_root.join(path.strip_prefix(root).unwrap_or(path));
+                if self.is_part_of_a_run(path) || !self.seen.insert(real) {
+                    entries.skip_current_dir();
+                } else if is_run(path) {
+                    self.runs.insert(entry.into_path());
+                }
+            } else if entry.file_type().is_symlink() && path.is_dir() {
+                self.roots.push_back(entry.into_path());
+            } else if is_history_file(entry.file_name()) {
+                self.files.push(entry.into_path());
+            }
+        }
+    }
+
+    /// Whether this is a run's folder of keys, or anything in a run that Jepsen named, such as a node's logs.
+    fn is_part_of_a_run(&self, folder: &Path) -> bool {
+        let is_own = |run: &Path| folder.ends_with("independent") || is_named_by_time(run);
+        folder.parent().is_some_and(|parent| self.runs.contains(parent) && is_own(parent))
+    }
+}
+
+/// A run that left only its log counts too, so that it is reported and not overlooked.
+fn is_run(folder: &Path) -> bool {
+    let has = |name: &str| folder.join(name).symlink_metadata().is_ok();
+    RUN_FILES.into_iter().any(has) || (is_named_by_time(folder) && (has("jepsen.log") || has("results.edn")))
+}
+
+/// As in `20240131T120000.000Z`.
+fn is_named_by_time(folder: &Path) -> bool {
+    let name = folder.file_name().unwrap_or_default().as_encoded_bytes();
+    name.get(8) == Some(&b'T') && name[..8].iter().all(u8::is_ascii_digit)
+}
+
+fn is_history_file(name: &OsStr) -> bool {
+    let name = name.to_string_lossy().to_ascii_lowercase();
+    let name = name.strip_suffix(".gz").unwrap_or(&name);
+    !name.starts_with('.') && name != "results.edn" && HISTORY_ENDINGS.iter().any(|ending| name.ends_with(ending))
 }

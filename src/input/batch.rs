@@ -1,0 +1,148 @@
+//! Events that have been read, cut down to the keys that the check wants, and wait to be paired.
+
+use std::ops::ControlFlow;
+
+use crate::edn::Value;
+use crate::history::{Event, EventType, FieldPath, HistoryBuilder};
+
+/// A top-level key that is read: its place in a [`Selection`].
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Key(usize);
+
+impl Key {
+    pub const TYPE: Self = Self(0);
+    pub const PROCESS: Self = Self(1);
+    pub const F: Self = Self(2);
+    pub const VALUE: Self = Self(3);
+    const NAMES: [&str; 4] = ["type", "process", "f", "value"];
+}
+
+/// The keys of an event to read. Any other is skipped.
+pub(super) struct Selection<'a> {
+    wanted: &'a [FieldPath],
+    /// Each key's name, and the wanted fields that start with it.
+    keys: Vec<(&'a str, Vec<usize>)>,
+    fingerprints: Vec<u32>,
+    /// Whether a wanted field starts with one of the keys that every event has, such as `:index`.
+    pub wants_usual_keys: bool,
+}
+
+impl<'a> Selection<'a> {
+    pub fn new(wanted: &'a [FieldPath]) -> Self {
+        let mut keys: Vec<_> = Key::NAMES.iter().map(|&name| (name, Vec::new())).collect();
+        let mut wants_usual_keys = false;
+        for (slot, name) in wanted.iter().enumerate().filter_map(|(slot, path)| Some((slot, path.0.first()?.as_str()))) {
+            wants_usual_keys |= matches!(name, "index" | "time") || Key::NAMES.contains(&name);
+            match keys.iter_mut().find(|(known, _)| *known == name) {
+                Some((_, slots)) => slots.push(slot),
+                None => keys.push((name, vec![slot])),
+            }
+        }
+        let fingerprints = keys.iter().map(|(name, _)| fingerprint(name.as_bytes())).collect();
+        Self { wanted, keys, fingerprints, wants_usual_keys }
+    }
+
+    #[inline]
+    pub fn key(&self, name: &[u8]) -> Option<Key> {
+        let print = fingerprint(name);
+        let is_it = |(place, &known): (usize, &u32)| known == print && self.keys[place].0.as_bytes() == name;
+        self.fingerprints.iter().enumerate().position(is_it).map(Key)
+    }
+}
+
+/// Tells most names apart in one comparison.
+#[inline]
+fn fingerprint(name: &[u8]) -> u32 {
+    let (first, last) = (name.first().copied().unwrap_or(0), name.last().copied().unwrap_or(0));
+    u32::from_le_bytes([first, last, name.len() as u8, 0])
+}
+
+/// A wanted field of the event numbered `event` in its batch.
+#[derive(Debug, PartialEq)]
+pub(super) struct Field {
+    pub event: u32,
+    slot: u32,
+    pub value: Value,
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub(super) struct Batch {
+    pub events: Vec<Event>,
+    pub fields: Vec<Field>,
+}
+
+impl Batch {
+    pub fn clear(&mut self) {
+        self.events.clear();
+        self.fields.clear();
+    }
+
+    /// Adds the event that `fill` describes, unless `fill` fails.
+    #[inline]
+    pub fn add<T, E>(&mut self, selection: &Selection, fill: impl FnOnce(&mut Draft) -> Result<T, E>) -> Result<T, E> {
+        let (number, field_count) = (self.events.len(), self.fields.len());
+        self.events.push(Event::default());
+        let (event, fields) = (&mut self.events[number], &mut self.fields);
+        let result = fill(&mut Draft { selection, event, fields, number: number as u32, seen: 0 });
+        if result.is_err() {
+            self.events.pop();
+            self.fields.truncate(field_count);
+        }
+        result
+    }
+
+    /// Moves the events into `builder`.
+    pub fn feed(&mut self, builder: &mut HistoryBuilder) -> ControlFlow<()> {
+        let mut fields = self.fields.as_mut_slice();
+        self.events.drain(..).zip(0..).try_for_each(|(event, number)| {
+            let count = fields.iter().take_while(|field| field.event == number).count();
+            let own = fields.split_off_mut(..count).unwrap_or_default();
+            builder.push(event, own.iter_mut().map(|field| (field.slot as usize, std::mem::take(&mut field.value))))
+        })
+    }
+}
+
+/// The event being read.
+pub(super) struct Draft<'a> {
+    pub selection: &'a Selection<'a>,
+    pub event: &'a mut Event,
+    fields: &'a mut Vec<Field>,
+    number: u32,
+    seen: u64,
+}
+
+impl Draft<'_> {
+    /// Whether this is the first time that the event has `key`.
+    #[inline]
+    pub fn claim(&mut self, key: Key) -> bool {
+        let bit = 1u64.checked_shl(key.0 as u32).unwrap_or(0);
+        let is_new = self.seen & bit == 0;
+        self.seen |= bit;
+        is_new
+    }
+
+    #[inline]
+    pub fn set(&mut self, key: Key, value: Value) {
+        for &slot in &self.selection.keys[key.0].1 {
+            if let Some(value) = self.selection.wanted[slot].follow(1, &value) {
+                self.fields.push(Field { event: self.number, slot: slot as u32, value: value.clone() });
+            }
+        }
+        match key {
+            Key::TYPE => self.event.kind = EventType::of(&value),
+            Key::PROCESS => self.event.process = value,
+            Key::F => self.event.f = value,
+            Key::VALUE => self.event.value = value,
+            _ => {}
+        }
+    }
+
+    /// Takes what is wanted from a whole event.
+    pub fn set_all(&mut self, event: &Value) {
+        for (name, value) in event.entries().unwrap_or_default() {
+            if let Some(key) = name.as_keyword().and_then(|name| self.selection.key(name.as_bytes())) {
+                self.set(key, value.clone());
+            }
+        }
+    }
+}

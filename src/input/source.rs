@@ -1,0 +1,142 @@
+//! The bytes of a history, read a window at a time.
+//!
+//! A large file stays on disk. Copying windows into a buffer that stays in the cache is faster than faulting in a
+//! mapping, holds no memory, and cannot crash when the file shrinks.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::ops::Range;
+use std::path::Path;
+
+use crate::error::{Error, Halt};
+use crate::limits::{Budget, Reservation};
+
+/// A file up to this size is read whole and closed.
+const SMALL_FILE: usize = 96 << 10;
+
+/// How many of its first bytes tell a file's kind.
+const HEAD: usize = 16;
+
+pub(super) enum Source {
+    Memory { bytes: Vec<u8>, _memory: Reservation },
+    File { file: File, len: usize, head: [u8; HEAD] },
+}
+
+impl Source {
+    pub fn open(path: &Path, budget: &Budget) -> Result<Self, Halt> {
+        let file = File::open(path).map_err(unreadable)?;
+        let metadata = file.metadata().map_err(unreadable)?;
+        let len = usize::try_from(metadata.len()).map_err(|_| unreadable(ErrorKind::FileTooLarge.into()))?;
+        if !metadata.is_file() || len == 0 {
+            Self::from_stream(file, budget)
+        } else if len <= SMALL_FILE {
+            let mut bytes = vec![0; len];
+            read_at(&file, &mut bytes, 0).map_err(unreadable)?;
+            Self::from_bytes(bytes, budget)
+        } else {
+            let mut head = [0; HEAD];
+            read_at(&file, &mut head, 0).map_err(unreadable)?;
+            Ok(Self::File { file, len, head })
+        }
+    }
+
+    pub fn from_bytes(bytes: Vec<u8>, budget: &Budget) -> Result<Self, Halt> {
+        Ok(Self::Memory { _memory: budget.reserve(bytes.len())?, bytes })
+    }
+
+    pub fn from_stream(stream: impl Read, budget: &Budget) -> Result<Self, Halt> {
+        let (source, failure) = Self::drain(stream, budget)?;
+        failure.map_or(Ok(source), |error| Err(unreadable(error).into()))
+    }
+
+    /// All that a stream gives, and the error that ended it early.
+    pub fn drain(mut stream: impl Read, budget: &Budget) -> Result<(Self, Option<io::Error>), Halt> {
+        let (mut bytes, mut memory) = (Vec::new(), budget.reserve(0)?);
+        let mut block = vec![0; 64 << 10];
+        let failure = loop {
+            budget.poll()?;
+            match stream.read(&mut block) {
+                Ok(0) => break None,
+                Ok(count) => {
+                    memory.resize(bytes.len() + count)?;
+                    bytes.extend_from_slice(&block[..count]);
+                }
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => break Some(error),
+            }
+        };
+        Ok((Self::Memory { bytes, _memory: memory }, failure))
+    }
+
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Memory { bytes, .. } => bytes.len(),
+            Self::File { len, .. } => *len,
+        }
+    }
+
+    /// The first few bytes.
+    pub fn head(&self) -> &[u8] {
+        match self {
+            Self::Memory { bytes, .. } => &bytes[..bytes.len().min(HEAD)],
+            Self::File { head, .. } => head,
+        }
+    }
+
+    pub fn starts_with(&self, magic: &[u8]) -> bool {
+        self.head().starts_with(magic)
+    }
+
+    /// The bytes of `range` that exist. `buffer` holds them if they are not in memory.
+    pub fn window<'a>(&'a self, range: Range<usize>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8], Error> {
+        let range = range.start.min(self.len())..range.end.min(self.len());
+        match self {
+            Self::Memory { bytes, .. } => Ok(&bytes[range]),
+            Self::File { file, .. } => {
+                if buffer.len() < range.len() {
+                    *buffer = vec![0; range.len()];
+                }
+                let window = &mut buffer[..range.len()];
+                read_at(file, window, range.start).map_err(unreadable)?;
+                Ok(window)
+            }
+        }
+    }
+
+    /// Everything, from the start.
+    pub fn stream(&self) -> Box<dyn Read + '_> {
+        match self {
+            Self::Memory { bytes, .. } => Box::new(bytes.as_slice()),
+            Self::File { file, .. } => Box::new(FileStream { file, at: 0 }),
+        }
+    }
+}
+
+/// Keeps its own place, as reading at an offset moves the file's on some systems.
+struct FileStream<'a> {
+    file: &'a File,
+    at: usize,
+}
+
+impl Read for FileStream<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        #[cfg(unix)]
+        let count = std::os::unix::fs::FileExt::read_at(self.file, buffer, self.at as u64)?;
+        #[cfg(windows)]
+        let count = std::os::windows::fs::FileExt::seek_read(self.file, buffer, self.at as u64)?;
+        self.at += count;
+        Ok(count)
+    }
+}
+
+fn read_at(file: &File, buffer: &mut [u8], at: usize) -> io::Result<()> {
+    FileStream { file, at }.read_exact(buffer)
+}
+
+pub(super) fn unreadable(error: io::Error) -> Error {
+    Error::input(match error.kind() {
+        ErrorKind::NotFound => "there is no such file or directory".into(),
+        ErrorKind::UnexpectedEof => "the file shrank while it was being read".into(),
+        _ => format!("cannot read it: {error}"),
+    })
+}

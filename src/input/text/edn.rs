@@ -1,0 +1,104 @@
+//! `history.edn`: an event is a map or a record.
+
+use super::ordinary;
+use super::syntax::{Parsed, Syntax, Window, lossy};
+use crate::edn::{Bracket, Reader, SyntaxError, Token, Value, View};
+use crate::input::batch::{Batch, Draft, Selection};
+
+pub(super) struct Edn;
+
+impl Syntax for Edn {
+    #[inline]
+    fn skip_gap(text: &[u8], at: usize) -> Parsed<usize> {
+        if text[at..].starts_with(b"\n{") {
+            return Ok(at + 1);
+        }
+        let mut reader = Reader::new(text, at);
+        reader.token()?;
+        Ok(reader.lexer.start)
+    }
+
+    #[inline]
+    fn event(window: Window, at: usize, selection: &Selection, batch: &mut Batch) -> Parsed<usize> {
+        batch
+            .add(selection, |draft| ordinary::read_event(window.text, at, draft).ok_or(()))
+            .or_else(|()| batch.add(selection, |draft| read_event(window.text, at, draft)))
+    }
+
+    fn whole(text: &[u8]) -> Value {
+        let mut entries = Vec::new();
+        let _ = for_each_entry(text, 0, |reader, (_, key), token| {
+            let start = reader.lexer.start;
+            let value = reader.value_or_skip(token)?.unwrap_or_else(|_| lossy(&text[start..reader.lexer.at]));
+            entries.push((Value::read(key).unwrap_or_else(|_| lossy(key)), value));
+            Ok(())
+        });
+        Value::map(entries)
+    }
+}
+
+/// Reads any event, and returns where it ends.
+#[inline(never)]
+pub(super) fn read_event(text: &[u8], at: usize, draft: &mut Draft) -> Parsed<usize> {
+    let mut unreadable = None;
+    let end = for_each_entry(text, at, |reader, (key_start, name), token| {
+        let Some(key) = name.strip_prefix(b":").and_then(|name| draft.selection.key(name)) else {
+            return reader.skip(token);
+        };
+        if !draft.claim(key) {
+            return Err(SyntaxError::invalid(key_start, "this event has this key twice"));
+        }
+        match reader.value_or_skip(token)? {
+            Ok(value) => draft.set(key, value),
+            Err(error) => unreadable = unreadable.take().or(Some(error)),
+        }
+        Ok(())
+    })?;
+    // No verdict depends on what a nemesis logs.
+    unreadable.filter(|_| !draft.event.is_nemesis()).map_or(Ok(end), Err)
+}
+
+/// Gives `visit` each key's offset and text, and the first token of its value, which `visit` must consume.
+fn for_each_entry<'a>(
+    text: &'a [u8],
+    at: usize,
+    mut visit: impl FnMut(&mut Reader<'a>, (usize, &'a [u8]), Token<'a>) -> Parsed<()>,
+) -> Parsed<usize> {
+    let mut reader = Reader::new(text, at);
+    open_event(&mut reader, at)?;
+    reader.nested(|reader| {
+        while let Some(key) = reader.item(Bracket::Map, at)? {
+            let key_start = reader.lexer.start;
+            let name = &text[key_start..reader.lexer.at];
+            check_key(key).map_err(|cause| reader.invalid(cause))?;
+            let no_value = || SyntaxError::invalid(key_start, "this key has no value");
+            let token = reader.item(Bracket::Map, at)?.ok_or_else(no_value)?;
+            visit(reader, (key_start, name), token)?;
+        }
+        Ok(reader.lexer.at)
+    })
+}
+
+fn open_event(reader: &mut Reader, at: usize) -> Parsed<()> {
+    let (token, is_record) = match reader.token()? {
+        Token::Tag(tag) if !tag.starts_with(b":") => (reader.token()?, true),
+        token => (token, false),
+    };
+    match token {
+        Token::Open(Bracket::Map) => Ok(()),
+        Token::End if is_record => Err(SyntaxError::unclosed(at, "record")),
+        // Never quotes the text, which may be from a file that holds secrets.
+        _ => Err(SyntaxError::invalid(at, "expected an event, such as {:type :invoke, :process 0, :f :read}")),
+    }
+}
+
+/// A symbol or collection in a key's place means that keys and values have fallen out of step.
+fn check_key(key: Token) -> Result<(), &'static str> {
+    let is_symbol = |atom| Value::read(atom).is_ok_and(|value| matches!(value.view(), View::Symbol(_)));
+    match key {
+        Token::Atom([b':', ..]) | Token::String(_) | Token::Character(_) => Ok(()),
+        Token::Atom(atom) if !is_symbol(atom) => Ok(()),
+        Token::Atom(_) => Err("expected a key, but found a symbol; a keyword with a space in it cannot be read back"),
+        _ => Err("expected a key, such as :value"),
+    }
+}

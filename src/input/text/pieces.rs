@@ -1,0 +1,222 @@
+//! Reads a text history in pieces, a large one on all cores.
+//!
+//! Only reading from the start can tell where events begin: a line break may be inside a string or a nested map. So
+//! each thread guesses a start and reads on from it, and its piece counts only if the reading so far ends exactly at
+//! that guess. Whatever the pieces leave out, errors included, is read again in order.
+
+use std::ops::{ControlFlow, Range};
+
+use super::ending;
+use super::reread::{Chunk, TextEvents};
+use super::syntax::{Stop, Syntax, Window, count_lines, scan};
+use crate::edn::{Problem, SyntaxError};
+use crate::error::Halt;
+use crate::history::{FieldPath, History, HistoryBuilder, Position};
+use crate::input::batch::{Batch, Selection};
+use crate::input::relay::relay;
+use crate::input::source::Source;
+use crate::input::{MAX_EVENT_BYTES, MEMORY_PER_BYTE};
+use crate::limits::Budget;
+
+/// Where a text's events are, and how to cut it up.
+#[derive(Clone, Copy)]
+pub(super) struct Layout {
+    /// The first byte after any byte-order mark.
+    pub origin: usize,
+    /// The first byte after any enclosing bracket.
+    pub start: usize,
+    /// What closes the enclosing vector or list.
+    pub closer: Option<u8>,
+    /// The bytes read at a time in order. Few, so that a small file touches few fresh pages.
+    pub step: usize,
+    /// The bytes that a thread takes at a time: with their events, they fit in its cache.
+    pub piece: usize,
+}
+
+impl Layout {
+    pub fn new(origin: usize, start: usize, closer: Option<u8>) -> Self {
+        Self { origin, start, closer, step: 32 << 10, piece: 192 << 10 }
+    }
+}
+
+/// A text of fewer pieces is done before threads would pay.
+const MIN_PIECES: usize = 8;
+
+pub(super) fn read<S: Syntax>(
+    source: Source,
+    layout: Layout,
+    wanted: &[FieldPath],
+    budget: &Budget,
+) -> Result<History, Halt> {
+    let selection = Selection::new(wanted);
+    let mut reading = Reading {
+        source: &source,
+        selection: &selection,
+        layout,
+        budget,
+        builder: HistoryBuilder::new(wanted, budget),
+        chunks: Vec::new(),
+        at: layout.start,
+        line: 1 + count_lines(source.window(0..layout.start, &mut Vec::new())?),
+        position: 0,
+        is_closed: false,
+        buffer: Vec::new(),
+        batch: Batch::default(),
+    };
+    let warning = match reading.read_all::<S>() {
+        Err(End::Halt(halt)) => return Err(halt),
+        Err(End::CutOff(warning)) => Some(warning),
+        Ok(()) | Err(End::Done) => None,
+    };
+    let Reading { builder, chunks, .. } = reading;
+    let mut history = builder.finish(Box::new(TextEvents::<S>::new(source, chunks)))?;
+    history.warnings.extend(warning);
+    Ok(history)
+}
+
+/// Why reading stops.
+enum End {
+    /// The text is finished, or the builder will take no more and can say why.
+    Done,
+    CutOff(String),
+    Halt(Halt),
+}
+
+impl<E: Into<Halt>> From<E> for End {
+    fn from(halt: E) -> Self {
+        Self::Halt(halt.into())
+    }
+}
+
+/// What a thread read on a guess.
+#[derive(Default)]
+struct Piece {
+    buffer: Vec<u8>,
+    batch: Batch,
+    bytes: Range<usize>,
+    lines: usize,
+}
+
+impl Piece {
+    fn read<S: Syntax>(&mut self, source: &Source, selection: &Selection, bytes: Range<usize>) {
+        self.batch.clear();
+        self.bytes = bytes.start..bytes.start;
+        // The last event that starts in the piece usually ends within this margin.
+        let end = bytes.end + bytes.len() / 32;
+        let Ok(text) = source.window(bytes.start..end, &mut self.buffer) else { return };
+        let Some(start) = S::guess_start(text) else { return };
+        // A piece also takes an event that starts on its end, where the next piece cannot see a line begin.
+        let window = Window { text, is_last: false };
+        let (end, _) = scan::<S>(window, (start, bytes.len() + 1), selection, &mut self.batch, |_| {});
+        self.bytes = bytes.start + start..bytes.start + end;
+        self.lines = count_lines(&text[start..end]);
+    }
+}
+
+/// The reading so far, which is exact.
+struct Reading<'a> {
+    source: &'a Source,
+    selection: &'a Selection<'a>,
+    layout: Layout,
+    budget: &'a Budget,
+    builder: HistoryBuilder,
+    chunks: Vec<Chunk>,
+    /// The next byte, its line, and the next event's position.
+    at: usize,
+    line: usize,
+    position: Position,
+    /// Whether the enclosing vector or list has closed.
+    is_closed: bool,
+    buffer: Vec<u8>,
+    batch: Batch,
+}
+
+impl Reading<'_> {
+    fn read_all<S: Syntax>(&mut self) -> Result<(), End> {
+        let (source, selection, size) = (self.source, self.selection, self.layout.piece);
+        let count = source.len().div_ceil(size);
+        if count >= MIN_PIECES {
+            let mut result = Ok(());
+            relay(
+                count,
+                |number, piece: &mut Piece| piece.read::<S>(source, selection, number * size..(number + 1) * size),
+                |piece| {
+                    result = self.join::<S>(piece);
+                    if result.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+                },
+            );
+            result?;
+        }
+        self.read_up_to::<S>(usize::MAX)
+    }
+
+    /// Takes the piece if it starts where the reading arrives.
+    fn join<S: Syntax>(&mut self, piece: &mut Piece) -> Result<(), End> {
+        self.budget.poll()?;
+        self.read_up_to::<S>(piece.bytes.start)?;
+        if self.at != piece.bytes.start || piece.bytes.is_empty() || self.is_closed {
+            return Ok(());
+        }
+        self.accept(&mut piece.batch, piece.bytes.len(), piece.lines)
+    }
+
+    fn read_up_to<S: Syntax>(&mut self, limit: usize) -> Result<(), End> {
+        let mut size = self.layout.step;
+        while self.at < limit {
+            self.budget.poll()?;
+            let _memory = self.budget.reserve(size.saturating_sub(self.layout.piece) * MEMORY_PER_BYTE)?;
+            let (mut buffer, mut batch) = (std::mem::take(&mut self.buffer), std::mem::take(&mut self.batch));
+            let before = self.at;
+            let text = self.source.window(before..before + size, &mut buffer)?;
+            let window = Window { text, is_last: before + text.len() == self.source.len() };
+            // A window that has grown for one long event stops after it.
+            self.read_window::<S>(window, (limit - before).min(self.layout.step), &mut batch)?;
+            (self.buffer, self.batch) = (buffer, batch);
+            size = match size {
+                _ if self.at > before => self.layout.step,
+                MAX_EVENT_BYTES.. => return Err(ending::too_long(self.source, self.layout, before)?.into()),
+                _ => (size * 2).min(MAX_EVENT_BYTES),
+            };
+        }
+        Ok(())
+    }
+
+    /// Gets as far as the window allows, which may be nowhere.
+    fn read_window<S: Syntax>(&mut self, window: Window, limit: usize, batch: &mut Batch) -> Result<(), End> {
+        let (base, text) = (self.at, window.text);
+        batch.clear();
+        let (end, stop) = scan::<S>(window, (0, if self.is_closed { 0 } else { limit }), self.selection, batch, |_| {});
+        self.accept(batch, end, count_lines(&text[..end]))?;
+        let error = match stop {
+            Stop::Limit if self.is_closed => SyntaxError::invalid(end, "this follows the bracket that ends the history"),
+            Stop::Closer if Some(text[end]) == self.layout.closer => {
+                (self.at, self.is_closed) = (self.at + 1, true);
+                return Ok(());
+            }
+            Stop::Closer => SyntaxError::invalid(end, "this bracket closes nothing"),
+            Stop::Exhausted if window.is_last && self.layout.closer.is_some() && !self.is_closed => {
+                return Err(End::CutOff(ending::unclosed_history()));
+            }
+            Stop::Exhausted if window.is_last => return Err(End::Done),
+            Stop::Failed(error) if window.is_last || matches!(error.problem, Problem::Invalid(_)) => error,
+            Stop::Limit | Stop::Exhausted | Stop::Failed(_) => return Ok(()),
+        };
+        let failure = ending::Failure { text, base, event: end, error: &error, is_first: self.position == 0 };
+        Err(End::CutOff(failure.judge(self.source, self.layout)?))
+    }
+
+    /// Pairs the events of the next `length` bytes.
+    fn accept(&mut self, batch: &mut Batch, length: usize, lines: usize) -> Result<(), End> {
+        let count = batch.events.len();
+        if count > 0 {
+            self.chunks.push(Chunk::new(self.at..self.at + length, self.line, self.position));
+            if self.position == 0 {
+                // Later events are longer, as their numbers grow, so this is rarely too few.
+                self.builder.expect(self.source.len() / (length / count) * 9 / 8);
+            }
+        }
+        (self.at, self.line) = (self.at + length, self.line + lines);
+        self.position = self.position.saturating_add(count as Position);
+        batch.feed(&mut self.builder).continue_value().ok_or(End::Done)
+    }
+}
