@@ -9,6 +9,8 @@ mod lexer;
 mod number;
 mod reader;
 mod tagged;
+#[cfg(test)]
+pub(crate) mod tests;
 mod text;
 mod value;
 mod writer;

@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use super::lexer::{Bracket, Lexer, SyntaxError, Token, line_and_column};
 use super::value::{Value, View};
+use super::writer::is_unsafe;
 use super::{number, text};
 use crate::error::Error;
 
@@ -203,6 +204,9 @@ fn assemble(bracket: Bracket, items: Vec<Value>) -> Result<Value, &'static str> 
 
 #[inline(never)]
 fn apply_tag(tag: &str, value: Value) -> Result<Value, &'static str> {
+    if tag.contains(is_unsafe) {
+        return Err("this tag has a control character in it");
+    }
     let Some(namespace) = tag.strip_prefix(':') else { return Ok(Value::tagged(tag, value)) };
     let View::Map(entries) = value.view() else { return Err("a map must follow this namespace") };
     let qualify = |name: &str| match name.strip_prefix("_/") {

@@ -127,7 +127,8 @@ impl Value {
         }
         let name = u128::from_le_bytes(*padded) & ((1 << (8 * len)) - 1);
         let [bytes @ .., _, _] = name.to_le_bytes();
-        (name & u128::from_le_bytes([0x80; 16]) == 0).then_some(Self(Repr::ShortKeyword(Short { bytes, len: len as u8 })))
+        (name & u128::from_le_bytes([0x80; 16]) == 0)
+            .then_some(Self(Repr::ShortKeyword(Short { bytes, len: len as u8 })))
     }
 
     pub(crate) fn symbol(name: &str) -> Self {

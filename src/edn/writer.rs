@@ -119,7 +119,7 @@ fn write_float(f: &mut Formatter<'_>, float: f64) -> fmt::Result {
 }
 
 /// Whether a terminal would act on this character rather than show it: controls, line breaks and reordering marks.
-fn is_unsafe(character: char) -> bool {
+pub(super) fn is_unsafe(character: char) -> bool {
     character.is_control() || matches!(character, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
 }
 

@@ -11,6 +11,8 @@
 mod builder;
 mod event;
 mod fault;
+#[cfg(test)]
+mod pairing_tests;
 
 use std::fmt;
 use std::path::PathBuf;

@@ -31,7 +31,8 @@ impl<'a> Selection<'a> {
     pub fn new(wanted: &'a [FieldPath]) -> Self {
         let mut keys: Vec<_> = Key::NAMES.iter().map(|&name| (name, Vec::new())).collect();
         let mut wants_usual_keys = false;
-        for (slot, name) in wanted.iter().enumerate().filter_map(|(slot, path)| Some((slot, path.0.first()?.as_str()))) {
+        for (slot, name) in wanted.iter().enumerate().filter_map(|(slot, path)| Some((slot, path.0.first()?.as_str())))
+        {
             wants_usual_keys |= matches!(name, "index" | "time") || Key::NAMES.contains(&name);
             match keys.iter_mut().find(|(known, _)| *known == name) {
                 Some((_, slots)) => slots.push(slot),

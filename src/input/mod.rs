@@ -8,12 +8,16 @@
 //! A format is recognised by its content, never by the file's name.
 
 mod batch;
+#[cfg(any(test, fuzzing))]
+pub mod invariants;
 mod jepsen;
 mod relay;
 mod results;
 mod run;
 mod source;
 mod store;
+#[cfg(test)]
+mod tests;
 mod text;
 mod unpack;
 
@@ -24,6 +28,7 @@ pub(crate) use results::stored_knossos_verdict;
 pub(crate) use store::find_histories;
 
 use self::source::Source;
+use self::text::Cuts;
 use crate::edn::Value;
 use crate::error::Halt;
 use crate::history::{FieldPath, History, HistoryBuilder};
@@ -75,7 +80,7 @@ fn read_source(source: Source, wanted: &[FieldPath], budget: &Budget) -> Result<
     let mut history = if source.starts_with(jepsen::MAGIC) {
         jepsen::read(source, wanted, budget)?
     } else {
-        text::read(source, wanted, budget)?
+        text::read(source, Cuts::USUAL, wanted, budget)?
     };
     history.warnings.extend(warning);
     Ok(history)

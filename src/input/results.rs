@@ -54,7 +54,9 @@ fn verdict_in<'a>(reader: &mut Reader<'a>, token: Token<'a>) -> Result<Option<Ve
                 (Token::Atom(b":valid?"), Token::Atom(b":unknown")) => own = Some(Verdict::Unknown),
                 (Token::Atom(b":configs" | b":analyzer"), _) => is_knossos = true,
                 // A checker that threw leaves only its stack trace.
-                (Token::Atom(b":error"), Token::String(trace)) => is_knossos |= memmem::find(trace, b"knossos.").is_some(),
+                (Token::Atom(b":error"), Token::String(trace)) => {
+                    is_knossos |= memmem::find(trace, b"knossos.").is_some()
+                }
                 _ => {}
             }
             nested = nested.max(verdict_in(reader, value)?);

@@ -19,15 +19,15 @@ pub(in crate::input) const MAGIC: &[u8] = b"JEPSEN";
 const LATEST_VERSION: u64 = 1;
 
 /// The magic, a 32-bit version and the 64-bit offset of the index.
-const FILE_HEADER: usize = 18;
+pub(super) const FILE_HEADER: usize = 18;
 /// A 64-bit length that counts the header, a CRC32, a 16-bit type, and padding.
-const BLOCK_HEADER: usize = 28;
+pub(super) const BLOCK_HEADER: usize = 28;
 
-const INDEX: u64 = 1;
-const VALUE: u64 = 2;
-const PARTIAL_MAP: u64 = 3;
-const STREAM: u64 = 4;
-const CHUNKED_VECTOR: u64 = 5;
+pub(super) const INDEX: u64 = 1;
+pub(super) const VALUE: u64 = 2;
+pub(super) const PARTIAL_MAP: u64 = 3;
+pub(super) const STREAM: u64 = 4;
+pub(super) const CHUNKED_VECTOR: u64 = 5;
 
 /// A block of events.
 #[derive(Clone, Copy)]
@@ -140,7 +140,12 @@ impl Archive {
     }
 
     /// Decodes a chunk. The reservation stands for what `visit` keeps of it.
-    pub fn for_each_event(&self, chunk: Chunk, budget: &Budget, mut visit: impl FnMut(Value)) -> Result<Reservation, Halt> {
+    pub fn for_each_event(
+        &self,
+        chunk: Chunk,
+        budget: &Budget,
+        mut visit: impl FnMut(Value),
+    ) -> Result<Reservation, Halt> {
         let mut buffer = Vec::new();
         let block = read_block(&self.source, chunk.offset, &mut buffer, budget)?;
         let mut decoder = Decoder::new(block.data, block.start);
@@ -172,27 +177,33 @@ impl Archive {
 /// A block's header, and its type.
 fn read_header(source: &Source, at: usize) -> Result<([u8; BLOCK_HEADER], u64), Halt> {
     let header = source.window(at..at.saturating_add(BLOCK_HEADER), &mut Vec::new())?.first_chunk().copied();
-    let header: [u8; BLOCK_HEADER] = header.ok_or_else(|| damaged(source.len(), "the file ends before a block that it needs"))?;
+    let header: [u8; BLOCK_HEADER] =
+        header.ok_or_else(|| damaged(source.len(), "the file ends before a block that it needs"))?;
     Ok((header, big_endian(&header[12..14])))
 }
 
 fn read_block<'a>(source: &'a Source, at: usize, buffer: &'a mut Vec<u8>, budget: &Budget) -> Result<Block<'a>, Halt> {
     budget.poll()?;
     let (mut header, kind) = read_header(source, at)?;
-    let (length, checksum) = (offset(&header[..8]), big_endian(&header[8..12]));
+    let (length, expected) = (offset(&header[..8]), big_endian(&header[8..12]));
     if length < BLOCK_HEADER || length > source.len() - at {
         return Err(damaged(at, "this block's length does not fit the file"));
     }
     let memory = budget.reserve(length.saturating_mul(MEMORY_PER_BYTE))?;
     let data = source.window(at + BLOCK_HEADER..at + length, buffer)?;
     header[8..12].fill(0);
-    let mut crc = crc32fast::Hasher::new();
-    crc.update(data);
-    crc.update(&header);
-    if u64::from(crc.finalize()) != checksum {
+    if u64::from(checksum(data, &header)) != expected {
         return Err(damaged(at, "this block's checksum is wrong"));
     }
     Ok(Block { kind, data, start: at + BLOCK_HEADER, memory })
+}
+
+/// `header` has zeros where the checksum goes.
+pub(super) fn checksum(data: &[u8], header: &[u8]) -> u32 {
+    let mut crc = crc32fast::Hasher::new();
+    crc.update(data);
+    crc.update(header);
+    crc.finalize()
 }
 
 pub(super) fn big_endian(bytes: &[u8]) -> u64 {

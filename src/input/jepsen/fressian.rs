@@ -153,7 +153,11 @@ impl<'a> Decoder<'a> {
     /// Notes that the value being read goes this many levels further down.
     fn reach(&mut self, levels: usize) -> Decoded<()> {
         self.deepest = self.deepest.max(self.depth + levels);
-        if self.deepest > MAX_DEPTH { Err(self.damage("values are nested deeper than the limit of 256 levels")) } else { Ok(()) }
+        if self.deepest > MAX_DEPTH {
+            Err(self.damage("values are nested deeper than the limit of 256 levels"))
+        } else {
+            Ok(())
+        }
     }
 
     // Not inlined, so that its locals stay out of the recursive frames.
@@ -170,7 +174,9 @@ impl<'a> Decoder<'a> {
                 self.chunked(code, 0xd0)?;
                 structs::by_identity("[B", address)
             }
-            0xda..=0xe3 => structs::string(&self.chunked(code, 0xda)?).ok_or_else(|| self.damage("a string is malformed"))?,
+            0xda..=0xe3 => {
+                structs::string(&self.chunked(code, 0xda)?).ok_or_else(|| self.damage("a string is malformed"))?
+            }
             0xf5 => true.into(),
             0xf6 => false.into(),
             NIL => Value::NIL,

@@ -5,7 +5,11 @@
 
 mod blocks;
 mod fressian;
+#[cfg(any(test, fuzzing))]
+pub(super) mod sample;
 mod structs;
+#[cfg(test)]
+mod tests;
 
 use std::convert::Infallible;
 use std::ops::ControlFlow;
@@ -45,7 +49,10 @@ pub(super) fn read(source: Source, wanted: &[FieldPath], budget: &Budget) -> Res
         return Err(halt);
     }
     let warning = archive.has_unsealed_block().then(|| {
-        format!("The run was killed or is still going, so only the {} events that it had sealed were checked.", indices.len())
+        format!(
+            "The run was killed or is still going, so only the {} events that it had sealed were checked.",
+            indices.len()
+        )
     });
     let memory = budget.reserve(size_of_val(indices.as_slice()))?;
     let events = StoredEvents { archive, chunks, firsts, indices, recent: Default::default(), _memory: memory };
@@ -112,7 +119,9 @@ impl StoredEvents {
 impl Events for StoredEvents {
     fn event(&self, at: Position) -> Value {
         let number = self.firsts.partition_point(|&first| first <= at).checked_sub(1);
-        number.and_then(|number| self.chunk(number).get((at - self.firsts[number]) as usize).cloned()).unwrap_or_default()
+        number
+            .and_then(|number| self.chunk(number).get((at - self.firsts[number]) as usize).cloned())
+            .unwrap_or_default()
     }
 
     fn line(&self, _: Position) -> Option<usize> {

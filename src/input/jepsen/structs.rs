@@ -120,7 +120,10 @@ pub(super) fn from_bytes(tag: &str, bytes: &[u8], scale: Option<i64>) -> Option<
         "bigdec" => Some(Value::decimal(&integer()?, scale?.try_into().ok()?)),
         _ => {
             let hex = format!("{:032x}", u128::from_be_bytes(bytes.try_into().ok()?));
-            Some(Value::tagged("uuid", [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]].join("-").into()))
+            Some(Value::tagged(
+                "uuid",
+                [&hex[..8], &hex[8..12], &hex[12..16], &hex[16..20], &hex[20..]].join("-").into(),
+            ))
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use memchr::memchr_iter;
 
-use super::pieces::Layout;
+use super::origin;
 use crate::edn::{Problem, SyntaxError, is_blank, line_and_column};
 use crate::error::Error;
 use crate::input::MAX_EVENT_BYTES;
@@ -19,11 +19,11 @@ pub(super) struct Failure<'a> {
 
 impl Failure<'_> {
     /// The warning for a file that merely ends in this event, or else the error.
-    pub fn judge(&self, source: &Source, layout: Layout) -> Result<String, Error> {
-        let (line, column) = place(source, layout, self.base + self.event)?;
+    pub fn judge(&self, source: &Source) -> Result<String, Error> {
+        let (line, column) = place(source, self.base + self.event)?;
         let is_unclosed = matches!(self.error.problem, Problem::Unclosed(_));
         let reach = if is_unclosed { self.text.len() } else { (self.error.at + 1).min(self.text.len()) };
-        let (error_line, error_column) = place(source, layout, self.base + self.error.at)?;
+        let (error_line, error_column) = place(source, self.base + self.error.at)?;
         if has_later_event(&self.text[self.event..reach], column) {
             let cause = format!(
                 "this event runs on into the next, so it lacks a closing bracket or quote (line {error_line}: {})",
@@ -44,14 +44,14 @@ impl Failure<'_> {
     }
 }
 
-/// Whether a later line starts a map no further right than the event did, give or take an enclosing bracket.
+/// Whether a later line starts a map no further right than the event did.
 fn has_later_event(event: &[u8], column: usize) -> bool {
     memchr_iter(b'\n', event).any(|newline| {
         let line = &event[newline + 1..];
-        let indent = line.iter().take(column).take_while(|&&byte| is_blank(byte)).count();
+        let indent = line.iter().take(column - 1).take_while(|&&byte| is_blank(byte)).count();
         match &line[indent..] {
             [b'{', ..] => true,
-            [b'#', tag @ ..] => tag.starts_with(b"jepsen.history.Op") && indent < column,
+            [b'#', tag @ ..] => tag.starts_with(b"jepsen.history.Op"),
             _ => false,
         }
     })
@@ -61,18 +61,19 @@ pub(super) fn unclosed_history() -> String {
     "The bracket that opens the history never closes, so the file may be cut off. All its events were checked.".into()
 }
 
-pub(super) fn too_long(source: &Source, layout: Layout, event: usize) -> Result<Error, Error> {
-    let (line, column) = place(source, layout, event)?;
+pub(super) fn too_long(source: &Source, event: usize) -> Result<Error, Error> {
+    let (line, column) = place(source, event)?;
     let limit = MAX_EVENT_BYTES >> 20;
     let cause = format!("this event is longer than the limit of {limit} MiB, or lacks a closing bracket or quote");
     Ok(Error::input(cause).at(Some(line), Some(column)))
 }
 
 /// The line and column of a byte of the file.
-fn place(source: &Source, layout: Layout, offset: usize) -> Result<(usize, usize), Error> {
+fn place(source: &Source, offset: usize) -> Result<(usize, usize), Error> {
+    const STEP: usize = 256 << 10;
     let (mut line, mut column, mut buffer) = (1, 1, Vec::new());
-    for start in (layout.origin..offset).step_by(layout.piece) {
-        match line_and_column(source.window(start..offset.min(start + layout.piece), &mut buffer)?) {
+    for start in (origin(source)..offset).step_by(STEP) {
+        match line_and_column(source.window(start..offset.min(start + STEP), &mut buffer)?) {
             (1, columns) => column += columns - 1,
             (lines, columns) => (line, column) = (line + lines - 1, columns),
         }

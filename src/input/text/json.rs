@@ -38,7 +38,8 @@ impl Syntax for Json {
         batch.add(selection, |draft| {
             for (name, raw) in &entries {
                 let Some(key) = selection.key(name.as_bytes()) else { continue };
-                let refuse = |cause| SyntaxError::invalid(raw.get().as_ptr().addr() - window.text.as_ptr().addr(), cause);
+                let refuse =
+                    |cause| SyntaxError::invalid(raw.get().as_ptr().addr() - window.text.as_ptr().addr(), cause);
                 if !draft.claim(key) {
                     return Err(refuse("this event has this key twice".into()));
                 }

@@ -8,10 +8,13 @@ mod pieces;
 mod reread;
 mod syntax;
 mod table;
+#[cfg(test)]
+mod tests;
+
+pub(super) use pieces::Cuts;
 
 use self::edn::Edn;
 use self::json::Json;
-use self::pieces::Layout;
 use self::syntax::Syntax;
 use self::table::Table;
 use super::MAX_EVENT_BYTES;
@@ -20,8 +23,6 @@ use crate::error::{Error, Halt};
 use crate::history::{FieldPath, History};
 use crate::limits::Budget;
 
-const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
-
 #[derive(Clone, Copy)]
 enum Format {
     Edn,
@@ -29,23 +30,33 @@ enum Format {
     Table,
 }
 
-pub(super) fn read(source: Source, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
-    let (format, layout) = recognise(&source)?;
-    read_as(format, source, layout, wanted, budget)
+/// Where a text's events are.
+#[derive(Clone, Copy)]
+struct Layout {
+    /// The first byte after any byte-order mark and enclosing bracket.
+    start: usize,
+    /// What closes the enclosing vector or list.
+    closer: Option<u8>,
 }
 
-fn read_as(format: Format, source: Source, layout: Layout, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
-    match format {
-        Format::Edn => pieces::read::<Edn>(source, layout, wanted, budget),
-        Format::Json => pieces::read::<Json>(source, layout, wanted, budget),
-        Format::Table => pieces::read::<Table>(source, layout, wanted, budget),
+pub(super) fn read(source: Source, cuts: Cuts, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
+    match recognise(&source)? {
+        (Format::Edn, layout) => pieces::read::<Edn>(source, layout, cuts, wanted, budget),
+        (Format::Json, layout) => pieces::read::<Json>(source, layout, cuts, wanted, budget),
+        (Format::Table, layout) => pieces::read::<Table>(source, layout, cuts, wanted, budget),
     }
+}
+
+/// The first byte after any byte-order mark.
+fn origin(source: &Source) -> usize {
+    const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+    if source.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 }
 }
 
 /// Looks at more of the text until its first event is in sight.
 fn recognise(source: &Source) -> Result<(Format, Layout), Error> {
     const LOOKAHEAD: usize = 256;
-    let origin = if source.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 };
+    let origin = origin(source);
     let (mut buffer, mut size) = (Vec::new(), 4 * LOOKAHEAD);
     loop {
         let text = source.window(0..size, &mut buffer)?;
@@ -59,7 +70,7 @@ fn recognise(source: &Source) -> Result<(Format, Layout), Error> {
         let start = if closer.is_some() { opening + 1 } else { origin };
         let first = &text[skip_gap(start)..];
         if first.len() >= LOOKAHEAD || text.len() == source.len() || size >= MAX_EVENT_BYTES {
-            return Ok((format_of(first, closer.is_some()), Layout::new(origin, start, closer)));
+            return Ok((format_of(first, closer.is_some()), Layout { start, closer }));
         }
         size *= 4;
     }

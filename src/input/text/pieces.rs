@@ -6,9 +6,9 @@
 
 use std::ops::{ControlFlow, Range};
 
-use super::ending;
 use super::reread::{Chunk, TextEvents};
 use super::syntax::{Stop, Syntax, Window, count_lines, scan};
+use super::{Layout, ending};
 use crate::edn::{Problem, SyntaxError};
 use crate::error::Halt;
 use crate::history::{FieldPath, History, HistoryBuilder, Position};
@@ -18,25 +18,17 @@ use crate::input::source::Source;
 use crate::input::{MAX_EVENT_BYTES, MEMORY_PER_BYTE};
 use crate::limits::Budget;
 
-/// Where a text's events are, and how to cut it up.
+/// How to cut a text up.
 #[derive(Clone, Copy)]
-pub(super) struct Layout {
-    /// The first byte after any byte-order mark.
-    pub origin: usize,
-    /// The first byte after any enclosing bracket.
-    pub start: usize,
-    /// What closes the enclosing vector or list.
-    pub closer: Option<u8>,
+pub(in crate::input) struct Cuts {
     /// The bytes read at a time in order. Few, so that a small file touches few fresh pages.
     pub step: usize,
     /// The bytes that a thread takes at a time: with their events, they fit in its cache.
     pub piece: usize,
 }
 
-impl Layout {
-    pub fn new(origin: usize, start: usize, closer: Option<u8>) -> Self {
-        Self { origin, start, closer, step: 32 << 10, piece: 192 << 10 }
-    }
+impl Cuts {
+    pub const USUAL: Self = Self { step: 32 << 10, piece: 192 << 10 };
 }
 
 /// A text of fewer pieces is done before threads would pay.
@@ -45,6 +37,7 @@ const MIN_PIECES: usize = 8;
 pub(super) fn read<S: Syntax>(
     source: Source,
     layout: Layout,
+    cuts: Cuts,
     wanted: &[FieldPath],
     budget: &Budget,
 ) -> Result<History, Halt> {
@@ -53,6 +46,7 @@ pub(super) fn read<S: Syntax>(
         source: &source,
         selection: &selection,
         layout,
+        cuts,
         budget,
         builder: HistoryBuilder::new(wanted, budget),
         chunks: Vec::new(),
@@ -107,7 +101,7 @@ impl Piece {
         let Some(start) = S::guess_start(text) else { return };
         // A piece also takes an event that starts on its end, where the next piece cannot see a line begin.
         let window = Window { text, is_last: false };
-        let (end, _) = scan::<S>(window, (start, bytes.len() + 1), selection, &mut self.batch, |_| {});
+        let (end, _) = scan::<S>(window, start, bytes.len() + 1, selection, &mut self.batch);
         self.bytes = bytes.start + start..bytes.start + end;
         self.lines = count_lines(&text[start..end]);
     }
@@ -118,6 +112,7 @@ struct Reading<'a> {
     source: &'a Source,
     selection: &'a Selection<'a>,
     layout: Layout,
+    cuts: Cuts,
     budget: &'a Budget,
     builder: HistoryBuilder,
     chunks: Vec<Chunk>,
@@ -133,7 +128,7 @@ struct Reading<'a> {
 
 impl Reading<'_> {
     fn read_all<S: Syntax>(&mut self) -> Result<(), End> {
-        let (source, selection, size) = (self.source, self.selection, self.layout.piece);
+        let (source, selection, size) = (self.source, self.selection, self.cuts.piece);
         let count = source.len().div_ceil(size);
         if count >= MIN_PIECES {
             let mut result = Ok(());
@@ -161,20 +156,20 @@ impl Reading<'_> {
     }
 
     fn read_up_to<S: Syntax>(&mut self, limit: usize) -> Result<(), End> {
-        let mut size = self.layout.step;
+        let mut size = self.cuts.step;
         while self.at < limit {
             self.budget.poll()?;
-            let _memory = self.budget.reserve(size.saturating_sub(self.layout.piece) * MEMORY_PER_BYTE)?;
+            let _memory = self.budget.reserve(size.saturating_sub(self.cuts.piece) * MEMORY_PER_BYTE)?;
             let (mut buffer, mut batch) = (std::mem::take(&mut self.buffer), std::mem::take(&mut self.batch));
             let before = self.at;
             let text = self.source.window(before..before + size, &mut buffer)?;
             let window = Window { text, is_last: before + text.len() == self.source.len() };
             // A window that has grown for one long event stops after it.
-            self.read_window::<S>(window, (limit - before).min(self.layout.step), &mut batch)?;
+            self.read_window::<S>(window, (limit - before).min(self.cuts.step), &mut batch)?;
             (self.buffer, self.batch) = (buffer, batch);
             size = match size {
-                _ if self.at > before => self.layout.step,
-                MAX_EVENT_BYTES.. => return Err(ending::too_long(self.source, self.layout, before)?.into()),
+                _ if self.at > before => self.cuts.step,
+                MAX_EVENT_BYTES.. => return Err(ending::too_long(self.source, before)?.into()),
                 _ => (size * 2).min(MAX_EVENT_BYTES),
             };
         }
@@ -185,10 +180,12 @@ impl Reading<'_> {
     fn read_window<S: Syntax>(&mut self, window: Window, limit: usize, batch: &mut Batch) -> Result<(), End> {
         let (base, text) = (self.at, window.text);
         batch.clear();
-        let (end, stop) = scan::<S>(window, (0, if self.is_closed { 0 } else { limit }), self.selection, batch, |_| {});
+        let (end, stop) = scan::<S>(window, 0, if self.is_closed { 0 } else { limit }, self.selection, batch);
         self.accept(batch, end, count_lines(&text[..end]))?;
         let error = match stop {
-            Stop::Limit if self.is_closed => SyntaxError::invalid(end, "this follows the bracket that ends the history"),
+            Stop::Limit if self.is_closed => {
+                SyntaxError::invalid(end, "this follows the bracket that ends the history")
+            }
             Stop::Closer if Some(text[end]) == self.layout.closer => {
                 (self.at, self.is_closed) = (self.at + 1, true);
                 return Ok(());
@@ -201,8 +198,9 @@ impl Reading<'_> {
             Stop::Failed(error) if window.is_last || matches!(error.problem, Problem::Invalid(_)) => error,
             Stop::Limit | Stop::Exhausted | Stop::Failed(_) => return Ok(()),
         };
-        let failure = ending::Failure { text, base, event: end, error: &error, is_first: self.position == 0 };
-        Err(End::CutOff(failure.judge(self.source, self.layout)?))
+        let event = text.len() - text[end..].trim_ascii_start().len();
+        let failure = ending::Failure { text, base, event, error: &error, is_first: self.position == 0 };
+        Err(End::CutOff(failure.judge(self.source)?))
     }
 
     /// Pairs the events of the next `length` bytes.

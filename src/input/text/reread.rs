@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::syntax::{Syntax, Window, count_lines, scan};
+use super::syntax::{Syntax, Window, count_lines};
 use crate::edn::Value;
 use crate::history::{Events, FieldPath, Position};
 use crate::input::batch::{Batch, Selection};
@@ -36,14 +36,20 @@ impl Chunk {
     fn locate<S: Syntax>(&self, source: &Source) -> Vec<Spot> {
         let mut buffer = Vec::new();
         let text = source.window(self.bytes.clone(), &mut buffer).unwrap_or_default();
-        let wanted = [FieldPath(vec!["index".into()])];
+        let (window, wanted) = (Window { text, is_last: true }, [FieldPath(vec!["index".into()])]);
+        let (with_index, without) = (Selection::new(&wanted), Selection::new(&[]));
         let (mut batch, mut spots) = (Batch::default(), Vec::new());
-        let (mut line, mut counted) = (self.line, 0);
-        scan::<S>(Window { text, is_last: true }, (0, text.len()), &Selection::new(&wanted), &mut batch, |start| {
+        let (mut at, mut line, mut counted) = (0, self.line, 0);
+        while let Ok(start) = S::skip_gap(text, at)
+            && start < text.len()
+        {
+            // The first reading skipped `:index`, so it may be unreadable.
+            let read = S::event(window, start, &with_index, &mut batch);
+            let Ok(end) = read.or_else(|_| S::event(window, start, &without, &mut batch)) else { break };
             line += count_lines(&text[counted..start]);
-            counted = start;
+            (at, counted) = (end, start);
             spots.push(Spot { start: self.bytes.start + start, line, index: None });
-        });
+        }
         for field in &batch.fields {
             spots[field.event as usize].index = field.value.as_i64();
         }

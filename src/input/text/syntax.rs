@@ -49,13 +49,13 @@ pub(super) enum Stop {
     Failed(Box<SyntaxError>),
 }
 
-/// Reads the events that start in `at..limit`, and tells `found` where each starts. Returns where to go on from.
+/// Reads the events that start in `at..limit`. Returns where to go on from.
 pub(super) fn scan<S: Syntax>(
     window: Window,
-    (mut at, limit): (usize, usize),
+    mut at: usize,
+    limit: usize,
     selection: &Selection,
     batch: &mut Batch,
-    mut found: impl FnMut(usize),
 ) -> (usize, Stop) {
     loop {
         at = match S::skip_gap(window.text, at) {
@@ -66,7 +66,7 @@ pub(super) fn scan<S: Syntax>(
             Err(error) => return (at, Stop::Failed(error)),
         };
         match S::event(window, at, selection, batch) {
-            Ok(end) => found(std::mem::replace(&mut at, end)),
+            Ok(end) => at = end,
             Err(error) => return (at, Stop::Failed(error)),
         }
     }

@@ -13,7 +13,8 @@ use crate::input::batch::{Batch, Key, Selection};
 
 pub(super) struct Table;
 
-const COLUMNS: [(Key, &str); 4] = [(Key::PROCESS, "process"), (Key::TYPE, "type"), (Key::F, "f"), (Key::VALUE, "value")];
+const COLUMNS: [(Key, &str); 4] =
+    [(Key::PROCESS, "process"), (Key::TYPE, "type"), (Key::F, "f"), (Key::VALUE, "value")];
 
 /// Whether a line starts with a process and a type. After a number any keyword will do, so that a mistyped event is
 /// refused and not taken for more of an error.
@@ -86,15 +87,21 @@ impl Row {
         };
         let fourth = tabs.next();
         let columns = [at..first, first + 1..second, second + 1..third, third + 1..fourth.unwrap_or(end)];
-        while fourth.is_some() && end < text.len() && !starts_event(&text[end + 1..]) {
+        while fourth.is_some() && end < text.len() && !starts_event(&text[end + 1..]) && !is_stump(&text[end + 1..]) {
             end = line_end(text, end + 1);
         }
-        if end == text.len() && !is_last {
+        if !is_last && (end == text.len() || is_stump(&text[end + 1..])) {
             return Err(SyntaxError::unclosed(at, "line"));
         }
         let is_unterminated = touches_end && fourth.is_none();
         Ok(Self { columns, error: fourth.map(|tab| tab + 1), end: text.len().min(end + 1), is_unterminated })
     }
+}
+
+/// Whether the rest of the text is the start of an event that was cut off before its type.
+fn is_stump(rest: &[u8]) -> bool {
+    let digits = rest.iter().take_while(|byte| byte.is_ascii_digit()).count();
+    digits > 0 && matches!(rest[digits..], [] | [b'\t'])
 }
 
 fn line_end(text: &[u8], at: usize) -> usize {

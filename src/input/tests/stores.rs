@@ -1,0 +1,160 @@
+//! Runs as Jepsen stores them.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::{message, read, shipped_run, shipped_store, summary};
+use crate::edn::tests::edn;
+use crate::edn::{Value, View};
+use crate::history::{FieldPath, History};
+use crate::input::{find_histories, read_path, stored_knossos_verdict};
+use crate::limits::Budget;
+
+fn read_run(path: &Path) -> History {
+    read_path(path, &[FieldPath(vec!["revision".into()])], &Budget::unlimited()).unwrap()
+}
+
+fn write(folder: &Path, name: &str, content: impl AsRef<[u8]>) {
+    let path = folder.join(name);
+    fs::create_dir_all(path.parent().unwrap()).unwrap();
+    fs::write(path, content).unwrap();
+}
+
+/// Equal, or the same kind of thing among those that equal nothing else.
+fn alike(left: &Value, right: &Value) -> bool {
+    match (left.view(), right.view()) {
+        (View::Tagged("object", a), View::Tagged("object", b)) if a.as_slice().unwrap()[0].as_str().is_some() => {
+            a.as_slice().unwrap()[0] == b.as_slice().unwrap()[0]
+        }
+        (View::Map(a), View::Map(b)) => {
+            a.len() == b.len() && a.iter().all(|(key, a)| b.iter().any(|(other, b)| key == other && alike(a, b)))
+        }
+        _ => left == right || left.to_string() == right.to_string(),
+    }
+}
+
+/// `PINE_TEST_STORE` names another store to try.
+#[test]
+fn a_runs_files_hold_the_same_history() {
+    let store = std::env::var_os("PINE_TEST_STORE").map_or_else(shipped_store, PathBuf::from);
+    let runs = find_histories(&store).into_iter().map(Result::unwrap);
+    let runs: Vec<_> = runs.filter(|run| run.join("history.edn").exists()).collect();
+    assert!(!runs.is_empty());
+    for run in runs {
+        let binary = read_run(&run.join("test.jepsen"));
+        let text = fs::read_to_string(run.join("history.edn")).unwrap();
+        let text = read(text.replace(":with space", r#"#pine/keyword "with space""#));
+        for at in 0..text.event_count {
+            assert!(alike(&text.event(at), &binary.event(at)), "{}\n{}", text.event(at), binary.event(at));
+        }
+        for other in [text, read_run(&run.join("history.txt"))] {
+            assert_eq!((other.event_count, &other.asides), (binary.event_count, &binary.asides));
+            assert_eq!((&other.processes, &other.functions), (&binary.processes, &binary.functions));
+            for (a, b) in other.operations.iter().zip(&binary.operations) {
+                assert_eq!((a.invoked, a.completed, a.completion, a.f), (b.invoked, b.completed, b.completion, b.f));
+                assert!(alike(&a.value, &b.value), "{} and {}", a.value, b.value);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_run_falls_back_and_says_so() {
+    let (source, folder) = (shipped_run("b-independent-stale"), tempfile::tempdir().unwrap());
+    let (run, whole) = (folder.path(), read_run(&source));
+    let original = |name| fs::read(source.join(name)).unwrap();
+    let expect = |used: &str, warning: &str| {
+        let history = read_run(run);
+        assert_eq!((summary(&history), history.file), (summary(&whole), Some(run.join(used))));
+        assert_eq!(history.warnings.concat(), warning);
+    };
+    assert!(
+        message(read_path(run, &[], &Budget::unlimited())).ends_with("has no history.edn, test.jepsen or history.txt")
+    );
+    write(run, "history.txt", original("history.txt"));
+    expect(
+        "history.txt",
+        "Read history.txt, because the run has no history.edn. It has no hints or other extra fields.",
+    );
+    write(run, "test.jepsen", original("test.jepsen"));
+    expect("test.jepsen", "Read test.jepsen, because the run has no history.edn.");
+    for length in [0, 1000] {
+        write(run, "history.edn", &original("history.edn")[..length]);
+        expect("test.jepsen", "Read test.jepsen, because history.edn is incomplete.");
+    }
+    write(run, "history.edn", "{:a}\n");
+    expect("test.jepsen", "Read test.jepsen, because history.edn cannot be read (line 1: this key has no value).");
+    write(run, "history.edn", original("history.edn"));
+    expect("history.edn", "");
+}
+
+#[test]
+fn an_empty_file_does_not_hide_an_unreadable_one() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, content) in [("history.edn", ""), ("test.jepsen", "JEPSEN"), ("history.txt", "0\t:ok\t:read\t1\n")] {
+        write(folder.path(), name, content);
+    }
+    let message = message(read_path(folder.path(), &[], &Budget::unlimited()));
+    assert!(
+        message.contains("test.jepsen: unreadable at byte 6: the file ends in its header; also, history.txt cannot")
+    );
+}
+
+fn found(root: &Path) -> Vec<String> {
+    let name = |path: PathBuf| path.strip_prefix(root).unwrap().display().to_string();
+    find_histories(root).into_iter().map(|path| name(path.unwrap())).collect()
+}
+
+#[test]
+#[cfg(unix)]
+fn each_run_is_found_once_under_its_own_name() {
+    let folder = tempfile::tempdir().unwrap();
+    let store = folder.path().join("store");
+    let files = [
+        "my test/20240101T000000.000Z/history.edn",
+        "my test/20240101T000000.000Z/independent/1/history.edn",
+        "my test/20240102T000000.000Z/jepsen.log",
+        "independent/copy/test.jepsen",
+        "independent/copy/independent/1/history.edn",
+        "notes.edn",
+        "../elsewhere/run/history.txt",
+    ];
+    files.into_iter().for_each(|file| write(&store, file, ""));
+    let run = "my test/20240101T000000.000Z";
+    for (target, link) in
+        [(run, "latest"), (run, "current"), (".", "loop"), ("gone", "broken"), ("../elsewhere", "old")]
+    {
+        std::os::unix::fs::symlink(target, store.join(link)).unwrap();
+    }
+    assert_eq!(found(&store), ["independent/copy", run, "my test/20240102T000000.000Z", "old/run"]);
+    assert_eq!(found(&store.join("latest")), [""]);
+}
+
+#[test]
+fn a_folder_without_runs_gives_its_history_files() {
+    let folder = tempfile::tempdir().unwrap();
+    assert!(find_histories(folder.path())[0].as_ref().unwrap_err().cause().contains("holds no Jepsen run"));
+    for file in ["b.edn", "a/c.jsonl.gz", "README.txt", "results.edn", "._b.edn"] {
+        write(folder.path(), file, "");
+    }
+    assert_eq!(found(folder.path()), ["a/c.jsonl.gz", "b.edn"]);
+}
+
+#[test]
+fn knossos_verdict_is_told_from_other_checkers() {
+    assert_eq!(stored_knossos_verdict(&shipped_run("e-types").join("test.jepsen")), Some(true.into()));
+    assert_eq!(stored_knossos_verdict(&shipped_run("b-independent-stale")), Some(false.into()));
+    let cases = [
+        ("{:valid? false, :stats {:valid? false}, :mine {:configs (), :valid? true}}", Some("true")),
+        ("{:results {0 {:valid? true, :configs ()}, [1] {:valid? :unknown, :analyzer :wgl}}}", Some(":unknown")),
+        (r#"{:linear {:valid? :unknown, :error "OutOfMemoryError at knossos.wgl"}}"#, Some(":unknown")),
+        ("{:valid? true, :stats {:valid? true}}", None),
+        ("{:valid? true, :configs (", None),
+    ];
+    let folder = tempfile::tempdir().unwrap();
+    for (results, verdict) in cases {
+        write(folder.path(), "results.edn", results);
+        assert_eq!(stored_knossos_verdict(folder.path()), verdict.map(edn), "{results}");
+    }
+    assert_eq!(stored_knossos_verdict(&folder.path().join("other.edn")), None);
+}

@@ -1,0 +1,203 @@
+use fastrand::Rng;
+
+use super::{edn, ordinary};
+use crate::edn::tests::random_text;
+use crate::history::FieldPath;
+use crate::input::batch::{Batch, Selection};
+use crate::input::invariants;
+use crate::input::tests::{mutate, read, refusal, summary};
+
+const INVOKE: &str = "{:process 0, :type :invoke, :f :write, :value 12}";
+const OK: &str = "{:process 0, :type :ok, :f :write, :value 12}";
+
+fn random_event(rng: &mut Rng, process: usize, kind: &str, separator: &str) -> String {
+    let mut entries = vec![
+        format!(":index {}", rng.u32(..)),
+        format!(":process {process}"),
+        format!(":type :{kind}"),
+        ":f :write".into(),
+        format!(":value {}", random_text(rng, 3, false)),
+    ];
+    let extras = [":revision", ":time", ":error", ":values"].map(|key| format!("{key} {}", random_text(rng, 2, false)));
+    entries.extend(extras.into_iter().filter(|_| rng.u8(..3) == 0));
+    if rng.u8(..8) == 0 {
+        entries.push(format!(":exception [\n{OK}\n{INVOKE}\n]"));
+    }
+    rng.shuffle(&mut entries);
+    format!("{{{}}}", entries.join(separator))
+}
+
+fn random_edn(rng: &mut Rng) -> String {
+    let (open, close) = rng.choice([("", "\n"), ("", ""), ("[", "]\n"), ("; a {note\n(", ")")]).unwrap();
+    let between = rng.choice(["\n", "\n", "\r\n", " ", "\n\n ; {\"\n", "\n#jepsen.history.Op", "\n#_"]).unwrap();
+    let between = if between.ends_with("#_") { format!("{between}\n{OK}\n") } else { between.into() };
+    let separator = rng.choice([", ", ", ", " ", ",\n "]).unwrap();
+    let events: Vec<_> = (0..40).map(|i| random_event(rng, i / 2, ["invoke", "ok"][i % 2], separator)).collect();
+    format!("{open}{}{close}", events.join(&between))
+}
+
+fn random_json(rng: &mut Rng) -> String {
+    let values = ["1", "-2.5e3", "null", r#""}\n{""#, "[1,\n{\"a\": {}},\n{}]", "true"];
+    let (open, between, close) = rng.choice([("", "\n", "\n"), ("[", ",", "]"), ("[\n  ", ",\n  ", "\n]\n")]).unwrap();
+    let event = |i: usize| {
+        let (kind, value) = (["invoke", "ok"][i % 2], rng.choice(values).unwrap());
+        format!(r#"{{"process": {}, "type": "{kind}", "f": "write", "value": {value}}}"#, i / 2)
+    };
+    format!("{open}{}{close}", (0..40).map(event).collect::<Vec<_>>().join(between))
+}
+
+fn random_table(rng: &mut Rng) -> String {
+    let errors = ["", "", "\t:timeout", "\tfirst\n12 second\tline\n\n{third"];
+    let line = |i: usize| {
+        let (value, error) = (random_text(rng, 2, true), rng.choice(errors).unwrap());
+        format!("{}\t:{}\t:write\t{value}{error}\n", i / 2, ["invoke", "ok"][i % 2])
+    };
+    (0..40).map(line).collect()
+}
+
+#[test]
+fn the_fast_path_agrees_with_the_general_reader() {
+    let paths =
+        |names: &[&str]| names.iter().map(|name| FieldPath(name.split('.').map(Into::into).collect())).collect();
+    let selections: [Vec<_>; 3] = [paths(&[]), paths(&["revision", "error.k0"]), paths(&["index", "value.k1"])];
+    let (mut rng, mut accepted) = (Rng::with_seed(3), 0);
+    for round in 0..30_000 {
+        let mut text = (random_event(&mut rng, round, "ok", ", ") + &"\n".repeat(20)).into_bytes();
+        if round % 2 == 0 {
+            mutate(&mut rng, &mut text);
+        }
+        let selection = Selection::new(&selections[round % 3]);
+        let (mut fast, mut general) = (Batch::default(), Batch::default());
+        if let Ok(end) = fast.add(&selection, |draft| ordinary::read_event(&text, 0, draft).ok_or(())) {
+            let general_end = general.add(&selection, |draft| edn::read_event(&text, 0, draft));
+            let shown = String::from_utf8_lossy(&text);
+            assert_eq!((Ok(end), format!("{fast:?}")), (general_end, format!("{general:?}")), "{shown}");
+            accepted += 1;
+        }
+    }
+    assert!(accepted > 15_000, "the fast path took only {accepted} events");
+}
+
+#[test]
+fn cutting_a_text_into_pieces_changes_nothing() {
+    let mut rng = Rng::with_seed(4);
+    for generate in [random_edn, random_edn, random_json, random_table].repeat(60) {
+        let mut text = generate(&mut rng).into_bytes();
+        let history = read(&text);
+        assert_eq!((history.operations.len(), history.warnings), (20, vec![]));
+        invariants::text(&text);
+        invariants::text(&text[..rng.usize(..text.len())]);
+        mutate(&mut rng, &mut text);
+        invariants::text(&text);
+    }
+}
+
+#[test]
+fn damaged_values_print_as_they_read() {
+    let mut rng = Rng::with_seed(5);
+    for _ in 0..20_000 {
+        let mut text = random_text(&mut rng, 2, false).into_bytes();
+        mutate(&mut rng, &mut text);
+        invariants::value(&text);
+    }
+}
+
+#[test]
+fn a_file_cut_anywhere_in_its_last_event_is_read_up_to_it() {
+    let last_edn =
+        r#"#jepsen.history.Op{:process 0, :type :ok, :f :write, :value [-1.5E3 "é\n" \a #{nil} #a/b {}], :x 1}"#;
+    let json = r#"{"process":0,"type":"invoke","f":"write","value":12}"#;
+    let cases = [
+        (format!("{INVOKE}\n"), last_edn),
+        (format!("[{INVOKE}\n "), "{:process 0,\n  :type :ok,\n  :exception\n  {:op\n   {:type :ok}},\n  :value 12}"),
+        (format!("{json}\n"), r#"{"process":0,"type":"ok","f":"write","value":[-1.5e3,"é\u00e9",null]}"#),
+        ("0\t:invoke\t:write\t12\n".into(), "0\t:ok\t:write\t123\n"),
+        ("0\t:invoke\t:write\t12\tan error\n".into(), "0\t:ok\t:write\t[1 2]"),
+    ];
+    for (start, last) in cases {
+        for length in 1..last.len() {
+            let history = read(&[start.as_bytes(), &last.as_bytes()[..length]].concat());
+            assert_eq!(summary(&history), ["0 :write 12 Missing"], "{length} bytes of {last}");
+            assert_eq!(
+                history.warnings,
+                ["The file is cut off in the event on line 2, so it was checked up to that event."]
+            );
+        }
+    }
+    assert!(read(format!("[{INVOKE}\n{OK}\n")).warnings[0].contains("never closes"));
+}
+
+#[test]
+fn a_mistake_never_swallows_the_rest() {
+    let rest = format!("{OK}\n{INVOKE}\n{OK}\n");
+    for broken in ["{:process 1, :type :invoke, :value [1 2", "{:process 1, :value \"a}", "{:process 1, :type :invoke"]
+    {
+        let message = refusal(format!("{INVOKE}\n{broken}\n{rest}"));
+        assert!(message.starts_with("line 2, column 1: this event runs on into the next"), "{message}");
+    }
+    let one_line = format!("[{INVOKE} {{:process 1, :value \"a}} {OK}]");
+    assert_eq!(refusal(one_line), "line 1, column 72: this string never ends");
+}
+
+#[test]
+fn syntax_errors_name_their_place() {
+    let cases = [
+        ("{:process 0, :type :ok, :value 1x}", "32: \"1x\" is not a number"),
+        ("{:process 0, :type :ok, :value 1, :value 2}", "35: this event has this key twice"),
+        ("{:process 0, :type :ok, :value :with two spaces}", "38: expected a key, but found a symbol"),
+        ("{:process 0, :type :ok, :value}", "25: this key has no value"),
+        ("{:process 0, :type :ok, :error (]}", "33: expected ) to close the list, but found ]"),
+        ("INFO jepsen.core - Run complete", "1: expected an event"),
+        ("]", "1: this bracket closes nothing"),
+    ];
+    for (line, message) in cases {
+        let refusal = refusal(format!("\u{feff}{INVOKE}\n{line}\n{OK}\n"));
+        assert!(refusal.starts_with(&format!("line 2, column {message}")), "{refusal}");
+    }
+    assert_eq!(
+        refusal(format!("[{INVOKE}]\n{OK}")),
+        "line 2, column 1: this follows the bracket that ends the history"
+    );
+    assert_eq!(refusal(b"{:value \"\xe9\"}\n"), "line 1, column 9: this text is not UTF-8; save the file as UTF-8");
+    assert_eq!(refusal(format!("\n{OK}\n{{]")), "line 2: process 0 completes with :ok, but has no open invocation");
+    assert_eq!(refusal("{\"type\": \"ok\",\n \"f\" 1}\n"), "line 2, column 6: this is not JSON: expected `:`");
+    assert_eq!(refusal("0\t:invoke\t:read\tnil\n0\t:ok\t:read\t1x\n"), "line 2, column 13: \"1x\" is not a number");
+    let deep = format!("{{:error {}}}\n", "[".repeat(100_000));
+    assert!(refusal(deep).ends_with("nested deeper than the limit of 256 levels"));
+}
+
+#[test]
+fn what_no_verdict_needs_may_be_unreadable() {
+    let history = read(
+        "{:value {:odd}, :process :nemesis, :type :info}\n\
+         {:process 0, :type :invoke, :f :read, :error [1x], :exception {:type :ok, :index 9}}\n",
+    );
+    assert_eq!(summary(&history), ["0 :read nil Missing"]);
+    assert_eq!(history.event(0).to_string(), r#"{:index 0, :value "{:odd}", :process :nemesis, :type :info}"#);
+    assert_eq!((history.index(1), history.line(1)), (1, Some(2)));
+}
+
+#[test]
+fn json_strings_become_keywords_only_where_they_stand_for_one() {
+    let history = read(
+        r#"[{"process": "nemesis", "type": "info", "f": "start"},
+            {"process": 0, "type": "invoke", "f": "txn", "value": [["read", "x", null]]},
+            {"process": 1, "type": "invoke", "f": "txn", "value": [7, [["write", "x", 1]]]},
+            {"process": 2, "type": "invoke", "f": "add", "value": [["read", 18446744073709551617, {"a": 1.0}]]}]"#,
+    );
+    let expected = [
+        r#"0 :txn [[:read "x" nil]] Missing"#,
+        r#"1 :txn [7 [[:write "x" 1]]] Missing"#,
+        r#"2 :add [["read" 18446744073709551617N {:a 1.0}]] Missing"#,
+    ];
+    assert_eq!((summary(&history), history.asides), (expected.map(String::from).to_vec(), vec![0]));
+}
+
+#[test]
+fn a_tables_error_may_span_lines() {
+    let history = read("0\t:invoke\t:write\t:a b\r\n0\t:info\t:write\t1\tboom\n2\tmore\n1\t:invoke\t:read\tnil");
+    assert_eq!(summary(&history), [r#"0 :write #pine/keyword "a b" Info"#, "1 :read nil Missing"]);
+    assert_eq!(history.event(1).get("error"), Some(&"boom\n2\tmore".into()));
+    assert_eq!(history.line(2), Some(4));
+    assert!(refusal("0\t:invoke\t:read\tnil\nstray\n").starts_with("line 2, column 1: expected a process"));
+}
