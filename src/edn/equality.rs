@@ -70,6 +70,7 @@ impl Hash for Value {
     fn hash<H: Hasher>(&self, state: &mut H) {
         match self.0 {
             Repr::Int(integer) => state.write_i64(integer),
+            Repr::ShortKeyword(text) | Repr::ShortString(text) => text.hash(state),
             _ => hash(self, state),
         }
     }

@@ -22,15 +22,17 @@ use super::number::Decimal;
 #[derive(Clone, Default)]
 pub struct Value(pub(super) Repr);
 
-/// Sixteen bytes. Each value has one representation, so a short keyword is never on the heap.
+/// A tag and one 64-bit word in every case, which lets the compiler keep a value in two registers.
+///
+/// Each value has one representation, so a short keyword is never on the heap.
 #[derive(Clone, Default)]
 pub(super) enum Repr {
     #[default]
     Nil,
-    Bool(bool),
+    False,
+    True,
     Int(i64),
-    Float(f64),
-    Char(char),
+    FloatBits(u64),
     ShortString(Short),
     ShortKeyword(Short),
     /// A vector of two, as `[old new]` and `[key value]` are, in one allocation.
@@ -44,6 +46,7 @@ pub(super) enum Node {
     BigInt(BigInt),
     Ratio(Box<[BigInt; 2]>),
     Decimal(Box<Decimal>),
+    Char(char),
     String(Box<str>),
     Keyword(Box<str>),
     Symbol(Box<str>),
@@ -56,24 +59,20 @@ pub(super) enum Node {
     Foreign(u64, Box<str>),
 }
 
-const SHORT: usize = 14;
-
-/// Text stored in place, padded with zeros.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Short {
-    bytes: [u8; SHORT],
-    len: u8,
-}
+/// Up to eight bytes of text, padded with zeros.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Short(u64);
 
 impl Short {
+    #[inline]
     fn new(text: &str) -> Option<Self> {
-        let mut bytes = [0; SHORT];
-        bytes.get_mut(..text.len())?.copy_from_slice(text.as_bytes());
-        Some(Self { bytes, len: text.len() as u8 })
+        let fits = text.len() <= 8 && !text.ends_with('\0');
+        fits.then(|| Self(text.bytes().rfold(0, |word, byte| word << 8 | u64::from(byte)).to_le()))
     }
 
     fn as_str(&self) -> &str {
-        str::from_utf8(&self.bytes[..usize::from(self.len)]).expect("copied whole from a str")
+        let len = 8 - u64::from_le(self.0).leading_zeros() as usize / 8;
+        str::from_utf8(&bytemuck::bytes_of(&self.0)[..len]).expect("copied whole from a str")
     }
 }
 
@@ -115,20 +114,15 @@ impl Value {
     }
 
     /// A keyword, from its name without the colon.
+    #[inline]
     pub fn keyword(name: &str) -> Self {
         Short::new(name).map_or_else(|| Self::heap(Node::Keyword(name.into())), |name| Self(Repr::ShortKeyword(name)))
     }
 
-    /// The keyword named by the first `len` bytes of `padded`, if that name is short and ASCII. Takes no branch on `len`.
+    /// The keyword whose name is the nonzero low bytes of `word`, if they are ASCII.
     #[inline]
-    pub(crate) fn short_keyword(padded: &[u8; 16], len: usize) -> Option<Self> {
-        if !(1..=SHORT).contains(&len) {
-            return None;
-        }
-        let name = u128::from_le_bytes(*padded) & ((1 << (8 * len)) - 1);
-        let [bytes @ .., _, _] = name.to_le_bytes();
-        (name & u128::from_le_bytes([0x80; 16]) == 0)
-            .then_some(Self(Repr::ShortKeyword(Short { bytes, len: len as u8 })))
+    pub(crate) fn packed_keyword(word: u64) -> Option<Self> {
+        word.to_le_bytes().is_ascii().then_some(Self(Repr::ShortKeyword(Short(word.to_le()))))
     }
 
     pub(crate) fn symbol(name: &str) -> Self {
@@ -136,7 +130,7 @@ impl Value {
     }
 
     pub(crate) fn character(character: char) -> Self {
-        Self(Repr::Char(character))
+        Self::heap(Node::Char(character))
     }
 
     /// A vector.
@@ -205,10 +199,10 @@ impl Value {
     pub(crate) fn view(&self) -> View<'_> {
         match &self.0 {
             Repr::Nil => View::Nil,
-            Repr::Bool(truth) => View::Bool(*truth),
+            Repr::False => View::Bool(false),
+ Repr::True => View::Bool(true),
             Repr::Int(integer) => View::Int(*integer),
-            Repr::Float(float) => View::Float(*float),
-            Repr::Char(character) => View::Char(*character),
+            Repr::FloatBits(bits) => View::Float(f64::from_bits(*bits)),
             Repr::ShortString(text) => View::String(text.as_str()),
             Repr::ShortKeyword(name) => View::Keyword(name.as_str()),
             Repr::Pair(pair) => View::Vector(pair.as_slice()),
@@ -224,7 +218,7 @@ impl Value {
 
     /// The boolean, if this is one.
     pub fn as_bool(&self) -> Option<bool> {
-        if let Repr::Bool(truth) = self.0 { Some(truth) } else { None }
+        if let View::Bool(truth) = self.view() { Some(truth) } else { None }
     }
 
     /// The integer, if this is one that fits.
@@ -279,8 +273,12 @@ impl Value {
 
     /// What a map or record holds under the keyword of this name.
     pub fn get(&self, name: &str) -> Option<&Self> {
-        let wanted = Self::keyword(name);
-        self.entries()?.iter().find(|(key, _)| *key == wanted).map(|(_, value)| value)
+        let short = Short::new(name);
+        let is_wanted = |key: &Self| match key.0 {
+            Repr::ShortKeyword(key) => Some(key) == short,
+            _ => short.is_none() && key.as_keyword() == Some(name),
+        };
+        self.entries()?.iter().find(|(key, _)| is_wanted(key)).map(|(_, value)| value)
     }
 
     pub(crate) fn foreign_id(&self) -> Option<u64> {
@@ -318,6 +316,7 @@ impl Node {
             Self::BigInt(integer) => View::BigInt(integer),
             Self::Ratio(terms) => View::Ratio(terms),
             Self::Decimal(decimal) => View::Decimal(decimal),
+            Self::Char(character) => View::Char(*character),
             Self::String(text) => View::String(text),
             Self::Keyword(name) => View::Keyword(name),
             Self::Symbol(name) => View::Symbol(name),
@@ -349,13 +348,13 @@ impl From<i64> for Value {
 
 impl From<bool> for Value {
     fn from(truth: bool) -> Self {
-        Self(Repr::Bool(truth))
+        Self(if truth { Repr::True } else { Repr::False })
     }
 }
 
 impl From<f64> for Value {
     fn from(float: f64) -> Self {
-        if float.is_nan() { Self::heap(Node::NaN) } else { Self(Repr::Float(float)) }
+        if float.is_nan() { Self::heap(Node::NaN) } else { Self(Repr::FloatBits(float.to_bits())) }
     }
 }
 

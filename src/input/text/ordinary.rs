@@ -50,6 +50,7 @@ struct Cursor<'a>(&'a [u8]);
 
 /// Each byte of a word set to one.
 const ONES: u64 = u64::MAX / 0xff;
+const HIGH_BITS: u64 = ONES * 0x80;
 
 /// How deep the vectors read here may nest: enough for `[key [old new]]` and a transaction under a key.
 const VECTOR_DEPTH: usize = 3;
@@ -64,6 +65,12 @@ impl<'a> Cursor<'a> {
             }
             _ => false,
         }
+    }
+
+    /// The next eight bytes, the first lowest.
+    #[inline(always)]
+    fn word(self) -> Option<u64> {
+        self.0.first_chunk().copied().map(u64::from_le_bytes)
     }
 
     #[inline(always)]
@@ -93,16 +100,20 @@ impl<'a> Cursor<'a> {
 
     #[inline(always)]
     fn name(&mut self) -> Option<&'a [u8]> {
+        // Lower-case letters are passed without a branch on how many they are.
+        let word = self.word()? & !HIGH_BITS;
+        let is_letter = (word + ONES * u64::from(0x80 - b'a')) & !(word + ONES * u64::from(0x7f - b'z'));
+        let letters = ((!is_letter & HIGH_BITS).trailing_zeros() / 8) as usize;
         let name;
-        (name, self.0) = self.0.split_at(self.0.iter().position(|&byte| is_delimiter(byte))?);
+        (name, self.0) = self.0.split_at(letters + self.0[letters..].iter().position(|&byte| is_delimiter(byte))?);
         Some(name)
     }
 
     /// Passes up to eight digits. Returns how many, and their values in the low bytes of a word.
     #[inline(always)]
     fn digits(&mut self) -> Option<(usize, u64)> {
-        let values = u64::from_le_bytes(*self.0.first_chunk()?) ^ (ONES * u64::from(b'0'));
-        let above_nine = (values | values.wrapping_add(ONES * (0x80 - 10))) & (ONES * 0x80);
+        let values = self.word()? ^ (ONES * u64::from(b'0'));
+        let above_nine = (values | values.wrapping_add(ONES * (0x80 - 10))) & HIGH_BITS;
         let count = (above_nine.trailing_zeros() / 8) as usize;
         self.0 = &self.0[count..];
         Some((count, values))
@@ -133,9 +144,12 @@ impl<'a> Cursor<'a> {
         let value = match self.0.first()? {
             b'0'..=b'9' => self.integer()?.into(),
             b':' => {
-                let padded = self.0[1..].first_chunk()?;
                 self.0 = &self.0[1..];
-                Value::short_keyword(padded, self.name()?.len())?
+                let word = self.word()?;
+                let unused_bits = 8 * 8usize.checked_sub(self.name()?.len())? as u32;
+                let name = word & u64::MAX.checked_shr(unused_bits)?;
+                // A final NUL would be taken for padding.
+                Value::packed_keyword(name).filter(|_| name.leading_zeros() < unused_bits + 8)?
             }
             _ => self.eat(b"nil").then_some(Value::NIL)?,
         };
