@@ -200,7 +200,7 @@ impl Value {
         match &self.0 {
             Repr::Nil => View::Nil,
             Repr::False => View::Bool(false),
- Repr::True => View::Bool(true),
+            Repr::True => View::Bool(true),
             Repr::Int(integer) => View::Int(*integer),
             Repr::FloatBits(bits) => View::Float(f64::from_bits(*bits)),
             Repr::ShortString(text) => View::String(text.as_str()),
@@ -286,24 +286,23 @@ impl Value {
     }
 
     /// Roughly the bytes that this value holds beyond its own sixteen, with shared parts counted each time.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn heap_size(&self) -> usize {
         if matches!(self.0, Repr::Pair(_) | Repr::Heap(_)) { self.allocated_size() } else { 0 }
     }
 
+    #[inline(never)]
     fn allocated_size(&self) -> usize {
         const NODE: usize = 80;
         let size = |value: &Self| size_of::<Self>() + value.heap_size();
-        match (&self.0, self.view()) {
-            (Repr::Pair(pair), _) => 32 + size(&pair[0]) + size(&pair[1]),
-            (_, View::Vector(items) | View::List(items) | View::Set(items)) => {
-                NODE + items.iter().map(size).sum::<usize>()
-            }
-            (_, View::Map(entries)) => NODE + entries.iter().map(|(key, value)| size(key) + size(value)).sum::<usize>(),
-            (_, View::Tagged(tag, value)) => NODE + tag.len() + value.heap_size(),
-            (_, View::String(text) | View::Keyword(text) | View::Symbol(text) | View::Unique(text)) => {
-                NODE + text.len()
-            }
+        if let Repr::Pair(pair) = &self.0 {
+            return 32 + size(&pair[0]) + size(&pair[1]);
+        }
+        match self.view() {
+            View::Vector(items) | View::List(items) | View::Set(items) => NODE + items.iter().map(size).sum::<usize>(),
+            View::Map(entries) => NODE + entries.iter().map(|(key, value)| size(key) + size(value)).sum::<usize>(),
+            View::Tagged(tag, value) => NODE + tag.len() + value.heap_size(),
+            View::String(text) | View::Keyword(text) | View::Symbol(text) | View::Unique(text) => NODE + text.len(),
             _ => 2 * NODE,
         }
     }

@@ -1,5 +1,7 @@
 //! Pairs each invocation with the next completion of its process.
 
+use std::borrow::BorrowMut;
+use std::mem::take;
 use std::ops::ControlFlow;
 
 use hashbrown::HashMap;
@@ -18,6 +20,9 @@ const POLL_BYTES: usize = 1 << 20;
 const NUMBERED_PROCESSES: usize = 1 << 16;
 const UNSEEN: u32 = u32::MAX;
 
+/// A field's column grows by this many values at a time.
+const COLUMN_STEP: usize = 128;
+
 /// What a process's next completion belongs to.
 #[derive(Clone, Copy)]
 enum Activity {
@@ -30,7 +35,7 @@ enum Activity {
 /// Takes a history's events in order.
 pub(crate) struct HistoryBuilder {
     operations: Vec<Operation>,
-    /// A column for each wanted field, as long as its last value needs.
+    /// A column for each wanted field, empty until an operation has it.
     fields: Vec<(FieldPath, Vec<Value>)>,
     asides: Vec<Position>,
     processes: Interner,
@@ -71,11 +76,17 @@ impl HistoryBuilder {
 
     /// Adds the next event, with the fields that it has, each numbered by its place among the wanted ones.
     ///
-    /// Breaks when the history is refused or a limit is reached: [`Self::finish`] then says why.
+    /// A borrowed event is emptied of what is kept. Breaks when the history is refused or a limit is reached: [`Self::finish`] then says why.
     #[inline]
-    pub fn push(&mut self, event: Event, fields: impl IntoIterator<Item = (usize, Value)>) -> ControlFlow<()> {
-        if self.fault.is_none() {
-            self.fault = self.add(event, fields).err();
+    pub fn push(
+        &mut self,
+        mut event: impl BorrowMut<Event>,
+        fields: impl IntoIterator<Item = (usize, Value)>,
+    ) -> ControlFlow<()> {
+        if self.fault.is_none()
+            && let Err(fault) = self.add(event.borrow_mut(), fields)
+        {
+            self.fault = Some(fault);
         }
         if self.fault.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
@@ -113,7 +124,7 @@ impl HistoryBuilder {
     }
 
     #[inline]
-    fn add(&mut self, event: Event, fields: impl IntoIterator<Item = (usize, Value)>) -> Result<(), Fault> {
+    fn add(&mut self, event: &mut Event, fields: impl IntoIterator<Item = (usize, Value)>) -> Result<(), Fault> {
         if self.position.is_multiple_of(POLL_EVENTS) || self.value_bytes > self.value_bytes_at_poll + POLL_BYTES {
             self.poll()?;
         }
@@ -128,7 +139,7 @@ impl HistoryBuilder {
 
     /// Returns the operation that takes the event's fields.
     #[inline]
-    fn pair(&mut self, event: Event) -> Result<Option<OpId>, Fault> {
+    fn pair(&mut self, event: &mut Event) -> Result<Option<OpId>, Fault> {
         if event.is_nemesis() {
             self.asides.push(self.position);
             return Ok(None);
@@ -144,21 +155,21 @@ impl HistoryBuilder {
     }
 
     #[inline]
-    fn invoke(&mut self, event: Event) -> Result<OpId, Fault> {
+    fn invoke(&mut self, event: &mut Event) -> Result<OpId, Fault> {
         let process = match self.find_process(&event.process) {
             Some(process) => process,
-            None => self.add_process(event.process)?,
+            None => self.add_process(take(&mut event.process))?,
         };
         if let Activity::Open(open) = self.activity[process as usize] {
             return Err(Fault::StillOpen(self.operations[open as usize].invoked));
         }
-        let f = self.functions.find(&event.f).unwrap_or_else(|| self.functions.add(event.f));
+        let f = self.functions.find(&event.f).unwrap_or_else(|| self.functions.add(take(&mut event.f)));
         let id = self.operations.len() as OpId;
         self.activity[process as usize] = Activity::Open(id);
         self.value_bytes += event.value.heap_size();
         self.operations.push(Operation {
             invoked_shape: Shape::of(&event.value),
-            value: event.value,
+            value: take(&mut event.value),
             invoked: self.position,
             completed: NEVER,
             process,
@@ -170,7 +181,7 @@ impl HistoryBuilder {
     }
 
     #[inline]
-    fn complete(&mut self, event: Event, completion: Completion) -> Result<Option<OpId>, Fault> {
+    fn complete(&mut self, event: &mut Event, completion: Completion) -> Result<Option<OpId>, Fault> {
         let process = self.find_process(&event.process).map(|process| process as usize);
         let matches = |id: OpId| {
             event.f.is_nil() || event.f == self.functions.values[usize::from(self.operations[id as usize].f)]
@@ -194,7 +205,7 @@ impl HistoryBuilder {
         (operation.completed, operation.completion) = (self.position, completion);
         if completion == Completion::Ok {
             self.value_bytes = self.value_bytes + event.value.heap_size() - operation.value.heap_size();
-            operation.value = event.value;
+            operation.value = take(&mut event.value);
         }
         self.activity[process] = if is_own { Activity::Idle } else { Activity::Doubtful(id) };
         Ok(is_own.then_some(id))
@@ -229,8 +240,8 @@ impl HistoryBuilder {
         }
         let (values, at) = (&mut self.fields[slot].1, operation as usize);
         if at >= values.len() {
-            values.reserve(self.operations.capacity() - values.len());
-            values.resize_with(self.operations.len(), Value::default);
+            values.reserve(self.operations.capacity().saturating_sub(values.len()));
+            values.resize_with((at + COLUMN_STEP).min(values.capacity()), Value::default);
         }
         self.value_bytes += value.heap_size();
         values[at] = value;
@@ -273,10 +284,15 @@ struct Interner {
 impl Interner {
     const FIRST_FEW: usize = 8;
 
-    #[inline]
+    #[inline(always)]
     fn find(&self, value: &Value) -> Option<u32> {
         let early = self.values.iter().take(Self::FIRST_FEW).position(|known| known == value);
-        early.map(|id| id as u32).or_else(|| self.later.get(value).copied())
+        early.map(|id| id as u32).or_else(|| self.find_later(value))
+    }
+
+    #[inline(never)]
+    fn find_later(&self, value: &Value) -> Option<u32> {
+        self.later.get(value).copied()
     }
 
     fn add(&mut self, value: Value) -> u32 {

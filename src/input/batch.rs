@@ -22,7 +22,8 @@ pub(super) struct Selection<'a> {
     wanted: &'a [FieldPath],
     /// Each key's name, and the wanted fields that start with it.
     keys: Vec<(&'a str, Vec<usize>)>,
-    fingerprints: Vec<u32>,
+    /// Where in `keys` to start looking for a name.
+    first_by_hash: [u8; 256],
     /// Whether a wanted field starts with one of the keys that every event has, such as `:index`.
     pub wants_usual_keys: bool,
 }
@@ -39,23 +40,25 @@ impl<'a> Selection<'a> {
                 None => keys.push((name, vec![slot])),
             }
         }
-        let fingerprints = keys.iter().map(|(name, _)| fingerprint(name.as_bytes())).collect();
-        Self { wanted, keys, fingerprints, wants_usual_keys }
+        let mut first_by_hash = [u8::MAX; 256];
+        for (place, (name, _)) in keys.iter().enumerate().take(u8::MAX.into()).rev() {
+            first_by_hash[hash(name.as_bytes())] = place as u8;
+        }
+        Self { wanted, keys, first_by_hash, wants_usual_keys }
     }
 
     #[inline]
     pub fn key(&self, name: &[u8]) -> Option<Key> {
-        let print = fingerprint(name);
-        let is_it = |(place, &known): (usize, &u32)| known == print && self.keys[place].0.as_bytes() == name;
-        self.fingerprints.iter().enumerate().position(is_it).map(Key)
+        let first = usize::from(self.first_by_hash[hash(name)]);
+        (first..self.keys.len()).find(|&place| self.keys[place].0.as_bytes() == name).map(Key)
     }
 }
 
-/// Tells most names apart in one comparison.
+/// Tells most names apart without a loop.
 #[inline]
-fn fingerprint(name: &[u8]) -> u32 {
-    let (first, last) = (name.first().copied().unwrap_or(0), name.last().copied().unwrap_or(0));
-    u32::from_le_bytes([first, last, name.len() as u8, 0])
+fn hash(name: &[u8]) -> usize {
+    let byte = |byte: Option<&u8>| usize::from(byte.copied().unwrap_or(0));
+    (byte(name.first()) * 37 + byte(name.last()) * 11 + name.len()) % 256
 }
 
 /// A wanted field of the event numbered `event` in its batch.
@@ -82,7 +85,8 @@ impl Batch {
     #[inline]
     pub fn add<T, E>(&mut self, selection: &Selection, fill: impl FnOnce(&mut Draft) -> Result<T, E>) -> Result<T, E> {
         let (number, field_count) = (self.events.len(), self.fields.len());
-        self.events.push(Event::default());
+        // Unlike `push`, this builds the event in place, which saves a stalled copy.
+        self.events.resize_with(number + 1, Event::default);
         let (event, fields) = (&mut self.events[number], &mut self.fields);
         let result = fill(&mut Draft { selection, event, fields, number: number as u32, seen: 0 });
         if result.is_err() {
@@ -92,10 +96,10 @@ impl Batch {
         result
     }
 
-    /// Moves the events into `builder`.
+    /// Gives the events to `builder`, and leaves their husks to be cleared.
     pub fn feed(&mut self, builder: &mut HistoryBuilder) -> ControlFlow<()> {
         let mut fields = self.fields.as_mut_slice();
-        self.events.drain(..).zip(0..).try_for_each(|(event, number)| {
+        self.events.iter_mut().zip(0..).try_for_each(|(event, number)| {
             let count = fields.iter().take_while(|field| field.event == number).count();
             let own = fields.split_off_mut(..count).unwrap_or_default();
             builder.push(event, own.iter_mut().map(|field| (field.slot as usize, std::mem::take(&mut field.value))))
@@ -122,10 +126,11 @@ impl Draft<'_> {
         is_new
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, key: Key, value: Value) {
         for &slot in &self.selection.keys[key.0].1 {
-            if let Some(value) = self.selection.wanted[slot].follow(1, &value) {
+            let path = &self.selection.wanted[slot];
+            if let Some(value) = if path.0.len() == 1 { Some(&value) } else { path.follow(1, &value) } {
                 self.fields.push(Field { event: self.number, slot: slot as u32, value: value.clone() });
             }
         }

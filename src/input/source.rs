@@ -17,6 +17,8 @@ const SMALL_FILE: usize = 96 << 10;
 /// How many of its first bytes tell a file's kind.
 const HEAD: usize = 16;
 
+const CACHE_LINE: usize = 64;
+
 pub(super) enum Source {
     Memory { bytes: Vec<u8>, _memory: Reservation },
     File { file: File, len: usize, head: [u8; HEAD] },
@@ -93,10 +95,12 @@ impl Source {
         match self {
             Self::Memory { bytes, .. } => Ok(&bytes[range]),
             Self::File { file, .. } => {
-                if buffer.len() < range.len() {
-                    *buffer = vec![0; range.len()];
+                if buffer.len() < range.len() + CACHE_LINE {
+                    *buffer = vec![0; range.len() + CACHE_LINE];
                 }
-                let window = &mut buffer[..range.len()];
+                // The kernel copies twice as fast when both sides start at the same place in a cache line.
+                let padding = range.start.wrapping_sub(buffer.as_ptr().addr()) % CACHE_LINE;
+                let window = &mut buffer[padding..padding + range.len()];
                 read_at(file, window, range.start).map_err(unreadable)?;
                 Ok(window)
             }

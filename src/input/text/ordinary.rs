@@ -149,7 +149,8 @@ impl<'a> Cursor<'a> {
                 let unused_bits = 8 * 8usize.checked_sub(self.name()?.len())? as u32;
                 let name = word & u64::MAX.checked_shr(unused_bits)?;
                 // A final NUL would be taken for padding.
-                Value::packed_keyword(name).filter(|_| name.leading_zeros() < unused_bits + 8)?
+                (name.leading_zeros() < unused_bits + 8).then_some(())?;
+                Value::packed_keyword(name)?
             }
             _ => self.eat(b"nil").then_some(Value::NIL)?,
         };
