@@ -1,6 +1,6 @@
 //! Ordering rules that users write.
 
-use super::rule::{Rule, Shape};
+use super::rule::{Rule, Rung, Shape};
 use crate::history::Op;
 
 /// How an [`Oracle`] orders its first operation against its second.
@@ -61,7 +61,11 @@ pub trait Oracle: Send + Sync + 'static {
 }
 
 /// A user's oracle as a rule with no known structure.
-pub(super) struct Asked<'a>(pub &'a dyn Oracle);
+pub(crate) fn asked(oracle: &dyn Oracle) -> Box<dyn Rule + '_> {
+    Box::new(Asked(oracle))
+}
+
+struct Asked<'a>(&'a dyn Oracle);
 
 impl Asked<'_> {
     fn says(&self, a: Op<'_>, b: Op<'_>, forward: Order, backward: Order) -> bool {
@@ -79,6 +83,10 @@ impl Rule for Asked<'_> {
         self.says(a, b, Order::Before, Order::After)
     }
 
+    fn has_soft_edges(&self) -> bool {
+        true
+    }
+
     fn prefers(&self, a: Op<'_>, b: Op<'_>) -> bool {
         self.says(a, b, Order::SoftBefore, Order::SoftAfter)
     }
@@ -88,16 +96,16 @@ impl Rule for Asked<'_> {
     }
 
     fn shape(&self) -> Shape {
-        Shape::Opaque
+        Shape::Bounded
     }
 
-    fn rung(&self, a: Op<'_>) -> Option<super::rule::Rung> {
-        self.covers(a).then_some((0, 0))
+    fn rung(&self, a: Op<'_>) -> Option<Rung> {
+        self.covers(a).then_some(Rung::at(0))
     }
 
-    fn reach(&self, b: Op<'_>, below: &mut dyn FnMut(super::rule::Rung)) {
+    fn reach(&self, b: Op<'_>, up_to: &mut dyn FnMut(Rung)) {
         if self.covers(b) {
-            below((0, 1));
+            up_to(Rung::at(0));
         }
     }
 }

@@ -1,0 +1,189 @@
+//! The hard edges among a set of operations.
+//!
+//! Real time alone gives a quadratic number of edges, so the graph also has *gates*: nodes that stand for "all of these
+//! operations". a → b is a hard edge if a path leads from a to b through gates alone. Edges that follow from a path
+//! through required operations may be left out. A path through an optional operation implies nothing.
+
+use super::clock::Clocks;
+use super::rule::{Rule, Scope, Shape};
+use super::{ladder, pairs};
+use crate::error::Cause;
+use crate::history::Op;
+use crate::limits::{Budget, Reservation};
+
+/// Every source of edges.
+#[derive(Clone, Copy)]
+pub(crate) struct Orders<'a> {
+    pub clocks: Clocks,
+    pub reads: &'a [bool],
+    pub hints: &'a [Box<dyn Rule + 'a>],
+    pub scope: Scope,
+}
+
+/// Nodes below `operations` are the operations, in the order given; the rest are gates.
+pub(crate) struct Dag {
+    pub operations: usize,
+    /// Edges from required operations and gates.
+    successors: Adjacency,
+    /// For each node, how many of those edges enter it.
+    pub blockers: Vec<u32>,
+    /// Edges from optional operations and gates, reversed. `None` unless an edge leaves an optional operation.
+    forerunners: Option<Adjacency>,
+    /// For each operation, whether a hint's edge leaves it. Empty if none does.
+    hint_sources: Vec<bool>,
+    _memory: Reservation,
+}
+
+impl Dag {
+    /// `ops` are in order of invocation. `required` may include crashed operations that must have taken effect.
+    pub fn build(orders: Orders<'_>, ops: &[Op<'_>], required: &[bool], budget: &Budget) -> Result<Self, Cause> {
+        let mut edges = Edges::new(ops.len(), budget)?;
+        for rule in orders.clocks.rules(orders.reads) {
+            ladder::add_edges(&rule, Scope::Global, ops, &mut edges)?;
+        }
+        let from_clocks = edges.list.len();
+        for rule in orders.hints {
+            match rule.shape() {
+                Shape::Ladder => ladder::add_edges(rule.as_ref(), orders.scope, ops, &mut edges)?,
+                Shape::Bounded => pairs::add_edges(rule.as_ref(), orders, ops, &mut edges)?,
+            }
+        }
+        edges.account()?;
+        let Edges { list, nodes, mut memory, .. } = edges;
+
+        let mut hint_sources = vec![false; if list.len() > from_clocks { ops.len() } else { 0 }];
+        let mut has_optional_source = false;
+        for from in list[from_clocks..].iter().map(|edge| edge.0 as usize).filter(|&from| from < ops.len()) {
+            hint_sources[from] = true;
+            has_optional_source |= !required[from];
+        }
+        let is_required = |node: u32| required.get(node as usize).copied();
+        let forerunners = has_optional_source.then(|| {
+            let reversed = list.iter().filter(|edge| is_required(edge.0) != Some(true)).map(|&(from, to)| (to, from));
+            Adjacency::new(nodes, reversed)
+        });
+        let blocking = list.iter().copied().filter(|edge| !has_optional_source || is_required(edge.0) != Some(false));
+        let successors = Adjacency::new(nodes, blocking);
+        drop(list);
+        let mut blockers = vec![0; nodes];
+        successors.targets.iter().for_each(|&to| blockers[to as usize] += 1);
+        memory.resize(successors.bytes() + forerunners.as_ref().map_or(0, Adjacency::bytes) + 4 * nodes)?;
+        Ok(Self { operations: ops.len(), successors, blockers, forerunners, hint_sources, _memory: memory })
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.blockers.len()
+    }
+
+    pub fn is_gate(&self, node: u32) -> bool {
+        node as usize >= self.operations
+    }
+
+    /// What waits for this required operation or gate.
+    pub fn successors(&self, node: u32) -> &[u32] {
+        self.successors.of(node)
+    }
+
+    /// The optional operations and gates that can no longer come once this node has.
+    pub fn forerunners(&self, node: u32) -> &[u32] {
+        self.forerunners.as_ref().map_or(&[], |forerunners| forerunners.of(node))
+    }
+
+    pub fn has_optional_source(&self) -> bool {
+        self.forerunners.is_some()
+    }
+
+    pub fn has_hint_edges(&self) -> bool {
+        !self.hint_sources.is_empty()
+    }
+
+    pub fn is_hint_source(&self, op: u32) -> bool {
+        self.hint_sources.get(op as usize) == Some(&true)
+    }
+
+    /// The nodes in an order that keeps every blocking edge, less those on a cycle or after one.
+    pub fn topological_order(&self) -> Vec<u32> {
+        let mut blockers = self.blockers.clone();
+        let mut order = Vec::with_capacity(self.nodes());
+        order.extend((0..).zip(&blockers).filter(|&(_, &count)| count == 0).map(|(node, _)| node));
+        let mut done = 0;
+        while let Some(&node) = order.get(done) {
+            done += 1;
+            for &next in self.successors(node) {
+                blockers[next as usize] -= 1;
+                if blockers[next as usize] == 0 {
+                    order.push(next);
+                }
+            }
+        }
+        order
+    }
+}
+
+/// The edges found so far.
+pub(super) struct Edges<'a> {
+    list: Vec<(u32, u32)>,
+    nodes: usize,
+    operations: usize,
+    memory: Reservation,
+    budget: &'a Budget,
+}
+
+impl<'a> Edges<'a> {
+    fn new(operations: usize, budget: &'a Budget) -> Result<Self, Cause> {
+        let list = Vec::with_capacity(3 * operations);
+        Ok(Self { list, nodes: operations, operations, memory: budget.reserve(0)?, budget })
+    }
+
+    pub fn add(&mut self, from: u32, to: u32) {
+        self.list.push((from, to));
+    }
+
+    pub fn new_gate(&mut self) -> u32 {
+        self.nodes += 1;
+        self.nodes as u32 - 1
+    }
+
+    /// Checks the limits, allowing for the graph that these edges become and for a builder's own tables.
+    pub fn account(&mut self) -> Result<(), Cause> {
+        self.budget.poll()?;
+        if self.list.len() >= u32::MAX as usize / 2 {
+            return Err(Cause::OutOfMemory);
+        }
+        self.memory.resize(12 * self.list.len() + 8 * self.nodes + 32 * self.operations)
+    }
+}
+
+/// Lists of nodes, one for each node, in two flat arrays.
+pub(crate) struct Adjacency {
+    starts: Vec<u32>,
+    targets: Vec<u32>,
+}
+
+impl Adjacency {
+    /// Each list keeps the order of `edges`.
+    pub fn new(nodes: usize, edges: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
+        let mut starts = vec![0u32; nodes + 2];
+        edges.clone().for_each(|(from, _)| starts[from as usize + 2] += 1);
+        let mut total = 0;
+        for start in &mut starts {
+            total += *start;
+            *start = total;
+        }
+        let mut targets = vec![0; total as usize];
+        edges.for_each(|(from, to)| {
+            let next = &mut starts[from as usize + 1];
+            targets[*next as usize] = to;
+            *next += 1;
+        });
+        Self { starts, targets }
+    }
+
+    pub fn of(&self, node: u32) -> &[u32] {
+        &self.targets[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
+    }
+
+    fn bytes(&self) -> usize {
+        4 * (self.starts.len() + self.targets.len())
+    }
+}

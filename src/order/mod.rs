@@ -1,0 +1,30 @@
+//! Which operations must, or probably do, take effect before which.
+//!
+//! A consistency level gives edges from the clock; a system gives more from its hints. Each is a [`Rule`], defined
+//! pair by pair. The [`Dag`] holds all their hard edges in near-linear space.
+
+mod clock;
+mod dag;
+mod epaxos;
+mod erwin;
+mod fields;
+mod ladder;
+mod level;
+mod oracle;
+mod pairs;
+mod position;
+mod rule;
+mod skyros;
+mod system;
+mod vector_clock;
+mod view;
+
+pub(crate) use clock::{Clock, Clocks};
+pub(crate) use dag::{Adjacency, Dag, Orders};
+pub(crate) use fields::{Column, FieldMapping, Fields};
+pub(crate) use ladder::{PerLadder, sort_nearly_sorted};
+pub(crate) use level::{LEVELS, Level};
+pub(crate) use oracle::asked;
+pub use oracle::{Oracle, Order};
+pub(crate) use rule::{Rule, Rules, Rung, Scope, Shape};
+pub(crate) use system::{SYSTEMS, SystemRow, detect_system, hint_field_names};

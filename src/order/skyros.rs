@@ -1,0 +1,116 @@
+//! Skyros: a write goes into each replica's durability log, and a read sees a prefix of the consensus log.
+//! The leader's order of two writes is certain only where a supermajority shares it.
+
+use super::fields::{Field, Fields};
+use super::rule::{Rule, Rules, Rung, Shape, Soft, lower};
+use super::view::{Views, in_one_view};
+use crate::error::Error;
+use crate::history::Op;
+
+pub(super) fn rules(fields: Fields<'_>) -> Result<Rules<'_>, Error> {
+    let (view, leader) = (fields.integer("view")?, fields.integer("leader")?);
+    let skyros = Skyros { fields, view, leader, d_idx: fields.per_replica("d-idx")?, c_idx: fields.integer("c-idx")? };
+    skyros.d_idx.check_replicas(|op| view.integer(op), Some(leader))?;
+    Ok(vec![
+        Box::new(Views { view, covers: |_: Op<'_>| true }),
+        Box::new(Writes(skyros)),
+        Box::new(IntoReads(skyros)),
+        Box::new(Soft(move |a: Op<'_>, b: Op<'_>| skyros.leader_puts_first(a, b))),
+    ])
+}
+
+#[derive(Clone, Copy)]
+struct Skyros<'a> {
+    fields: Fields<'a>,
+    view: Field<'a>,
+    leader: Field<'a>,
+    d_idx: Field<'a>,
+    c_idx: Field<'a>,
+}
+
+impl Skyros<'_> {
+    /// A write's place in its leader's durability log.
+    fn leader_index(self, op: Op<'_>) -> Option<i64> {
+        self.d_idx.entry(op, self.leader.integer(op)).filter(|_| !self.fields.is_read(op))
+    }
+
+    fn read_index(self, op: Op<'_>) -> Option<i64> {
+        self.c_idx.integer(op).filter(|_| self.fields.is_read(op))
+    }
+
+    fn leader_puts_first(self, a: Op<'_>, b: Op<'_>) -> bool {
+        lower(self.leader_index(a), self.d_idx.entry(b, self.leader.integer(a)))
+            && !self.fields.is_read(b)
+            && in_one_view(self.view, a, b)
+    }
+}
+
+struct Writes<'a>(Skyros<'a>);
+
+impl Writes<'_> {
+    /// A ladder for each view and replica. Two that share a number only loosen the bound.
+    fn ladder(view: i64, replica: i64) -> i64 {
+        view.wrapping_shl(16) ^ replica
+    }
+}
+
+impl Rule for Writes<'_> {
+    fn before(&self, a: Op<'_>, b: Op<'_>) -> bool {
+        let (Some(of_a), Some(of_b)) = (self.0.d_idx.vector(a), self.0.d_idx.vector(b)) else { return false };
+        let faults = (of_a.len() - 1) / 2;
+        let agreeing = || of_a.iter().zip(of_b).filter(|(a, b)| lower(a.as_i64(), b.as_i64())).count();
+        self.0.leader_puts_first(a, b) && agreeing() > faults + faults.div_ceil(2)
+    }
+
+    fn reason(&self, a: Op<'_>, b: Op<'_>) -> String {
+        format!("d-idx {} < {} at the leader and a supermajority", self.0.d_idx.value(a), self.0.d_idx.value(b))
+    }
+
+    fn shape(&self) -> Shape {
+        Shape::Bounded
+    }
+
+    fn rung(&self, a: Op<'_>) -> Option<Rung> {
+        let ladder = Self::ladder(self.0.view.integer(a)?, self.0.leader.integer(a)?);
+        Some(Rung { ladder, height: self.0.leader_index(a)? })
+    }
+
+    fn reach(&self, b: Op<'_>, up_to: &mut dyn FnMut(Rung)) {
+        let Some(view) = self.0.view.integer(b).filter(|_| !self.0.fields.is_read(b)) else { return };
+        let in_view = |rung: Rung| Rung { ladder: Self::ladder(view, rung.ladder), ..rung }.below();
+        self.0.d_idx.rungs(b).filter_map(in_view).for_each(up_to);
+    }
+}
+
+/// A read follows the writes up to its index, and the reads strictly below it.
+struct IntoReads<'a>(Skyros<'a>);
+
+impl Rule for IntoReads<'_> {
+    fn before(&self, a: Op<'_>, b: Op<'_>) -> bool {
+        let Some(seen) = self.0.read_index(b) else { return false };
+        in_one_view(self.0.view, a, b)
+            && (self.0.leader_index(a).is_some_and(|index| index <= seen) || lower(self.0.read_index(a), Some(seen)))
+    }
+
+    fn reason(&self, a: Op<'_>, b: Op<'_>) -> String {
+        match self.0.leader_index(a) {
+            Some(index) => format!("the leader's d-idx {index} <= c-idx {}", self.0.c_idx.value(b)),
+            None => format!("c-idx {} < {}", self.0.c_idx.value(a), self.0.c_idx.value(b)),
+        }
+    }
+
+    fn shape(&self) -> Shape {
+        Shape::Ladder
+    }
+
+    fn rung(&self, a: Op<'_>) -> Option<Rung> {
+        let height = self.0.leader_index(a).or_else(|| self.0.read_index(a)?.checked_add(1))?;
+        Some(Rung { ladder: self.0.view.integer(a)?, height })
+    }
+
+    fn reach(&self, b: Op<'_>, up_to: &mut dyn FnMut(Rung)) {
+        if let (Some(ladder), Some(height)) = (self.0.view.integer(b), self.0.read_index(b)) {
+            up_to(Rung { ladder, height });
+        }
+    }
+}

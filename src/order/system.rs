@@ -1,0 +1,84 @@
+//! The systems whose hints Pine knows, and telling them apart by their fields.
+
+use super::fields::Fields;
+use super::level::{LINEARIZABLE, Level, ORDERED_SEQUENTIAL, REGULAR_SEQUENTIAL};
+use super::rule::{Rules, Scope};
+use super::{epaxos, erwin, position, skyros, vector_clock};
+use crate::error::Error;
+
+pub(crate) struct SystemRow {
+    pub name: &'static str,
+    /// Fields that are a sign of this system.
+    marks: &'static [&'static str],
+    /// Its other fields, whose names are too common to be a sign.
+    others: &'static [&'static str],
+    pub rules: BuildRules,
+    pub level: &'static Level,
+    pub scope: Scope,
+    pub model: Option<&'static str>,
+}
+
+type BuildRules = for<'a> fn(Fields<'a>) -> Result<Rules<'a>, Error>;
+
+const fn system(name: &'static str, marks: &'static [&'static str], rules: BuildRules) -> SystemRow {
+    SystemRow { name, marks, others: &[], rules, level: &LINEARIZABLE, scope: Scope::Key, model: None }
+}
+
+pub(crate) static SYSTEMS: &[SystemRow] = &[
+    system("generic", &["hint", "soft-hint"], |fields| {
+        Ok(position::in_field(fields, "hint")?.into_iter().chain(position::soft(fields, "soft-hint")?).collect())
+    }),
+    system("etcd", &["revision"], |fields| position::in_field(fields, "revision")),
+    system("holipaxos", &["instance"], |fields| position::in_field(fields, "instance")),
+    system("redis-raft", &["log-index", "last-applied"], |fields| position::in_fields(fields, "log-index", "last-applied")),
+    system("yugabyte", &["hybrid-time"], |fields| position::in_field(fields, "hybrid-time")),
+    SystemRow {
+        level: &ORDERED_SEQUENTIAL,
+        scope: Scope::Global,
+        ..system("zookeeper", &["zxid"], |fields| position::in_field(fields, "zxid"))
+    },
+    SystemRow { level: &REGULAR_SEQUENTIAL, ..system("gryff", &["carstamp"], |fields| position::in_field(fields, "carstamp")) },
+    system("vector-clock", &["clock"], vector_clock::rules),
+    SystemRow { others: &["replica", "instance", "seq"], ..system("epaxos", &["deps"], epaxos::rules) },
+    SystemRow {
+        others: &["replica", "instance", "seq", "timestamp"],
+        ..system("epaxos-revisited", &["deps"], epaxos::revisited_rules)
+    },
+    SystemRow { others: &["view", "leader"], model: Some("log"), ..system("erwin", &["seq-idx"], erwin::rules) },
+    SystemRow { others: &["view", "leader"], ..system("skyros", &["d-idx", "c-idx"], skyros::rules) },
+];
+
+impl SystemRow {
+    pub fn fields(&self) -> impl Iterator<Item = &'static str> + use<> {
+        self.marks.iter().chain(self.others).copied()
+    }
+}
+
+pub(crate) fn hint_field_names() -> Vec<&'static str> {
+    let mut names: Vec<_> = SYSTEMS.iter().flat_map(SystemRow::fields).collect();
+    names.sort_unstable();
+    names.dedup();
+    names
+}
+
+/// The system that accounts for the fields present. A field that the user has mapped settles a tie.
+pub(crate) fn detect_system(present: &[&str], mapped: &[&str]) -> Result<Option<&'static SystemRow>, Error> {
+    let found = |system: &SystemRow| system.fields().filter(|field| present.contains(field)).collect::<Vec<_>>();
+    let mut candidates: Vec<_> =
+        SYSTEMS.iter().filter(|system| system.marks.iter().any(|mark| present.contains(mark))).collect();
+    if !mapped.is_empty() {
+        candidates.retain(|system| system.fields().any(|field| mapped.contains(&field) && present.contains(&field)));
+    }
+    let explains_all = |system: &&&SystemRow| {
+        candidates.iter().flat_map(|other| found(other)).all(|field| system.fields().any(|own| own == field))
+    };
+    match candidates.iter().filter(explains_all).min_by_key(|system| system.fields().count()) {
+        Some(system) => Ok(Some(system)),
+        None if candidates.is_empty() => Ok(None),
+        None => {
+            let list: Vec<_> =
+                candidates.iter().map(|system| format!("{} (:{})", system.name, found(system).join(" :"))).collect();
+            Err(Error::input(format!("the hints could be those of {}. Which? Say with --system", list.join(" or "))))
+        }
+    }
+}
