@@ -13,12 +13,17 @@ mod event;
 mod fault;
 #[cfg(test)]
 mod pairing_tests;
+mod keys;
+mod op;
 
 use std::fmt;
 use std::path::PathBuf;
 
 pub(crate) use builder::HistoryBuilder;
 pub(crate) use event::{Event, EventType, Events, FieldPath};
+pub(crate) use keys::{Independent, Reads};
+pub use op::Op;
+pub(crate) use op::{Member, verb};
 
 use crate::edn::Value;
 use crate::error::Error;

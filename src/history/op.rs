@@ -38,8 +38,7 @@ impl<'h> Op<'h> {
 
     /// The name of its `:f`, without the colon; empty if that is not a keyword or a string.
     pub fn f(self) -> &'h str {
-        let f = &self.history.functions[usize::from(self.operation().f)];
-        f.as_keyword().or_else(|| f.as_str()).unwrap_or_default()
+        name(&self.history.functions[usize::from(self.operation().f)])
     }
 
     /// The `:value` of its `:ok`, or else of its invocation. An independent key is already removed.
@@ -79,9 +78,18 @@ impl<'h> Op<'h> {
         found.filter(|value| !value.is_nil())
     }
 
+    /// Its `:f`, with `get` and `put` as `read` and `write`.
+    pub(crate) fn verb(self) -> &'h str {
+        verb(&self.history.functions[usize::from(self.operation().f)])
+    }
+
     /// The same operation with no relaxation.
     pub(crate) fn as_recorded(self) -> Self {
         Self::of(self.history, self.id())
+    }
+
+    pub(crate) fn member(self) -> Member {
+        self.member
     }
 
     pub(crate) fn id(self) -> OpId {
@@ -110,6 +118,19 @@ impl<'h> Op<'h> {
     /// Whether the history has it as `:ok`, even if this search relaxes it.
     pub(crate) fn completed_ok(self) -> bool {
         matches!(self.operation().completion, Completion::Ok)
+    }
+}
+
+fn name(f: &Value) -> &str {
+    f.as_keyword().or_else(|| f.as_str()).unwrap_or_default()
+}
+
+/// The name of an `:f`, with `get` and `put` as `read` and `write`.
+pub(crate) fn verb(f: &Value) -> &str {
+    match name(f) {
+        "get" => "read",
+        "put" => "write",
+        other => other,
     }
 }
 

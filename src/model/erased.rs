@@ -25,6 +25,9 @@ pub(crate) trait Run {
     /// Applies the operation; `false`, with the state unchanged, if it cannot happen now.
     fn step(&mut self, op: Op<'_>) -> bool;
 
+    /// The model's own words on why it refuses the operation now, if it has any.
+    fn objection(&self, op: Op<'_>) -> Option<String>;
+
     /// The state now. Built-in models abridge a long collection, so this is cheap.
     fn show(&self) -> Value;
 }
@@ -71,6 +74,10 @@ struct Running<'m, M: Model> {
 impl<M: Model> Run for Running<'_, M> {
     fn step(&mut self, op: Op<'_>) -> bool {
         self.model.action(op).is_ok_and(|action| self.model.step(&mut self.state, &action))
+    }
+
+    fn objection(&self, op: Op<'_>) -> Option<String> {
+        self.model.objection(&self.state, &self.model.action(op).ok()?)
     }
 
     fn show(&self) -> Value {

@@ -13,16 +13,19 @@ mod kv;
 mod log;
 mod multi_register;
 mod mutex;
+mod numbering;
 mod queue;
+mod queue_machine;
 mod register;
 mod set;
+mod shown;
 mod trie;
 mod validity;
 
 use std::hash::Hash;
 
-pub(crate) use catalog::{MODELS, ModelRow, Settings, infer};
-pub(crate) use compiled::{ANY, Access, Compiled, Fate, Machine, Structure};
+pub(crate) use catalog::{MODELS, ModelRow, Settings, infer, refuse_foreign_workload};
+pub(crate) use compiled::{ANY, Access, Compiled, Fate, Machine, QueueOp, Structure};
 pub(crate) use erased::{AnyModel, Run, erase};
 pub(crate) use validity::Acceptance;
 pub use validity::{State, Stepper, Validity};
@@ -107,6 +110,11 @@ pub trait Model: Send + Sync + 'static {
 
     /// The state as reports show it.
     fn show(&self, state: &Self::State) -> Value;
+
+    /// Why [`step`](Self::step) refuses the action in this state, for reports.
+    fn objection(&self, _state: &Self::State, _action: &Self::Action) -> Option<String> {
+        None
+    }
 
     /// Return `true` if [`is_read`](Self::is_read) is a guess. The search then verifies it before it relies on it.
     fn reads_may_write(&self) -> bool {

@@ -4,6 +4,7 @@
 //! operations". a → b is a hard edge if a path leads from a to b through gates alone. Edges that follow from a path
 //! through required operations may be left out. A path through an optional operation implies nothing.
 
+use super::adjacency::{Adjacency, Components};
 use super::clock::Clocks;
 use super::rule::{Rule, Scope, Shape};
 use super::{ladder, pairs};
@@ -27,7 +28,7 @@ pub(crate) struct Dag {
     successors: Adjacency,
     /// For each node, how many of those edges enter it.
     pub blockers: Vec<u32>,
-    /// Edges from optional operations and gates, reversed. `None` unless an edge leaves an optional operation.
+    /// Edges from optional operations and the gates behind them, reversed. `None` unless an edge leaves an optional operation.
     forerunners: Option<Adjacency>,
     /// For each operation, whether a hint's edge leaves it. Empty if none does.
     hint_sources: Vec<bool>,
@@ -57,16 +58,12 @@ impl Dag {
             hint_sources[from] = true;
             has_optional_source |= !required[from];
         }
-        let is_required = |node: u32| required.get(node as usize).copied();
-        let forerunners = has_optional_source.then(|| {
-            let reversed = list.iter().filter(|edge| is_required(edge.0) != Some(true)).map(|&(from, to)| (to, from));
-            Adjacency::new(nodes, reversed)
-        });
-        let blocking = list.iter().copied().filter(|edge| !has_optional_source || is_required(edge.0) != Some(false));
+        let forerunners = has_optional_source.then(|| forerunners(&list, nodes, required));
+        let blocking = list.iter().copied().filter(|edge| !has_optional_source || required.get(edge.0 as usize) != Some(&false));
         let successors = Adjacency::new(nodes, blocking);
         drop(list);
         let mut blockers = vec![0; nodes];
-        successors.targets.iter().for_each(|&to| blockers[to as usize] += 1);
+        successors.targets().iter().for_each(|&to| blockers[to as usize] += 1);
         memory.resize(successors.bytes() + forerunners.as_ref().map_or(0, Adjacency::bytes) + 4 * nodes)?;
         Ok(Self { operations: ops.len(), successors, blockers, forerunners, hint_sources, _memory: memory })
     }
@@ -101,6 +98,10 @@ impl Dag {
         self.hint_sources.get(op as usize) == Some(&true)
     }
 
+    pub fn components(&self) -> Components {
+        self.successors.components()
+    }
+
     /// The nodes in an order that keeps every blocking edge, less those on a cycle or after one.
     pub fn topological_order(&self) -> Vec<u32> {
         let mut blockers = self.blockers.clone();
@@ -118,6 +119,17 @@ impl Dag {
         }
         order
     }
+}
+
+/// The edges that leave an optional operation, directly or through gates, reversed.
+fn forerunners(edges: &[(u32, u32)], nodes: usize, required: &[bool]) -> Adjacency {
+    let mut leads_from_optional: Vec<bool> = required.iter().map(|required| !required).collect();
+    leads_from_optional.resize(nodes, false);
+    // One pass is enough: every edge into a gate is listed before the edges out of it.
+    for &(from, to) in edges.iter().filter(|edge| edge.1 as usize >= required.len()) {
+        leads_from_optional[to as usize] |= leads_from_optional[from as usize];
+    }
+    Adjacency::new(nodes, edges.iter().filter(|edge| leads_from_optional[edge.0 as usize]).map(|&(from, to)| (to, from)))
 }
 
 /// The edges found so far.
@@ -151,39 +163,5 @@ impl<'a> Edges<'a> {
             return Err(Cause::OutOfMemory);
         }
         self.memory.resize(12 * self.list.len() + 8 * self.nodes + 32 * self.operations)
-    }
-}
-
-/// Lists of nodes, one for each node, in two flat arrays.
-pub(crate) struct Adjacency {
-    starts: Vec<u32>,
-    targets: Vec<u32>,
-}
-
-impl Adjacency {
-    /// Each list keeps the order of `edges`.
-    pub fn new(nodes: usize, edges: impl Iterator<Item = (u32, u32)> + Clone) -> Self {
-        let mut starts = vec![0u32; nodes + 2];
-        edges.clone().for_each(|(from, _)| starts[from as usize + 2] += 1);
-        let mut total = 0;
-        for start in &mut starts {
-            total += *start;
-            *start = total;
-        }
-        let mut targets = vec![0; total as usize];
-        edges.for_each(|(from, to)| {
-            let next = &mut starts[from as usize + 1];
-            targets[*next as usize] = to;
-            *next += 1;
-        });
-        Self { starts, targets }
-    }
-
-    pub fn of(&self, node: u32) -> &[u32] {
-        &self.targets[self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize]
-    }
-
-    fn bytes(&self) -> usize {
-        4 * (self.starts.len() + self.targets.len())
     }
 }

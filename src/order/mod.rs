@@ -3,6 +3,7 @@
 //! A consistency level gives edges from the clock; a system gives more from its hints. Each is a [`Rule`], defined
 //! pair by pair. The [`Dag`] holds all their hard edges in near-linear space.
 
+mod adjacency;
 mod clock;
 mod dag;
 mod epaxos;
@@ -20,7 +21,8 @@ mod vector_clock;
 mod view;
 
 pub(crate) use clock::{Clock, Clocks};
-pub(crate) use dag::{Adjacency, Dag, Orders};
+pub(crate) use adjacency::Adjacency;
+pub(crate) use dag::{Dag, Orders};
 pub(crate) use fields::{Column, FieldMapping, Fields};
 pub(crate) use ladder::{PerLadder, sort_nearly_sorted};
 pub(crate) use level::{LEVELS, Level};

@@ -16,7 +16,7 @@ use super::rule::Rule;
 use crate::error::Cause;
 use crate::history::{NEVER, Op};
 
-const QUESTIONS_BETWEEN_POLLS: u32 = 4096;
+const QUESTIONS_BETWEEN_POLLS: u32 = 256;
 
 pub(super) fn add_edges(rule: &dyn Rule, orders: Orders<'_>, ops: &[Op<'_>], edges: &mut Edges<'_>) -> Result<(), Cause> {
     let (is_source, horizons) = horizons(rule, orders, ops);

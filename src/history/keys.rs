@@ -1,0 +1,145 @@
+//! Independent keys: telling whether values are `[key value]`, and moving each key out of its value.
+
+use hashbrown::HashMap;
+
+use super::{FieldPath, History, Operation, Shape, verb};
+use crate::edn::Value;
+use crate::error::Error;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Independent {
+    #[default]
+    Auto,
+    Yes,
+    No,
+}
+
+/// What the model's reads are invoked with, keys aside.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reads {
+    Nil,
+    /// A log's `[index nil]`, which looks just like a keyed read.
+    Index,
+    /// The model is not known yet.
+    Unknown,
+}
+
+/// What one invocation says about keys.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sign {
+    /// Only a keyed history looks like this.
+    Keyed,
+    /// It fits a keyed history, but the pair could be a value.
+    Fits,
+    /// A pair where a keyed history has another shape.
+    Doubtful,
+    Plain,
+}
+
+impl FieldPath {
+    /// Where the `kv` model keeps its keys.
+    pub fn key() -> Self {
+        Self(vec!["key".to_owned()])
+    }
+}
+
+impl History {
+    /// Splits `[key value]` pairs, if the values are that.
+    pub fn split_tuples(&mut self, independent: Independent, reads: Reads) -> Result<(), Error> {
+        let is_keyed = match independent {
+            Independent::Auto => self.looks_keyed(reads)?,
+            given => given == Independent::Yes,
+        };
+        if !is_keyed {
+            return Ok(());
+        }
+        let is_no_pair = |operation: &&Operation| Shape::of(&operation.value) == Shape::Other;
+        if let Some(operation) = self.operations.iter().find(is_no_pair) {
+            let at = if operation.invoked_shape == Shape::Other { operation.invoked } else { operation.completed };
+            return Err(self.question(at, &format!("the value {} is no [key value] pair", operation.value.brief())));
+        }
+        let mut keys = Keys::default();
+        for operation in &mut self.operations {
+            if let Some([key, value]) = operation.value.as_slice() {
+                (operation.key, operation.value) = (keys.number(key), value.clone());
+            }
+        }
+        self.keys = keys.values;
+        Ok(())
+    }
+
+    /// Takes each operation's key from its `:key`, within its independent key if it has one.
+    pub fn split_by_key_field(&mut self) {
+        let Some(column) = self.field(&FieldPath::key()) else { return };
+        let mut keys = Keys::default();
+        let number = |(operation, key): (&Operation, &Value)| match self.keys.get(operation.key as usize) {
+            Some(outer) => keys.number(&Value::pair(outer.clone(), key.clone())),
+            None => keys.number(key),
+        };
+        let numbers: Vec<u32> = self.operations.iter().zip(column).map(number).collect();
+        self.operations.iter_mut().zip(numbers).for_each(|(operation, key)| operation.key = key);
+        self.keys = keys.values;
+    }
+
+    fn looks_keyed(&self, reads: Reads) -> Result<bool, Error> {
+        let verbs: Vec<&str> = self.functions.iter().map(verb).collect();
+        let may_be_log = reads == Reads::Unknown && verbs.contains(&"append") && !verbs.contains(&"write");
+        let mut first = [None; 4];
+        for operation in &self.operations {
+            let sign = sign(operation, verbs[usize::from(operation.f)], reads == Reads::Index, may_be_log);
+            first[sign as usize].get_or_insert(operation.invoked);
+        }
+        match first {
+            [Some(_), _, _, Some(at)] | [Some(_), _, Some(at), _] => {
+                Err(self.question(at, "other invocations look like [key value] pairs, and this one does not"))
+            }
+            [None, _, Some(at), None] => Err(self.question(at, "every invocation's value is a pair")),
+            [keyed, fits, None, None] => Ok(keyed.or(fits).is_some()),
+            _ => Ok(false),
+        }
+    }
+
+    fn question(&self, at: super::Position, observation: &str) -> Error {
+        let cause = format!("{observation}. Does the history have independent keys? Say with --independent yes or no");
+        self.error_at(at, cause)
+    }
+}
+
+fn sign(operation: &Operation, verb: &str, is_log: bool, may_be_log: bool) -> Sign {
+    let (key, inner) = match operation.value.as_slice() {
+        Some([key, inner]) => (Some(key), inner.as_slice()),
+        _ => (None, None),
+    };
+    let holds_micro_ops = || inner.is_some_and(|inner| inner.iter().all(|part| part.as_slice().is_some()));
+    match (verb, operation.invoked_shape) {
+        (_, Shape::Other) => Sign::Plain,
+        ("read", Shape::PairWithSequence) if is_log || may_be_log => Sign::Keyed,
+        ("read", _) if is_log => Sign::Plain,
+        ("read", _) if may_be_log => Sign::Doubtful,
+        ("read" | "dequeue", Shape::PairWithNil) if key.is_some_and(Value::is_nil) => Sign::Doubtful,
+        ("read" | "dequeue", Shape::PairWithNil) => Sign::Keyed,
+        ("read" | "dequeue", _) => Sign::Doubtful,
+        ("cas", Shape::PairWithSequence) => Sign::Fits,
+        ("txn", Shape::PairWithSequence) if holds_micro_ops() => Sign::Keyed,
+        ("cas" | "txn", _) => Sign::Plain,
+        _ => Sign::Fits,
+    }
+}
+
+/// Keys numbered in order of first use.
+#[derive(Default)]
+struct Keys {
+    values: Vec<Value>,
+    numbers: HashMap<Value, u32>,
+}
+
+impl Keys {
+    fn number(&mut self, key: &Value) -> u32 {
+        if let Some(&number) = self.numbers.get(key) {
+            return number;
+        }
+        self.numbers.insert(key.clone(), self.values.len() as u32);
+        self.values.push(key.clone());
+        self.values.len() as u32 - 1
+    }
+}

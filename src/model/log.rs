@@ -1,0 +1,148 @@
+//! `log`: entries are appended, and read by index.
+//!
+//! An entry never changes, so the required reads fix what must be appended at each index that they saw.
+//! With every append held to that, the log's length is all the state there is.
+
+use std::sync::Arc;
+
+use super::catalog::Settings;
+use super::compiled::{Compiled, Fate, Machine, Role, Structure};
+use super::erased::{AnyModel, erase_with};
+use super::numbering::ValueNumbers;
+use super::{Model, shown};
+use crate::edn::Value;
+use crate::history::Op;
+
+pub(super) fn build(settings: Settings<'_>) -> Result<Arc<dyn AnyModel>, String> {
+    Ok(erase_with(Log { initial: settings.initial_items()? }, compile))
+}
+
+struct Log {
+    initial: Vec<Value>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Action {
+    Append(Value),
+    /// Nil past the end.
+    Read(usize, Value),
+    ReadAnything,
+}
+
+impl Model for Log {
+    type State = Vec<Value>;
+    type Action = Action;
+
+    fn initial(&self) -> Vec<Value> {
+        self.initial.clone()
+    }
+
+    fn action(&self, op: Op<'_>) -> Result<Action, String> {
+        let read = || match op.value().as_slice()? {
+            [index, entry] => Some(Action::Read(usize::try_from(index.as_i64()?).ok()?, entry.clone())),
+            _ => None,
+        };
+        match op.verb() {
+            "append" => Ok(Action::Append(op.value().clone())),
+            "read" if !op.is_required() => Ok(Action::ReadAnything),
+            "read" => read().ok_or_else(|| shown::wrong_value(op, "[index entry], with an index from 0")),
+            _ => Err(shown::wrong_function(op)),
+        }
+    }
+
+    fn is_read(&self, action: &Action) -> bool {
+        !matches!(action, Action::Append(_))
+    }
+
+    fn step(&self, log: &mut Vec<Value>, action: &Action) -> bool {
+        match action {
+            Action::Append(entry) => log.push(entry.clone()),
+            Action::Read(index, seen) => return log.get(*index).map_or(seen.is_nil(), |entry| entry == seen),
+            Action::ReadAnything => {}
+        }
+        true
+    }
+
+    fn show(&self, log: &Vec<Value>) -> Value {
+        Value::vector(shown::last_few(log))
+    }
+
+    fn heap_bytes(&self, log: &Vec<Value>) -> usize {
+        size_of_val(log.as_slice())
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Step {
+    /// `only_at` is the index that no other operation can fill.
+    Append { entry: u32, only_at: Option<u32> },
+    /// A read that holds while the length is in this range.
+    Read { from: u32, to: u32 },
+}
+
+const NEVER_HOLDS: Step = Step::Read { from: 1, to: 0 };
+const UNSEEN: u32 = 0;
+
+fn compile(log: &Log, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
+    let actions: Vec<Action> = ops.iter().map(|&op| log.action(op).ok()).collect::<Option<_>>()?;
+    let appended = || actions.iter().filter_map(|action| if let Action::Append(entry) = action { Some(entry) } else { None });
+    if appended().chain(&log.initial).any(Value::is_nil) {
+        // Then a read of nil does not mean that the log ends there.
+        return None;
+    }
+    let mut numbers = ValueNumbers::new(ops.len());
+    let mut expected = vec![UNSEEN; log.initial.len() + appended().count()];
+    let mut steps = vec![Step::Read { from: 0, to: u32::MAX }; ops.len()];
+    for (step, action) in steps.iter_mut().zip(&actions) {
+        let Action::Read(index, seen) = action else { continue };
+        *step = match (log.initial.get(*index), expected.get_mut(*index)) {
+            _ if seen.is_nil() => Step::Read { from: 0, to: u32::try_from(*index).unwrap_or(u32::MAX) },
+            (Some(entry), _) if entry == seen => continue,
+            (None, Some(entry)) if *entry == UNSEEN || *entry == numbers.find(seen) => {
+                *entry = numbers.number(seen);
+                Step::Read { from: *index as u32 + 1, to: u32::MAX }
+            }
+            _ => NEVER_HOLDS,
+        };
+    }
+
+    let mut seen_at = vec![None; numbers.count() as usize];
+    (0..).zip(&expected).filter(|&(_, &entry)| entry != UNSEEN).for_each(|(index, &entry)| seen_at[entry as usize] = Some(index));
+    let mut appends = vec![0u32; numbers.count() as usize];
+    appended().for_each(|entry| appends[numbers.find(entry) as usize] += 1);
+    let mut roles = vec![Role::READ; ops.len()];
+    for (index, action) in actions.iter().enumerate() {
+        let Action::Append(entry) = action else { continue };
+        let entry = numbers.find(entry);
+        let only_at = seen_at[entry as usize].filter(|_| appends[entry as usize] == 1);
+        steps[index] = Step::Append { entry, only_at };
+        roles[index] = match only_at {
+            // Nothing else can be appended there, and the ceilings hold it back for the reads that found the end.
+            Some(_) => Role { class: entry, eager: true, fate: Fate::Needed },
+            None => Role::write(entry, Fate::Open),
+        };
+    }
+    let ceiling = |step: &Step| if let Step::Read { from: 0, to: to @ ..u32::MAX } = *step { Some(to.into()) } else { None };
+    let structure = Structure::Rising { ceilings: steps.iter().map(ceiling).collect() };
+    Some(Compiled { machine: Box::new(Lengths { steps, expected }), initial: log.initial.len() as u32, roles, structure })
+}
+
+struct Lengths {
+    steps: Vec<Step>,
+    /// The entry that reads found at each index.
+    expected: Vec<u32>,
+}
+
+impl Machine for Lengths {
+    fn step(&mut self, length: u32, op: u32) -> Option<u32> {
+        match self.steps[op as usize] {
+            Step::Read { from, to } => (from..=to).contains(&length).then_some(length),
+            Step::Append { only_at: Some(index), .. } => (index == length).then_some(length + 1),
+            Step::Append { entry, .. } => [UNSEEN, entry].contains(self.expected.get(length as usize)?).then_some(length + 1),
+        }
+    }
+
+    fn height(&self, length: u32) -> i64 {
+        length.into()
+    }
+}

@@ -1,0 +1,100 @@
+//! `multi-register`: several registers, read and written together by a transaction.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use hashbrown::HashMap;
+
+use super::catalog::Settings;
+use super::erased::{AnyModel, erase};
+use super::{Model, shown};
+use crate::edn::Value;
+use crate::history::{Op, verb};
+
+pub(super) fn build(settings: Settings<'_>) -> Result<Arc<dyn AnyModel>, String> {
+    let entries = settings.initial_as("a map", |value| value.entries().map(<[_]>::to_vec))?;
+    let initial = Registers(entries.into_iter().filter(|(_, value)| !value.is_nil()).collect());
+    Ok(erase(MultiRegister { initial, strict_nil: settings.strict_nil }))
+}
+
+struct MultiRegister {
+    initial: Registers,
+    strict_nil: bool,
+}
+
+/// A register that holds nil has no entry.
+#[derive(Clone, PartialEq, Eq)]
+struct Registers(HashMap<Value, Value>);
+
+impl Hash for Registers {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        super::numbering::hash_unordered(&self.0, state);
+    }
+}
+
+#[derive(PartialEq, Eq, Hash)]
+struct MicroOp {
+    is_write: bool,
+    key: Value,
+    value: Value,
+}
+
+impl Model for MultiRegister {
+    type State = Registers;
+    /// Without the reads that match anything.
+    type Action = Vec<MicroOp>;
+
+    fn initial(&self) -> Registers {
+        self.initial.clone()
+    }
+
+    fn action(&self, op: Op<'_>) -> Result<Vec<MicroOp>, String> {
+        if op.verb() != "txn" {
+            return Err(shown::wrong_function(op));
+        }
+        let malformed = || shown::wrong_value(op, "a vector of [:read key value] and [:write key value]");
+        let mut micro_ops = Vec::new();
+        for micro_op in op.value().as_slice().ok_or_else(malformed)? {
+            let Some([f, key, value]) = micro_op.as_slice() else { return Err(malformed()) };
+            let is_write = match verb(f) {
+                "write" | "w" => true,
+                "read" | "r" => false,
+                _ => return Err(malformed()),
+            };
+            if is_write || op.is_required() && (self.strict_nil || !value.is_nil()) {
+                micro_ops.push(MicroOp { is_write, key: key.clone(), value: value.clone() });
+            }
+        }
+        Ok(micro_ops)
+    }
+
+    fn is_read(&self, action: &Vec<MicroOp>) -> bool {
+        action.iter().all(|micro_op| !micro_op.is_write)
+    }
+
+    fn step(&self, state: &mut Registers, action: &Vec<MicroOp>) -> bool {
+        let reads_match = action.iter().enumerate().filter(|(_, read)| !read.is_write).all(|(at, read)| {
+            let own_write = action[..at].iter().rfind(|write| write.is_write && write.key == read.key);
+            let current = own_write.map(|write| &write.value).or_else(|| state.0.get(&read.key));
+            current.map_or(read.value.is_nil(), |current| *current == read.value)
+        });
+        for write in action.iter().filter(|write| reads_match && write.is_write) {
+            if write.value.is_nil() {
+                state.0.remove(&write.key);
+            } else {
+                state.0.insert(write.key.clone(), write.value.clone());
+            }
+        }
+        reads_match
+    }
+
+    fn show(&self, state: &Registers) -> Value {
+        let mut entries: Vec<_> = state.0.iter().map(|(key, value)| (key.clone(), value.clone())).collect();
+        entries.sort_by_cached_key(|(key, _)| (key.as_i64(), key.to_string()));
+        Value::map(entries)
+    }
+
+    fn heap_bytes(&self, state: &Registers) -> usize {
+        state.0.allocation_size()
+    }
+}

@@ -1,0 +1,55 @@
+//! Arrays that share their structure, so that changing one entry copies only a path and equal arrays have one name.
+
+use super::numbering::Interner;
+
+/// Holds versions of an array of integers. A version is named by its root; root 0 is all zeros.
+pub(super) struct Tries {
+    nodes: Interner<[u32; 4]>,
+    levels: u32,
+}
+
+impl Tries {
+    pub fn new(length: usize) -> Self {
+        Self { nodes: Interner::starting_with([0; 4]), levels: length.max(1).ilog(4) + 1 }
+    }
+
+    pub fn get(&self, root: u32, index: u32) -> u32 {
+        (0..self.levels).rev().fold(root, |node, level| self.nodes.get(node)[digit(index, level)])
+    }
+
+    pub fn set(&mut self, root: u32, index: u32, value: u32) -> u32 {
+        self.set_below(root, self.levels, index, value)
+    }
+
+    fn set_below(&mut self, node: u32, levels: u32, index: u32, value: u32) -> u32 {
+        let Some(level) = levels.checked_sub(1) else { return value };
+        let mut children = *self.nodes.get(node);
+        let child = &mut children[digit(index, level)];
+        *child = self.set_below(*child, level, index, value);
+        self.nodes.number(children)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.nodes.bytes()
+    }
+}
+
+fn digit(index: u32, level: u32) -> usize {
+    (index >> (2 * level) & 3) as usize
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn equal_arrays_have_one_root_and_old_versions_stay() {
+        let mut tries = Tries::new(100);
+        let first = tries.set(0, 99, 7);
+        let both = tries.set(first, 3, 1);
+        let second = tries.set(0, 3, 1);
+        assert_eq!(tries.set(second, 99, 7), both);
+        assert_eq!(tries.set(first, 99, 0), 0);
+        assert_eq!([tries.get(first, 3), tries.get(both, 3), tries.get(both, 99)], [0, 1, 7]);
+    }
+}

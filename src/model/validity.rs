@@ -1,0 +1,142 @@
+//! Validity rules: which states an operation may be checked against.
+
+use super::AnyModel;
+use super::compiled::{Compiled, Fate, Machine, Role, Structure};
+use super::numbering::Interner;
+use crate::history::Op;
+
+/// A state of the model, which a [`Validity`] rule can keep and hand back.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct State(u32);
+
+/// The model, ready to apply one operation to any state.
+pub struct Stepper<'a> {
+    machine: &'a mut dyn Machine,
+    op: u32,
+    is_read: bool,
+}
+
+impl Stepper<'_> {
+    /// The state after the operation, or `None` if it cannot happen in that state.
+    pub fn step(&mut self, state: State) -> Option<State> {
+        self.machine.step(state.0, self.op).map(State)
+    }
+
+    /// Whether the operation is a read.
+    pub fn is_read(&self) -> bool {
+        self.is_read
+    }
+}
+
+/// A rule that accepts or refuses each step of an order. The usual one steps the newest state.
+///
+/// Pine knows nothing of your rule, so the search takes none of its shortcuts.
+///
+/// ```
+/// use pine::{Checker, Op, Options, State, Stepper, Validity, Verdict};
+///
+/// /// A read may see any state that its key has ever had.
+/// struct AnyPastState;
+///
+/// impl Validity for AnyPastState {
+///     fn step(&self, states: &mut Vec<State>, _: Op<'_>, model: &mut Stepper<'_>) -> bool {
+///         if model.is_read() {
+///             return states.iter().any(|&state| model.step(state).is_some());
+///         }
+///         let next = states.last().and_then(|&newest| model.step(newest));
+///         states.extend(next);
+///         next.is_some()
+///     }
+/// }
+///
+/// let outcome = Checker::new(Options::default().with_validity(AnyPastState))?.check_str(
+///     "{:process 0, :type :invoke, :f :write, :value 1} {:process 0, :type :ok, :f :write, :value 1}
+///      {:process 0, :type :invoke, :f :write, :value 2} {:process 0, :type :ok, :f :write, :value 2}
+///      {:process 0, :type :invoke, :f :read}            {:process 0, :type :ok, :f :read, :value 1}",
+/// )?;
+/// assert_eq!(outcome.verdict(), Verdict::Valid);
+/// # Ok::<(), pine::Error>(())
+/// ```
+pub trait Validity: Send + Sync + 'static {
+    /// Whether the operation may come next. `states` is all that the rule remembers of this key: it starts as the
+    /// initial state alone, and the rule changes it as it likes. The answer must depend on nothing but the arguments.
+    fn step(&self, states: &mut Vec<State>, op: Op<'_>, model: &mut Stepper<'_>) -> bool;
+}
+
+/// The validity rule of a check.
+#[derive(Clone, Copy)]
+pub(crate) enum Acceptance<'a> {
+    Latest,
+    /// A read may see any of this many last states, which is more than one.
+    Stale(usize),
+    Custom(&'a dyn Validity),
+}
+
+impl<'a> Acceptance<'a> {
+    /// One key's model under this rule.
+    pub fn compile(self, model: &'a dyn AnyModel, ops: &[Op<'a>], reads: &[bool]) -> Compiled<'a> {
+        let is_read = |op: &Op<'_>| reads[op.id() as usize];
+        let base = match self {
+            Self::Latest => return model.compile(ops),
+            Self::Stale(_) => {
+                let mut base = model.compile(ops);
+                // Every write ages the window, so only a read is harmless, and an old state can still be read.
+                base.roles.iter_mut().zip(ops).for_each(|(role, op)| role.eager &= is_read(op));
+                if !matches!(base.structure, Structure::Register { .. }) {
+                    base.structure = Structure::Opaque;
+                }
+                base
+            }
+            Self::Custom(_) => {
+                let roles = (0..ops.len() as u32).map(|class| Role::write(class, Fate::Open)).collect();
+                Compiled { roles, ..model.compile_literally(ops) }
+            }
+        };
+        let ops = ops.iter().map(|op| (*op, is_read(op))).collect();
+        let windows = Interner::starting_with(vec![State(base.initial)]);
+        let machine = Windows { acceptance: self, base: base.machine, ops, windows, states_kept: 0 };
+        Compiled { machine: Box::new(machine), initial: 0, ..base }
+    }
+}
+
+/// A machine whose states are lists of another's.
+struct Windows<'a> {
+    acceptance: Acceptance<'a>,
+    base: Box<dyn Machine + 'a>,
+    ops: Vec<(Op<'a>, bool)>,
+    windows: Interner<Vec<State>>,
+    states_kept: usize,
+}
+
+impl Machine for Windows<'_> {
+    fn step(&mut self, state: u32, index: u32) -> Option<u32> {
+        let (op, is_read) = self.ops[index as usize];
+        let mut model = Stepper { machine: self.base.as_mut(), op: index, is_read };
+        let window = self.windows.get(state);
+        let next = match self.acceptance {
+            Acceptance::Custom(validity) => {
+                let mut next = window.clone();
+                validity.step(&mut next, op, &mut model).then_some(next)?
+            }
+            _ if is_read => return window.iter().rev().any(|&past| model.step(past).is_some()).then_some(state),
+            Acceptance::Latest => vec![model.step(*window.last()?)?],
+            Acceptance::Stale(length) => {
+                let newest = model.step(*window.last()?)?;
+                [&window[(window.len() + 1).saturating_sub(length)..], &[newest]].concat()
+            }
+        };
+        let (length, known) = (next.len(), self.windows.len());
+        let number = self.windows.number(next);
+        self.states_kept += if self.windows.len() > known { length + 6 } else { 0 };
+        Some(number)
+    }
+
+    fn bytes(&self) -> usize {
+        self.base.bytes() + self.windows.bytes() + 4 * self.states_kept
+    }
+
+    fn hidden_by(&self, before: u32, after: u32) -> Option<u32> {
+        let oldest = self.windows.get(before).first()?;
+        (!self.windows.get(after).contains(oldest)).then_some(oldest.0)
+    }
+}

@@ -1,0 +1,153 @@
+//! Runs the shortcuts that apply, then the search, with side checks between its rounds.
+
+use super::lookahead::Lookahead;
+use super::partial_order::PartialOrder;
+use super::problem::{Machines, Problem, Variant};
+use super::side_checks::SideChecks;
+use super::spec::{Spec, by_key};
+use super::timing::Timing;
+use super::walk::{Progress, Strategy, Walk};
+use super::{Answer, Decision, Effort, Standing, blocks, just_in_time, queue_monitor, replay, stale_read};
+use crate::error::{Cause, Error, Halt};
+use crate::history::Member;
+use crate::limits::Budget;
+use crate::order::Dag;
+
+/// Decides whether `members`, in order of invocation, are valid. Running out of steps counts as a timeout.
+pub(crate) fn decide(spec: Spec<'_>, members: &[Member], budget: &Budget, max_steps: u64) -> Result<Decision, Error> {
+    let mut solver = Solver { budget, effort: Effort::default() };
+    let mut answer = solver.solve(spec, members, Task { max_steps, has_side_checks: true, variant: Variant::default() });
+    if let Answer::Valid(order) = &answer {
+        match replay::confirm(spec, members, order, budget) {
+            Ok(()) => {}
+            Err(Halt::Error(error)) => return Err(error),
+            Err(Halt::Limit(cause)) => answer = Answer::Unknown(cause, Standing { placed: order.len(), total: order.len(), stuck_at: None }),
+        }
+    }
+    Ok(Decision { answer, effort: solver.effort })
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Task {
+    pub max_steps: u64,
+    pub has_side_checks: bool,
+    pub variant: Variant,
+}
+
+pub(super) struct Solver<'b> {
+    pub budget: &'b Budget,
+    pub effort: Effort,
+}
+
+impl Solver<'_> {
+    pub fn solve(&mut self, spec: Spec<'_>, members: &[Member], task: Task) -> Answer {
+        if spec.is_local() && spec.spans_keys(members) {
+            return self.solve_each_key(spec, members, task);
+        }
+        self.solve_together(spec, members, task).unwrap_or_else(|cause| {
+            let total = members.iter().filter(|member| member.required).count();
+            Answer::Unknown(cause, Standing { total, ..Standing::default() })
+        })
+    }
+
+    /// Each key's order gives its operations moments within their intervals, and the moments merge the orders.
+    fn solve_each_key(&mut self, spec: Spec<'_>, members: &[Member], task: Task) -> Answer {
+        let mut moments = Vec::with_capacity(members.len());
+        let mut unknown = None;
+        for members in by_key(spec.history, members).iter().filter(|members| !members.is_empty()) {
+            match self.solve(spec, members, task) {
+                Answer::Valid(order) => moments.extend(order.into_iter().scan(0, |moment, member| {
+                    *moment = spec.op(member).invoked().max(*moment);
+                    Some((*moment, member))
+                })),
+                invalid @ Answer::Invalid(_) => return invalid,
+                answer @ Answer::Unknown(..) => unknown = Some(answer),
+            }
+        }
+        moments.sort_by_key(|&(moment, _)| moment);
+        unknown.unwrap_or_else(|| Answer::Valid(moments.into_iter().map(|(_, member)| member).collect()))
+    }
+
+    fn solve_together(&mut self, spec: Spec<'_>, members: &[Member], task: Task) -> Result<Answer, Cause> {
+        let (problem, mut machines) = Problem::new(spec, members, task.variant, self.budget)?;
+        let refuted_at = |op: u32| Answer::Invalid(Standing { stuck_at: Some(problem.ops[op as usize].id()), ..Standing::default() });
+        if let Some(swept) = queue_monitor::decide(&problem) {
+            self.effort.steps += u64::from(problem.len());
+            return Ok(swept.map_or_else(refuted_at, |order| Answer::Valid(problem.members(order))));
+        }
+        // Hints mostly leave a single order, and trying it is as quick as this test.
+        if let Some(op) = spec.hints.is_empty().then(|| stale_read::find(&problem)).flatten() {
+            return Ok(refuted_at(op));
+        }
+        let dag = Dag::build(spec.orders(), &problem.ops, &problem.required, self.budget)?;
+        let answer = self.search(&problem, &mut machines, &dag, members, task)?;
+        if matches!(answer, Answer::Invalid(_)) && !task.variant.distrust_reads {
+            for machine in &mut machines {
+                if !machine.reads_were_reads(spec.in_real_time(), self.budget)? {
+                    return self.solve_together(spec, members, Task { variant: Variant { distrust_reads: true, ..task.variant }, ..task });
+                }
+            }
+        }
+        Ok(answer)
+    }
+
+    fn search<'a>(&mut self, problem: &Problem<'a>, machines: &mut Machines<'a>, dag: &Dag, members: &[Member], task: Task) -> Result<Answer, Cause> {
+        let end = self.effort.steps.saturating_add(task.max_steps);
+        let first_round = (4 * u64::from(problem.len()) + 256).min(task.max_steps);
+        let own_times = Timing::own();
+        let mut walk_once = |solver: &mut Self, strategy, steps| {
+            let point = PartialOrder::new(problem, machines, dag, &own_times, Lookahead::new(problem, None));
+            let mut walk = Walk::new(point, strategy, solver.budget)?;
+            Ok::<_, Cause>(solver.run(&mut walk, problem, steps).unwrap_or_else(|| Answer::Unknown(Cause::Timeout, walk.standing())))
+        };
+
+        let mut standing = Standing::default();
+        if dag.has_hint_edges() {
+            // A first try without the tables below, which cost more than following good hints does.
+            match walk_once(self, Strategy::General, first_round)? {
+                Answer::Unknown(_, reached) => standing = reached,
+                answer => return Ok(answer),
+            }
+        }
+        let is_just_in_time = just_in_time::applies(problem, dag);
+        if let Some(ranks) = blocks::rank_writes(problem, dag) {
+            return Ok(match walk_once(self, Strategy::Scripted(ranks), u64::MAX)? {
+                Answer::Invalid(_) if standing.stuck_at.is_some() => Answer::Invalid(standing),
+                answer => answer,
+            });
+        }
+        let has_only_real_time = problem.spec.in_real_time() && !dag.has_hint_edges();
+        let Some(timing) = (if has_only_real_time { Some(Timing::own()) } else { Timing::through(problem, dag) }) else {
+            return Ok(Answer::Invalid(standing));
+        };
+
+        let point = PartialOrder::new(problem, machines, dag, &timing, Lookahead::new(problem, Some(&timing)));
+        let mut walk = Walk::new(point, if is_just_in_time { Strategy::JustInTime } else { Strategy::General }, self.budget)?;
+        let mut side_checks = task.has_side_checks.then(|| SideChecks::new(problem, members));
+        let mut round = first_round;
+        loop {
+            if let Some(answer) = self.run(&mut walk, problem, round) {
+                return Ok(answer);
+            }
+            if let Some(answer) = side_checks.as_mut().and_then(|checks| checks.run(self, walk.standing(), round)) {
+                return Ok(answer);
+            }
+            round = round.saturating_mul(2).min(end.saturating_sub(self.effort.steps));
+            if round == 0 {
+                return Ok(Answer::Unknown(Cause::Timeout, walk.standing()));
+            }
+        }
+    }
+
+    /// `None` if the walk has only paused.
+    fn run(&mut self, walk: &mut Walk<'_, '_>, problem: &Problem<'_>, steps: u64) -> Option<Answer> {
+        let progress = walk.run(steps);
+        self.effort += walk.take_effort();
+        match progress {
+            Ok(Progress::Found) => Some(Answer::Valid(problem.members(walk.order()))),
+            Ok(Progress::Exhausted) => Some(Answer::Invalid(walk.standing())),
+            Ok(Progress::Paused) => None,
+            Err(cause) => Some(Answer::Unknown(cause, walk.standing())),
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! Finds the completion at which an invalid history stops being valid.
+//!
+//! The search's own stopping point will not do, because its lookahead gives up before the fault. So prefixes are decided
+//! in their own right: first those around the search's guess, then by bisection.
+
+use super::spec::Spec;
+use super::{Answer, Effort, Standing, decide};
+use crate::error::Error;
+use crate::history::{Member, OpId, Position};
+use crate::limits::Budget;
+use crate::order::Clock;
+
+/// The verdict is known by now, so a prefix that is too hard only makes the place less exact.
+const STEPS_FOR_A_PREFIX: u64 = 50_000_000;
+const STEPS_FOR_A_WEAK_PREFIX: u64 = 100_000;
+
+pub(crate) struct Located {
+    /// Its completion ends an invalid prefix.
+    pub op: OpId,
+    /// Whether the level has real time, and the prefix before is known to be valid.
+    pub exact: bool,
+    /// A valid order of the longest prefix known to be valid.
+    pub longest: Vec<Member>,
+}
+
+/// The history as it stood just after an event: operations in flight are optional, and later ones are dropped.
+/// At a level that lets a read see a write that begins later, later writes stay, as optional.
+pub(crate) fn prefix(spec: Spec<'_>, members: &[Member], end: Position) -> Vec<Member> {
+    let sees_the_future = !spec.in_real_time() && !spec.clocks.has(Clock::IntoWrites);
+    let begun = if sees_the_future { members.len() } else { members.partition_point(|&member| spec.op(member).invoked() <= end) };
+    let relaxed = members[..begun].iter().map(|&member| Member { required: spec.op(member).returned() <= end, ..member });
+    let mut prefix = Vec::with_capacity(begun);
+    prefix.extend(relaxed);
+    prefix
+}
+
+/// `members` must be invalid.
+pub(crate) fn locate(spec: Spec<'_>, members: &[Member], standing: Standing, budget: &Budget, effort: &mut Effort) -> Result<Located, Error> {
+    let required = members.iter().filter(|member| member.required);
+    let mut returns: Vec<(Position, OpId)> = required.map(|&member| (spec.op(member).returned(), member.id)).collect();
+    crate::order::sort_nearly_sorted(&mut returns, |&(at, _)| at);
+    let rank = |op: OpId| returns.binary_search(&(spec.history.operations[op as usize].completed, op)).ok();
+    let max_steps = 16 * members.len() as u64 + if spec.in_real_time() { STEPS_FOR_A_PREFIX } else { STEPS_FOR_A_WEAK_PREFIX };
+
+    // The first `valid` completions are valid, and the fault is at `invalid` or before it.
+    let (mut valid, mut invalid) = (0, returns.len().checked_sub(1).ok_or_else(|| Error::internal("an invalid history has no :ok"))?);
+    let mut located = Located { op: 0, exact: spec.in_real_time(), longest: Vec::new() };
+    let mut guess = standing.stuck_at.and_then(rank).unwrap_or(invalid);
+    let mut probes = 0;
+    while valid < invalid {
+        let stride = (1usize << probes.min(31)) / 2;
+        probes += 1;
+        let probe = if stride > (invalid - valid) / 2 { (valid + invalid) / 2 } else { guess.clamp(valid, invalid - 1) };
+        let decision = decide(spec, &prefix(spec, members, returns[probe].0), budget, max_steps)?;
+        *effort += decision.effort;
+        match decision.answer {
+            Answer::Valid(order) => (valid, guess, located.longest) = (probe + 1, probe + 1 + stride, order),
+            Answer::Invalid(standing) => {
+                invalid = probe;
+                guess = probe.saturating_sub(1 + stride).min(standing.stuck_at.and_then(rank).unwrap_or(probe));
+            }
+            Answer::Unknown(..) => {
+                located.exact = false;
+                break;
+            }
+        }
+    }
+    // The whole history fails even if no prefix was seen to, and the search's guess is then the best that is known.
+    let unlocated = standing.stuck_at.filter(|_| valid < invalid && invalid + 1 == returns.len());
+    Ok(Located { op: unlocated.unwrap_or(returns[invalid].1), ..located })
+}

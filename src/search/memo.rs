@@ -1,0 +1,82 @@
+//! The points from which the search has already failed.
+//!
+//! A point is its frontier, at most one operation for each client, and its keys' states. An entry also stands for the
+//! points that it dominates: the same, with no more cover and with no less spent of what it ran short of.
+
+use hashbrown::HashTable;
+
+use super::partial_order::{PartialOrder, mix};
+use super::pool::{Shortages, Spending};
+use crate::history::Position;
+
+/// Entries of one scope are compared only with each other.
+pub(super) type Scope = u32;
+
+pub(super) const EVERYWHERE: Scope = 0;
+
+struct Entry {
+    hash: u64,
+    shortages: Shortages,
+    /// Where its frontier and states start in `Memo::words`.
+    start: usize,
+    frontier_length: u32,
+    scope: Scope,
+    spending: Spending,
+    cover: Position,
+}
+
+#[derive(Default)]
+pub(super) struct Memo {
+    table: HashTable<u32>,
+    entries: Vec<Entry>,
+    words: Vec<u32>,
+}
+
+impl Memo {
+    /// If an entry dominates the point, the shortages that its failure rests on.
+    pub fn find(&self, point: &PartialOrder<'_, '_>, scope: Scope) -> Option<Shortages> {
+        let hash = point.hash ^ mix(scope.into());
+        let mut entries = self.table.iter_hash(hash).map(|&index| &self.entries[index as usize]);
+        let dominates = |entry: &&Entry| {
+            entry.hash == hash
+                && entry.scope == scope
+                && entry.cover >= point.cover.until
+                && point.frontier.pool.has_spent_at_least(entry.spending, entry.shortages)
+                && self.is_at(entry, point)
+        };
+        entries.find(dominates).map(|entry| entry.shortages)
+    }
+
+    pub fn insert(&mut self, point: &PartialOrder<'_, '_>, scope: Scope, shortages: Shortages) {
+        let hash = point.hash ^ mix(scope.into());
+        self.entries.push(Entry {
+            hash,
+            shortages,
+            start: self.words.len(),
+            frontier_length: point.frontier.ready.len() as u32,
+            scope,
+            spending: point.frontier.pool.spending(),
+            cover: point.cover.until,
+        });
+        self.words.extend(&point.frontier.ready);
+        self.words.extend(&point.states);
+        self.table.insert_unique(hash, self.entries.len() as u32 - 1, |&index| self.entries[index as usize].hash);
+    }
+
+    fn is_at(&self, entry: &Entry, point: &PartialOrder<'_, '_>) -> bool {
+        let (frontier, rest) = self.words[entry.start..].split_at(entry.frontier_length as usize);
+        frontier.len() == point.frontier.ready.len()
+            && rest.starts_with(&point.states)
+            && frontier.iter().all(|&op| point.frontier.is_ready(op))
+    }
+
+    /// Whether entries can still be numbered.
+    pub fn has_room(&self) -> bool {
+        self.entries.len() < 1 << 31
+    }
+
+    /// With room for the table's next doubling.
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.entries.as_slice()) + size_of_val(self.words.as_slice()) + 3 * self.table.allocation_size()
+    }
+}

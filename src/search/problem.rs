@@ -1,0 +1,188 @@
+//! The operations of one search, compiled into flat tables. They are numbered in order of invocation.
+
+use super::spec::Spec;
+use crate::error::Cause;
+use crate::history::{Member, Op, Position};
+use crate::limits::{Budget, Reservation};
+use crate::model::{ANY, Acceptance, Access, Compiled, Fate, Machine, QueueOp, Structure};
+
+/// What the tables of a search take for each operation, the DAG and the memo aside.
+const BYTES_PER_OPERATION: usize = 128;
+
+pub(super) type Machines<'a> = Vec<Box<dyn Machine + 'a>>;
+
+#[derive(Clone, Copy)]
+pub(super) struct Node {
+    pub invoked: Position,
+    /// `NEVER` for a crashed operation, even one that is needed.
+    pub returned: Position,
+    /// For a register; values are numbered across keys.
+    pub access: Access,
+    /// Its key, numbered within this problem.
+    pub cell: u32,
+    /// Its number in its key's machine.
+    pub local: u32,
+    /// Numbered across keys.
+    pub class: u32,
+    pub eager: bool,
+}
+
+/// Departures from the problem as it is posed.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Variant {
+    /// A register's required operations that are invoked before this need no particular value.
+    pub blind_before: Option<Position>,
+    /// Take nothing for a read.
+    pub distrust_reads: bool,
+}
+
+pub(super) struct Problem<'a> {
+    pub spec: Spec<'a>,
+    /// Without the useless ones.
+    pub ops: Vec<Op<'a>>,
+    pub nodes: Vec<Node>,
+    /// Includes the crashed operations that are needed.
+    pub required: Vec<bool>,
+    pub initial: Vec<u32>,
+    pub classes: u32,
+    /// How many values the registers have in all; 0 for other models.
+    pub values: u32,
+    /// For each key, the number of its register's first value.
+    pub first_values: Vec<u32>,
+    /// For a rising model: key, ceiling and operation.
+    pub ceilings: Vec<(u32, i64, u32)>,
+    /// For a queue with unique elements: whether it is FIFO, and its operations by `Node::local`.
+    pub queue: Option<(bool, Vec<QueueOp>)>,
+    _memory: Reservation,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(spec: Spec<'a>, members: &[Member], variant: Variant, budget: &Budget) -> Result<(Self, Machines<'a>), Cause> {
+        let memory = budget.reserve(members.len() * BYTES_PER_OPERATION)?;
+        let (cell_of, cells) = cells(spec, members);
+        let mut problem = Self {
+            spec,
+            ops: Vec::with_capacity(members.len()),
+            nodes: Vec::with_capacity(members.len()),
+            required: Vec::with_capacity(members.len()),
+            initial: Vec::new(),
+            classes: 0,
+            values: 0,
+            first_values: Vec::new(),
+            ceilings: Vec::new(),
+            queue: None,
+            _memory: memory,
+        };
+        let mut keys = Vec::with_capacity(cells.len());
+        for ops in cells {
+            budget.poll()?;
+            keys.push(problem.add_key(spec.acceptance.compile(spec.model, &ops, spec.reads)));
+        }
+        for (index, &member) in members.iter().enumerate() {
+            let cell = cell_of.get(index).copied().unwrap_or(0);
+            problem.add_op(spec.op(member), cell, &mut keys[cell as usize], variant);
+        }
+        if let [Key { compiled: Compiled { structure: Structure::UniqueQueue { is_fifo, ops }, .. }, .. }] = &mut keys[..] {
+            problem.queue = Some((*is_fifo, std::mem::take(ops)));
+        }
+        Ok((problem, keys.into_iter().map(|key| key.compiled.machine).collect()))
+    }
+
+    /// Whether a key's state is simply its register's value.
+    pub fn is_plain_register(&self) -> bool {
+        self.values > 0 && matches!(self.spec.acceptance, Acceptance::Latest)
+    }
+
+    pub fn has_one_key(&self) -> bool {
+        self.initial.len() == 1
+    }
+
+    pub fn node(&self, op: u32) -> &Node {
+        &self.nodes[op as usize]
+    }
+
+    pub fn len(&self) -> u32 {
+        self.nodes.len() as u32
+    }
+
+    /// The operations that returned, in that order.
+    pub fn by_return(&self) -> Vec<(Position, u32)> {
+        let returns = self.nodes.iter().zip(0..).map(|(node, op)| (node.returned, op));
+        let mut returns: Vec<_> = returns.filter(|&(at, _)| at != crate::history::NEVER).collect();
+        crate::order::sort_nearly_sorted(&mut returns, |&(at, _)| at);
+        returns
+    }
+
+    pub fn members(&self, order: impl IntoIterator<Item = u32>) -> Vec<Member> {
+        order.into_iter().map(|op| self.ops[op as usize].member()).collect()
+    }
+
+    fn add_key(&mut self, compiled: Compiled<'a>) -> Key<'a> {
+        let (first_class, first_value) = (self.classes, self.values);
+        if let Structure::Register { values, .. } = compiled.structure {
+            self.values += values;
+        }
+        // A weakened cas takes the class of a write of its value.
+        self.classes += compiled.roles.iter().map(|role| role.class + 1).fold(self.values - first_value, u32::max);
+        self.initial.push(compiled.initial + if self.is_plain_register() { first_value } else { 0 });
+        self.first_values.push(first_value);
+        Key { compiled, first_class, first_value, next: 0 }
+    }
+
+    fn add_op(&mut self, op: Op<'a>, cell: u32, key: &mut Key<'a>, variant: Variant) {
+        let local = key.next;
+        key.next += 1;
+        let mut role = key.compiled.roles[local as usize];
+        if variant.distrust_reads {
+            (role.eager, role.fate) = (false, Fate::Open);
+        }
+        if role.fate == Fate::Useless && !op.is_required() {
+            return;
+        }
+        let mut access = Access::NONE;
+        match &key.compiled.structure {
+            Structure::Register { accesses, .. } => {
+                access = accesses[local as usize];
+                if op.is_required() && variant.blind_before.is_some_and(|end| op.invoked() < end) {
+                    access.needs = ANY;
+                    role.class = if access.is_blind() { access.gives } else { role.class };
+                }
+                let across_keys = |value: u32| if value == ANY { ANY } else { key.first_value + value };
+                access = Access { needs: across_keys(access.needs), gives: across_keys(access.gives) };
+            }
+            Structure::Rising { ceilings } => {
+                self.ceilings.extend(ceilings[local as usize].map(|ceiling| (cell, ceiling, self.len())));
+            }
+            Structure::Opaque | Structure::UniqueQueue { .. } => {}
+        }
+        // What a weakened operation would have needed is needed no more.
+        self.required.push(op.is_required() || role.fate == Fate::Needed && variant.blind_before.is_none());
+        self.ops.push(op);
+        let (invoked, returned, class) = (op.invoked(), op.returned(), key.first_class + role.class);
+        self.nodes.push(Node { invoked, returned, access, cell, local, class, eager: role.eager });
+    }
+}
+
+struct Key<'a> {
+    compiled: Compiled<'a>,
+    first_class: u32,
+    first_value: u32,
+    next: u32,
+}
+
+/// Each member's cell (none are listed if there is only one), and each cell's operations.
+fn cells<'a>(spec: Spec<'a>, members: &[Member]) -> (Vec<u32>, Vec<Vec<Op<'a>>>) {
+    let ops = members.iter().map(|&member| spec.op(member));
+    if !spec.spans_keys(members) {
+        return (Vec::new(), vec![ops.collect()]);
+    }
+    let mut numbers = hashbrown::HashMap::new();
+    let mut cells: Vec<Vec<Op<'a>>> = Vec::new();
+    let cell_of = ops.map(|op| {
+        let cell = *numbers.entry(op.operation().key).or_insert(cells.len());
+        cells.resize_with(cells.len().max(cell + 1), Vec::new);
+        cells[cell].push(op);
+        cell as u32
+    });
+    (cell_of.collect(), cells)
+}

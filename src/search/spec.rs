@@ -1,0 +1,86 @@
+//! What a verdict means for one history.
+
+use crate::history::{History, Member, Op};
+use crate::model::{Acceptance, AnyModel};
+use crate::order::{Clock, Clocks, Orders, Rule, Scope};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Spec<'a> {
+    pub history: &'a History,
+    pub model: &'a dyn AnyModel,
+    /// Whether each operation of the history is a read.
+    pub reads: &'a [bool],
+    pub clocks: Clocks,
+    /// The system's rules and users' oracles.
+    pub hints: &'a [Box<dyn Rule + 'a>],
+    pub scope: Scope,
+    pub acceptance: Acceptance<'a>,
+}
+
+impl<'a> Spec<'a> {
+    pub fn op(&self, member: Member) -> Op<'a> {
+        Op::new(self.history, member)
+    }
+
+    pub fn is_read(&self, op: Op<'_>) -> bool {
+        self.reads[op.id() as usize]
+    }
+
+    pub fn without_hints(self) -> Self {
+        Self { hints: &[], ..self }
+    }
+
+    pub fn with_clocks(self, clocks: Clocks) -> Self {
+        Self { clocks, ..self }
+    }
+
+    pub fn in_real_time(&self) -> bool {
+        self.clocks.has(Clock::RealTime)
+    }
+
+    /// Whether the history is valid if each key is.
+    pub fn is_local(&self) -> bool {
+        self.in_real_time() && (self.hints.is_empty() || self.scope == Scope::Key)
+    }
+
+    /// Is there a hard edge a → b?
+    pub fn before(&self, a: Op<'_>, b: Op<'_>) -> bool {
+        self.clocks.rules(self.reads).any(|rule| rule.before(a, b)) || self.hint_edge(a, b).is_some()
+    }
+
+    /// Why there is a hard edge a → b, if there is one.
+    pub fn reason(&self, a: Op<'_>, b: Op<'_>) -> Option<String> {
+        let clock = self.clocks.rules(self.reads).find(|rule| rule.before(a, b));
+        clock.map(|rule| rule.reason(a, b)).or_else(|| Some(self.hint_edge(a, b)?.reason(a, b)))
+    }
+
+    /// Whether a hint's hard edge could leave or enter the operation.
+    pub fn is_hinted(&self, op: Op<'_>) -> bool {
+        self.hints.iter().any(|rule| {
+            let mut reaches = false;
+            rule.reach(op, &mut |_| reaches = true);
+            reaches || rule.rung(op).is_some()
+        })
+    }
+
+    pub(super) fn orders(&self) -> Orders<'a> {
+        Orders { clocks: self.clocks, reads: self.reads, hints: self.hints, scope: self.scope }
+    }
+
+    fn hint_edge(&self, a: Op<'_>, b: Op<'_>) -> Option<&'a dyn Rule> {
+        let compare = a.id() != b.id() && self.scope.group(a) == self.scope.group(b);
+        self.hints.iter().map(AsRef::as_ref).find(|rule| compare && rule.before(a, b))
+    }
+
+    pub(super) fn spans_keys(&self, members: &[Member]) -> bool {
+        let key = |member: &Member| self.op(*member).operation().key;
+        self.history.keys.len() > 1 && members.windows(2).any(|pair| key(&pair[0]) != key(&pair[1]))
+    }
+}
+
+/// The members of each of the history's keys, in the order given.
+pub(crate) fn by_key(history: &History, members: &[Member]) -> Vec<Vec<Member>> {
+    let mut groups = vec![Vec::new(); history.keys.len().max(1)];
+    members.iter().for_each(|&member| groups[history.operations[member.id as usize].key as usize].push(member));
+    groups
+}
