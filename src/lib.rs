@@ -1,11 +1,59 @@
-//! Pine checks the histories that Jepsen records against a consistency level.
+//! Pine checks the histories that [Jepsen](https://jepsen.io) records against a consistency level.
+//!
+//! Make a [`Checker`] from [`Options`], give it a history, and read the [`Outcome`]:
+//!
+//! ```
+//! use pine::{Checker, Options, Verdict};
+//!
+//! // Linearizable, but not in the order of etcd's revisions: the read at revision 12 missed the write at 12.
+//! let history = r#"
+//!     {:process 0, :type :invoke, :f :write, :value "red"}
+//!     {:process 1, :type :invoke, :f :write, :value "blue"}
+//!     {:process 0, :type :ok, :f :write, :value "red", :revision 11}
+//!     {:process 1, :type :ok, :f :write, :value "blue", :revision 12}
+//!     {:process 2, :type :invoke, :f :read}
+//!     {:process 2, :type :ok, :f :read, :value "red", :revision 12}"#;
+//!
+//! assert_eq!(Checker::new(Options::default())?.check_str(history)?.verdict(), Verdict::Valid);
+//!
+//! let with_hints = Checker::new(Options::default().with("consistency", "linearizable-hints")?)?;
+//! assert_eq!(with_hints.check_str(history)?.verdict(), Verdict::Invalid);
+//! # Ok::<(), pine::Error>(())
+//! ```
+//!
+//! To go beyond what is built in, implement [`Model`], [`Oracle`] or [`Validity`].
 
-mod edn;
+// In the order of the data's flow: a module imports only from those above it.
 mod error;
-mod history;
-mod input;
+
 mod limits;
 
+mod edn;
+
+mod history;
+
+mod input;
+
+mod model;
+
+mod order;
+
+mod options;
+
+mod search;
+
+mod outcome;
+
+mod explain;
+
+mod check;
+
+pub use check::Checker;
 pub use edn::Value;
 pub use error::{Cause, Error, ErrorKind};
+pub use history::Op;
 pub use limits::Control;
+pub use model::{Model, State, Stepper, Validity};
+pub use options::Options;
+pub use order::{Oracle, Order};
+pub use outcome::{Outcome, Verdict};

@@ -30,6 +30,8 @@ pub struct Outcome {
     pub(crate) findings: Vec<Finding>,
     pub(crate) warnings: Vec<String>,
     pub(crate) times: Times,
+    /// What remained of the time limit when the check ended.
+    pub(crate) time_left: Option<Duration>,
 }
 
 /// What was checked and how, inferred choices included.

@@ -11,10 +11,10 @@
 mod builder;
 mod event;
 mod fault;
-#[cfg(test)]
-mod pairing_tests;
 mod keys;
 mod op;
+#[cfg(test)]
+mod pairing_tests;
 
 use std::fmt;
 use std::path::PathBuf;

@@ -65,7 +65,11 @@ pub(crate) struct Settings<'a> {
 
 impl Settings<'_> {
     /// The initial state, or the type's default if none is given; `expected` says what `read` takes.
-    pub(super) fn initial_as<T: Default>(self, expected: &str, read: impl Fn(&Value) -> Option<T>) -> Result<T, String> {
+    pub(super) fn initial_as<T: Default>(
+        self,
+        expected: &str,
+        read: impl Fn(&Value) -> Option<T>,
+    ) -> Result<T, String> {
         match self.initial.filter(|initial| !initial.is_nil()) {
             Some(initial) => read(initial).ok_or_else(|| format!("must be {expected}, not {}", initial.brief())),
             None => Ok(T::default()),
@@ -91,7 +95,8 @@ fn all_seen(history: &History, test: impl Fn(&Value) -> bool) -> bool {
 }
 
 fn writes_strings(history: &History) -> bool {
-    ops(history).all(|op| op.verb() == "read" || op.value().as_str().is_some()) && all_seen(history, |seen| seen.as_str().is_some())
+    ops(history).all(|op| op.verb() == "read" || op.value().as_str().is_some())
+        && all_seen(history, |seen| seen.as_str().is_some())
 }
 
 /// A read of nil shows a register's initial state, which kv does not have.
@@ -106,7 +111,8 @@ pub(crate) fn infer(history: &History) -> Result<&'static ModelRow, Error> {
     for op in ops(history) {
         // An unknown operation that always failed is dropped like any failure.
         if first_of[usize::from(op.operation().f)].is_none()
-            && (op.operation().completion != Completion::Fail || MODELS.iter().any(|model| model.verbs.contains(&op.verb())))
+            && (op.operation().completion != Completion::Fail
+                || MODELS.iter().any(|model| model.verbs.contains(&op.verb())))
         {
             first_of[usize::from(op.operation().f)] = Some(op);
         }
@@ -118,8 +124,12 @@ pub(crate) fn infer(history: &History) -> Result<&'static ModelRow, Error> {
         [model] => return Ok(model),
         [model, ..] if used.is_empty() => return Ok(model),
         [] => {
-            let functions: Vec<_> = used.iter().map(|op| history.functions[usize::from(op.operation().f)].brief()).collect();
-            format!("no built-in model fits a history of {}. Name one with --model, or write your own", functions.join(" "))
+            let functions: Vec<_> =
+                used.iter().map(|op| history.functions[usize::from(op.operation().f)].brief()).collect();
+            format!(
+                "no built-in model fits a history of {}. Name one with --model, or write your own",
+                functions.join(" ")
+            )
         }
         _ => {
             let names: Vec<_> = fitting.iter().map(|model| model.name).collect();
@@ -138,7 +148,8 @@ pub(crate) fn refuse_foreign_workload(history: &History, model: Option<&ModelRow
     }
     let first_with = |verbs: &[&str]| {
         let is_one = |micro_op: &Value| matches!(micro_op.as_slice(), Some([f, _, _]) if verbs.contains(&verb(f)));
-        ops(history).find(|op| matches!(op.verb(), "txn" | "") && op.value().as_slice().unwrap_or_default().iter().any(is_one))
+        ops(history)
+            .find(|op| matches!(op.verb(), "txn" | "") && op.value().as_slice().unwrap_or_default().iter().any(is_one))
     };
     let rw_register = || first_with(&["r", "w"]).filter(|_| model.is_none_or(|model| !model.verbs.contains(&"txn")));
     let (op, workload, otherwise) = match (first_with(&["append"]), rw_register()) {

@@ -69,11 +69,19 @@ pub(crate) enum Fate {
 pub(crate) enum Structure {
     Opaque,
     /// The state is one of `values` values, and each operation needs one, or gives one, or both.
-    Register { accesses: Vec<Access>, values: u32 },
+    Register {
+        accesses: Vec<Access>,
+        values: u32,
+    },
     /// The state's height never falls, and each operation with a ceiling must come before the height exceeds it.
-    Rising { ceilings: Vec<Option<i64>> },
+    Rising {
+        ceilings: Vec<Option<i64>>,
+    },
     /// A queue that starts empty, in which no value that was dequeued is enqueued twice.
-    UniqueQueue { is_fifo: bool, ops: Vec<QueueOp> },
+    UniqueQueue {
+        is_fifo: bool,
+        ops: Vec<QueueOp>,
+    },
 }
 
 /// In an [`Access`]: needs nothing, or gives nothing.

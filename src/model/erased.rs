@@ -10,6 +10,9 @@ pub(crate) trait AnyModel: Send + Sync {
     /// Whether the operation is a read, or why the model does not have it.
     fn is_read(&self, op: Op<'_>) -> Result<bool, String>;
 
+    /// Whether `is_read` is only a guess.
+    fn reads_may_write(&self) -> bool;
+
     /// The model in its initial state, stepped as it is defined.
     fn start(&self) -> Box<dyn Run + '_>;
 
@@ -51,6 +54,10 @@ pub(super) fn erase_with<M: Model>(model: M, compiler: Compiler<M>) -> Arc<dyn A
 impl<M: Model> AnyModel for Erased<M> {
     fn is_read(&self, op: Op<'_>) -> Result<bool, String> {
         self.model.action(op).map(|action| self.model.is_read(&action))
+    }
+
+    fn reads_may_write(&self) -> bool {
+        self.model.reads_may_write()
     }
 
     fn start(&self) -> Box<dyn Run + '_> {

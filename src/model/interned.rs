@@ -17,10 +17,12 @@ pub(super) fn compile<'m, M: Model>(model: &'m M, ops: &[Op<'_>]) -> Compiled<'m
         Call { action: actions.number(action), is_read, invoked: op.invoked(), returned: op.returned() }
     };
     let calls: Vec<Call> = ops.iter().map(&mut call).collect();
-    let role = |call: &Call| Role { class: call.action, ..if call.is_read { Role::READ } else { Role::write(0, Fate::Open) } };
+    let role =
+        |call: &Call| Role { class: call.action, ..if call.is_read { Role::READ } else { Role::write(0, Fate::Open) } };
     let roles = calls.iter().map(role).collect();
     let states = Interner::starting_with(model.initial());
-    let machine = Interned { model, calls, actions, states, lifetimes: vec![(0, 0)], steps: HashMap::new(), heap_bytes: 0 };
+    let machine =
+        Interned { model, calls, actions, states, lifetimes: vec![(0, 0)], steps: HashMap::new(), heap_bytes: 0 };
     Compiled { machine: Box::new(machine), initial: 0, roles, structure: Structure::Opaque }
 }
 

@@ -99,7 +99,11 @@ impl Prefix {
         let skipped = range.partition_point(|read| rest(read, self.length) < suffix.as_bytes());
         match range[skipped..].partition_point(|read| rest(read, self.length).starts_with(suffix.as_bytes())) {
             0 => Self::default(),
-            count => Self { start: self.start + skipped, end: self.start + skipped + count, length: self.length + suffix.len() },
+            count => Self {
+                start: self.start + skipped,
+                end: self.start + skipped + count,
+                length: self.length + suffix.len(),
+            },
         }
     }
 }
@@ -123,7 +127,8 @@ fn compile(kv: &Kv, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
     reads.dedup();
 
     let mut states = Interner::starting_with(Prefix::default());
-    let mut state_of = |text: &str| states.number(Prefix { start: 0, end: reads.len(), length: 0 }.extend(text, &reads));
+    let mut state_of =
+        |text: &str| states.number(Prefix { start: 0, end: reads.len(), length: 0 }.extend(text, &reads));
     let initial = state_of(&kv.initial);
     let mut classes = Interner::new();
     let mut compile_action = |action: Action| match action {
@@ -137,7 +142,12 @@ fn compile(kv: &Kv, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
         Action::GetAnything => (Step::Accept, Role::READ),
     };
     let (steps, roles) = actions.into_iter().map(&mut compile_action).unzip();
-    Some(Compiled { machine: Box::new(Prefixes { steps, reads, states }), initial, roles, structure: Structure::Opaque })
+    Some(Compiled {
+        machine: Box::new(Prefixes { steps, reads, states }),
+        initial,
+        roles,
+        structure: Structure::Opaque,
+    })
 }
 
 struct Prefixes {

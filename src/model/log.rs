@@ -85,7 +85,8 @@ const UNSEEN: u32 = 0;
 
 fn compile(log: &Log, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
     let actions: Vec<Action> = ops.iter().map(|&op| log.action(op).ok()).collect::<Option<_>>()?;
-    let appended = || actions.iter().filter_map(|action| if let Action::Append(entry) = action { Some(entry) } else { None });
+    let appended =
+        || actions.iter().filter_map(|action| if let Action::Append(entry) = action { Some(entry) } else { None });
     if appended().chain(&log.initial).any(Value::is_nil) {
         // Then a read of nil does not mean that the log ends there.
         return None;
@@ -107,7 +108,10 @@ fn compile(log: &Log, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
     }
 
     let mut seen_at = vec![None; numbers.count() as usize];
-    (0..).zip(&expected).filter(|&(_, &entry)| entry != UNSEEN).for_each(|(index, &entry)| seen_at[entry as usize] = Some(index));
+    (0..)
+        .zip(&expected)
+        .filter(|&(_, &entry)| entry != UNSEEN)
+        .for_each(|(index, &entry)| seen_at[entry as usize] = Some(index));
     let mut appends = vec![0u32; numbers.count() as usize];
     appended().for_each(|entry| appends[numbers.find(entry) as usize] += 1);
     let mut roles = vec![Role::READ; ops.len()];
@@ -122,9 +126,15 @@ fn compile(log: &Log, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
             None => Role::write(entry, Fate::Open),
         };
     }
-    let ceiling = |step: &Step| if let Step::Read { from: 0, to: to @ ..u32::MAX } = *step { Some(to.into()) } else { None };
+    let ceiling =
+        |step: &Step| if let Step::Read { from: 0, to: to @ ..u32::MAX } = *step { Some(to.into()) } else { None };
     let structure = Structure::Rising { ceilings: steps.iter().map(ceiling).collect() };
-    Some(Compiled { machine: Box::new(Lengths { steps, expected }), initial: log.initial.len() as u32, roles, structure })
+    Some(Compiled {
+        machine: Box::new(Lengths { steps, expected }),
+        initial: log.initial.len() as u32,
+        roles,
+        structure,
+    })
 }
 
 struct Lengths {
@@ -138,7 +148,9 @@ impl Machine for Lengths {
         match self.steps[op as usize] {
             Step::Read { from, to } => (from..=to).contains(&length).then_some(length),
             Step::Append { only_at: Some(index), .. } => (index == length).then_some(length + 1),
-            Step::Append { entry, .. } => [UNSEEN, entry].contains(self.expected.get(length as usize)?).then_some(length + 1),
+            Step::Append { entry, .. } => {
+                [UNSEEN, entry].contains(self.expected.get(length as usize)?).then_some(length + 1)
+            }
         }
     }
 

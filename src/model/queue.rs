@@ -67,7 +67,8 @@ impl Model for Queue {
                 return line.iter().rposition(|place| holds(place, element)).and_then(|at| line.remove(at)).is_some();
             }
             Action::FindEmpty => {
-                let unclaimed = |claims: usize, place: &Option<Value>| claims.checked_add_signed(place.as_ref().map_or(1, |_| -1));
+                let unclaimed =
+                    |claims: usize, place: &Option<Value>| claims.checked_add_signed(place.as_ref().map_or(1, |_| -1));
                 if line.iter().rev().try_fold(0, unclaimed).is_none() {
                     return false;
                 }

@@ -10,7 +10,8 @@ use crate::history::Op;
 pub(super) fn compile(queue: &Queue, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
     let actions: Vec<Action> = ops.iter().map(|&op| queue.action(op).ok()).collect::<Option<_>>()?;
     let mut numbers = ValueNumbers::new(ops.len());
-    let mut number_dequeue = |action| if let &Action::Dequeue(ref element) = action { numbers.number(element) } else { 0 };
+    let mut number_dequeue =
+        |action| if let &Action::Dequeue(ref element) = action { numbers.number(element) } else { 0 };
     let dequeued: Vec<u32> = actions.iter().map(&mut number_dequeue).collect();
     let number = |(action, dequeued): (&Action, u32)| match action {
         Action::Enqueue(element) => QueueOp::Enqueue(numbers.find(element)),
@@ -82,7 +83,9 @@ impl Contents {
         let next = match op {
             QueueOp::FindEmpty => return (come == gone).then_some(state),
             QueueOp::Enqueue(element) if self.is_fifo => [come + 1, gone, self.tries.set(array, come, element)],
-            QueueOp::Enqueue(element) => [come + 1, gone, self.tries.set(array, element, self.tries.get(array, element) + 1)],
+            QueueOp::Enqueue(element) => {
+                [come + 1, gone, self.tries.set(array, element, self.tries.get(array, element) + 1)]
+            }
             _ if come == gone => return None,
             QueueOp::Dequeue(element) if self.is_fifo && self.tries.get(array, gone) != element => return None,
             _ if self.is_fifo => [come, gone + 1, self.tries.set(array, gone, 0)],

@@ -101,7 +101,12 @@ pub(super) fn of_accesses(accesses: Vec<Access>, initial: u32, values: u32, ops:
     };
     let mut roles: Vec<Role> = accesses.iter().map(&mut role).collect();
     settle_fates(&accesses, initial, values, ops, &mut roles);
-    Compiled { machine: Box::new(accesses.clone()), initial, roles, structure: Structure::Register { accesses, values } }
+    Compiled {
+        machine: Box::new(accesses.clone()),
+        initial,
+        roles,
+        structure: Structure::Register { accesses, values },
+    }
 }
 
 /// A crashed write is useless unless a required operation needs its value, perhaps through crashed cas operations.
@@ -127,7 +132,8 @@ fn settle_fates(accesses: &[Access], initial: u32, values: u32, ops: &[Op<'_>], 
     let mut pending: Vec<u32> = crashed.chunk_by(|a, b| a.0 == b.0).map(|writes| writes[0].0).collect();
     while let Some(value) = pending.pop() {
         let Some(is_certain) = demand[value as usize] else { continue };
-        let writes = &crashed[crashed.partition_point(|write| write.0 < value)..crashed.partition_point(|write| write.0 <= value)];
+        let writes = &crashed
+            [crashed.partition_point(|write| write.0 < value)..crashed.partition_point(|write| write.0 <= value)];
         let is_needed = is_certain && writes.len() == 1 && !has_required_source[value as usize];
         for &(_, index) in writes {
             roles[index].fate = if is_needed { Fate::Needed } else { Fate::Open };

@@ -101,9 +101,14 @@ impl Model for Set {
 #[derive(Clone, Copy)]
 enum Step {
     /// `repeated` is the element's number if several operations add it.
-    Add { from_size: u32, repeated: Option<u32> },
+    Add {
+        from_size: u32,
+        repeated: Option<u32>,
+    },
     AddUnseen,
-    Read { size: u32 },
+    Read {
+        size: u32,
+    },
     Accept,
     Refuse,
 }
@@ -115,7 +120,11 @@ fn compile(set: &Set, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
     let mut steps = vec![Step::Accept; ops.len()];
     let stages = stage_reads(ops, &mut numbers, &mut steps);
 
-    let adds = || (0..ops.len()).filter(|&index| ops[index].verb() == "add").map(|index| (index, numbers.find(ops[index].value())));
+    let adds = || {
+        (0..ops.len())
+            .filter(|&index| ops[index].verb() == "add")
+            .map(|index| (index, numbers.find(ops[index].value())))
+    };
     let mut add_counts = vec![0u32; numbers.count() as usize];
     adds().for_each(|(_, element)| add_counts[element as usize] += 1);
     let mut roles = vec![Role::READ; ops.len()];
@@ -131,7 +140,8 @@ fn compile(set: &Set, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
         // Within its stage and under every ceiling, an add is in all the reads still to come.
         roles[index] = Role { class: element, eager: true, fate };
     }
-    let ceilings = steps.iter().map(|step| if let Step::Read { size } = *step { Some(size.into()) } else { None }).collect();
+    let ceilings =
+        steps.iter().map(|step| if let Step::Read { size } = *step { Some(size.into()) } else { None }).collect();
     let states = Interner::starting_with((initial_size, 0));
     let machine = Staged { steps, full_size: stages.full_size, states, repeated: Tries::new(numbers.count() as usize) };
     Some(Compiled { machine: Box::new(machine), initial: 0, roles, structure: Structure::Rising { ceilings } })

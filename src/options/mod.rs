@@ -6,7 +6,7 @@ mod units;
 use std::sync::Arc;
 use std::time::Duration;
 
-pub(crate) use table::OPTIONS;
+pub(crate) use table::{OPTIONS, choose};
 
 use crate::edn::Value;
 use crate::error::Error;
@@ -74,7 +74,7 @@ impl Options {
     }
 
     pub(crate) fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
-        let option = table::choose(OPTIONS, |option| option.name, name, "option").map_err(Error::options)?;
+        let option = choose(OPTIONS, |option| option.name, name, "option").map_err(Error::options)?;
         (option.set)(self, value).map_err(|cause| Error::options(format!("--{name}: {cause}")))
     }
 }

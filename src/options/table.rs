@@ -152,11 +152,12 @@ fn pick<T: Copy>(rows: &[(&str, T)], text: &str) -> Result<T, String> {
 }
 
 /// The row of that name, or a message that suggests the nearest.
-pub(super) fn choose<'r, T>(rows: &'r [T], name: impl Fn(&T) -> &str, text: &str, kind: &str) -> Result<&'r T, String> {
+pub(crate) fn choose<'r, T>(rows: &'r [T], name: impl Fn(&T) -> &str, text: &str, kind: &str) -> Result<&'r T, String> {
     rows.iter().find(|row| name(row) == text).ok_or_else(|| {
         let all = names(rows, name);
         let likeness = |name: &String| strsim::jaro_winkler(name, &text.to_lowercase());
-        let nearest = all.iter().filter(|name| likeness(name) > 0.75).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+        let nearest =
+            all.iter().filter(|name| likeness(name) > 0.75).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
         let suggestion = nearest.map_or_else(|| ".".to_owned(), |name| format!("; did you mean {name}?"));
         format!("unknown {kind} {text:?}{suggestion} The choices are {}", all.join(", "))
     })

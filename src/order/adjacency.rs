@@ -32,47 +32,49 @@ impl Adjacency {
     }
 
     pub(super) fn targets(&self) -> &[u32] {
- &self.targets
-}
+        &self.targets
+    }
 
-/// Tarjan's algorithm, without recursion.
-pub fn components(&self) -> Components {
- let nodes = self.starts.len() - 2;
-    const UNSEEN: u32 = 0;
-    const DONE: u32 = u32::MAX;
-    let mut lowest = vec![UNSEEN; nodes];
-    let mut finished = Components { nodes: Vec::with_capacity(nodes), cyclic: Vec::new() };
-    let mut open: Vec<u32> = Vec::new();
-    // Node, its place in `open` counted from 1, and its next edge.
-    let mut path: Vec<(u32, u32, usize)> = Vec::new();
-    for root in 0..nodes as u32 {
-        let mut entering = Some(root).filter(|&root| lowest[root as usize] == UNSEEN);
-        loop {
-            if let Some(node) = entering.take() {
-                open.push(node);
-                lowest[node as usize] = open.len() as u32;
-                path.push((node, open.len() as u32, 0));
-            }
-            let Some((node, place, edge)) = path.last_mut() else { break };
-            match self.of(*node).get(*edge) {
-                Some(&next) if lowest[next as usize] == UNSEEN => entering = Some(next),
-                Some(&next) => {
-                    lowest[*node as usize] = lowest[*node as usize].min(lowest[next as usize]);
-                    *edge += 1;
+    /// Tarjan's algorithm, without recursion.
+    pub fn components(&self) -> Components {
+        let nodes = self.starts.len() - 2;
+        const UNSEEN: u32 = 0;
+        const DONE: u32 = u32::MAX;
+        let mut lowest = vec![UNSEEN; nodes];
+        let mut finished = Components { nodes: Vec::with_capacity(nodes), cyclic: Vec::new() };
+        let mut open: Vec<u32> = Vec::new();
+        // Node, its place in `open` counted from 1, and its next edge.
+        let mut path: Vec<(u32, u32, usize)> = Vec::new();
+        for root in 0..nodes as u32 {
+            let mut entering = Some(root).filter(|&root| lowest[root as usize] == UNSEEN);
+            loop {
+                if let Some(node) = entering.take() {
+                    open.push(node);
+                    lowest[node as usize] = open.len() as u32;
+                    path.push((node, open.len() as u32, 0));
                 }
-                None => {
-                    if lowest[*node as usize] == *place {
-                        let start = finished.nodes.len();
-finished.nodes.extend(open.drain(*place as usize - 1..).inspect(|&member| lowest[member as usize] = DONE));
-finished.cyclic.extend(Some(start..finished.nodes.len()).filter(|range| range.len() > 1));
+                let Some((node, place, edge)) = path.last_mut() else { break };
+                match self.of(*node).get(*edge) {
+                    Some(&next) if lowest[next as usize] == UNSEEN => entering = Some(next),
+                    Some(&next) => {
+                        lowest[*node as usize] = lowest[*node as usize].min(lowest[next as usize]);
+                        *edge += 1;
                     }
-                    path.pop();
+                    None => {
+                        if lowest[*node as usize] == *place {
+                            let start = finished.nodes.len();
+                            finished.nodes.extend(
+                                open.drain(*place as usize - 1..).inspect(|&member| lowest[member as usize] = DONE),
+                            );
+                            finished.cyclic.extend(Some(start..finished.nodes.len()).filter(|range| range.len() > 1));
+                        }
+                        path.pop();
+                    }
                 }
             }
         }
+        finished
     }
-    finished
-}
 
     pub(super) fn bytes(&self) -> usize {
         4 * (self.starts.len() + self.targets.len())

@@ -109,7 +109,8 @@ impl Rule for ClockRule<'_> {
     }
 
     fn rung(&self, a: Op<'_>) -> Option<Rung> {
-        (a.returned() != NEVER && self.may_leave(a)).then(|| Rung { ladder: self.ladder(a), height: a.returned().into() })
+        (a.returned() != NEVER && self.may_leave(a))
+            .then(|| Rung { ladder: self.ladder(a), height: a.returned().into() })
     }
 
     fn reach(&self, b: Op<'_>, up_to: &mut dyn FnMut(Rung)) {

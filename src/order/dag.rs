@@ -59,7 +59,8 @@ impl Dag {
             has_optional_source |= !required[from];
         }
         let forerunners = has_optional_source.then(|| forerunners(&list, nodes, required));
-        let blocking = list.iter().copied().filter(|edge| !has_optional_source || required.get(edge.0 as usize) != Some(&false));
+        let blocking =
+            list.iter().copied().filter(|edge| !has_optional_source || required.get(edge.0 as usize) != Some(&false));
         let successors = Adjacency::new(nodes, blocking);
         drop(list);
         let mut blockers = vec![0; nodes];
@@ -129,7 +130,10 @@ fn forerunners(edges: &[(u32, u32)], nodes: usize, required: &[bool]) -> Adjacen
     for &(from, to) in edges.iter().filter(|edge| edge.1 as usize >= required.len()) {
         leads_from_optional[to as usize] |= leads_from_optional[from as usize];
     }
-    Adjacency::new(nodes, edges.iter().filter(|edge| leads_from_optional[edge.0 as usize]).map(|&(from, to)| (to, from)))
+    Adjacency::new(
+        nodes,
+        edges.iter().filter(|edge| leads_from_optional[edge.0 as usize]).map(|&(from, to)| (to, from)),
+    )
 }
 
 /// The edges found so far.

@@ -48,7 +48,12 @@ impl Rule for Dependencies<'_> {
         if self.depends(a, b) == Some(true) {
             return format!("each depends on the other, and seq {} < {}", self.seq.value(a), self.seq.value(b));
         }
-        format!("instance {} of replica {} is in deps {}", self.instance.value(a), self.replica.value(a), self.deps.value(b))
+        format!(
+            "instance {} of replica {} is in deps {}",
+            self.instance.value(a),
+            self.replica.value(a),
+            self.deps.value(b)
+        )
     }
 
     fn shape(&self) -> Shape {

@@ -190,7 +190,8 @@ impl<'a> Field<'a> {
 
     fn malformed(self, op: Op<'_>, expected: &str) -> Error {
         let (index, found) = (self.history.index(op.last_event()), self.value(op).brief());
-        let cause = format!("the hint :{} of the operation at index {index} is {found}; it must be {expected}", self.name);
+        let cause =
+            format!("the hint :{} of the operation at index {index} is {found}; it must be {expected}", self.name);
         self.history.error_at(op.last_event(), cause)
     }
 }

@@ -49,7 +49,12 @@ impl<T: Default> PerLadder<T> {
     }
 }
 
-pub(super) fn add_edges<R: Rule + ?Sized>(rule: &R, scope: Scope, ops: &[Op<'_>], edges: &mut Edges<'_>) -> Result<(), Cause> {
+pub(super) fn add_edges<R: Rule + ?Sized>(
+    rule: &R,
+    scope: Scope,
+    ops: &[Op<'_>],
+    edges: &mut Edges<'_>,
+) -> Result<(), Cause> {
     edges.account()?;
     let mut ladders = PerLadder::<Ladder>::new();
     for (index, &op) in (0..).zip(ops) {

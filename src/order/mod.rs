@@ -20,8 +20,8 @@ mod system;
 mod vector_clock;
 mod view;
 
-pub(crate) use clock::{Clock, Clocks};
 pub(crate) use adjacency::Adjacency;
+pub(crate) use clock::{Clock, Clocks};
 pub(crate) use dag::{Dag, Orders};
 pub(crate) use fields::{Column, FieldMapping, Fields};
 pub(crate) use ladder::{PerLadder, sort_nearly_sorted};

@@ -70,7 +70,9 @@ struct Asked<'a>(&'a dyn Oracle);
 impl Asked<'_> {
     fn says(&self, a: Op<'_>, b: Op<'_>, forward: Order, backward: Order) -> bool {
         let (a, b) = (a.as_recorded(), b.as_recorded());
-        self.covers(a) && self.covers(b) && (self.0.order(a, b) == Some(forward) || self.0.order(b, a) == Some(backward))
+        self.covers(a)
+            && self.covers(b)
+            && (self.0.order(a, b) == Some(forward) || self.0.order(b, a) == Some(backward))
     }
 
     fn covers(&self, op: Op<'_>) -> bool {

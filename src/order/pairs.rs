@@ -18,7 +18,12 @@ use crate::history::{NEVER, Op};
 
 const QUESTIONS_BETWEEN_POLLS: u32 = 256;
 
-pub(super) fn add_edges(rule: &dyn Rule, orders: Orders<'_>, ops: &[Op<'_>], edges: &mut Edges<'_>) -> Result<(), Cause> {
+pub(super) fn add_edges(
+    rule: &dyn Rule,
+    orders: Orders<'_>,
+    ops: &[Op<'_>],
+    edges: &mut Edges<'_>,
+) -> Result<(), Cause> {
     let (is_source, horizons) = horizons(rule, orders, ops);
     let mut involved: Vec<u32> =
         (0..ops.len()).filter(|&op| is_source[op] || horizons[op] > 0).map(|op| op as u32).collect();
@@ -27,8 +32,10 @@ pub(super) fn add_edges(rule: &dyn Rule, orders: Orders<'_>, ops: &[Op<'_>], edg
     let real_time = orders.clocks.has(Clock::RealTime);
     let mut finder = Finder { rule, ops, horizons, real_time, edges, questions: 0 };
     for members in involved.chunk_by(|a, b| group(a) == group(b)) {
-        let (returned, crashed): (Vec<u32>, Vec<u32>) = members.iter().partition(|&&op| finder.op(op).returned() != NEVER);
-        let chains = if real_time { finder.chains_in_real_time(&returned) } else { finder.chains_by_process(&returned)? };
+        let (returned, crashed): (Vec<u32>, Vec<u32>) =
+            members.iter().partition(|&&op| finder.op(op).returned() != NEVER);
+        let chains =
+            if real_time { finder.chains_in_real_time(&returned) } else { finder.chains_by_process(&returned)? };
         for sources in &chains {
             let sources: Vec<u32> = sources.iter().copied().filter(|&op| is_source[op as usize]).collect();
             for targets in chains.iter().map(Vec::as_slice).chain(crashed.chunks(1)) {

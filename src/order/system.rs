@@ -30,14 +30,19 @@ pub(crate) static SYSTEMS: &[SystemRow] = &[
     }),
     system("etcd", &["revision"], |fields| position::in_field(fields, "revision")),
     system("holipaxos", &["instance"], |fields| position::in_field(fields, "instance")),
-    system("redis-raft", &["log-index", "last-applied"], |fields| position::in_fields(fields, "log-index", "last-applied")),
+    system("redis-raft", &["log-index", "last-applied"], |fields| {
+        position::in_fields(fields, "log-index", "last-applied")
+    }),
     system("yugabyte", &["hybrid-time"], |fields| position::in_field(fields, "hybrid-time")),
     SystemRow {
         level: &ORDERED_SEQUENTIAL,
         scope: Scope::Global,
         ..system("zookeeper", &["zxid"], |fields| position::in_field(fields, "zxid"))
     },
-    SystemRow { level: &REGULAR_SEQUENTIAL, ..system("gryff", &["carstamp"], |fields| position::in_field(fields, "carstamp")) },
+    SystemRow {
+        level: &REGULAR_SEQUENTIAL,
+        ..system("gryff", &["carstamp"], |fields| position::in_field(fields, "carstamp"))
+    },
     system("vector-clock", &["clock"], vector_clock::rules),
     SystemRow { others: &["replica", "instance", "seq"], ..system("epaxos", &["deps"], epaxos::rules) },
     SystemRow {

@@ -28,13 +28,19 @@ pub(super) fn rank_writes(problem: &Problem<'_>, dag: &Dag) -> Option<Vec<u32>> 
         }
     }
     let mut has_source = vec![false; problem.values as usize];
-    for value in problem.nodes.iter().map(|node| node.access.gives).chain([problem.initial[0]]).filter(|&value| value != ANY) {
+    for value in
+        problem.nodes.iter().map(|node| node.access.gives).chain([problem.initial[0]]).filter(|&value| value != ANY)
+    {
         if std::mem::replace(&mut has_source[value as usize], true) && is_needed[value as usize] {
             return None;
         }
     }
     // Values have one source, so a chain from a blind write or the initial value cannot loop.
-    let chain = |first: u32| std::iter::successors(Some(first), |&op| Some(next_cas[problem.node(op).access.gives as usize]).filter(|&cas| cas != NONE));
+    let chain = |first: u32| {
+        std::iter::successors(Some(first), |&op| {
+            Some(next_cas[problem.node(op).access.gives as usize]).filter(|&cas| cas != NONE)
+        })
+    };
 
     let mut block_of_value = vec![NONE; problem.values as usize];
     let mut block_of: Vec<u32> = (0..dag.nodes() as u32).collect();
@@ -56,6 +62,8 @@ pub(super) fn rank_writes(problem: &Problem<'_>, dag: &Dag) -> Option<Vec<u32>> 
     let is_head = |&node: &u32| !dag.is_gate(node) && problem.node(node).access.is_blind();
     let heads = shrunk.components().nodes.into_iter().rev().filter(is_head);
     let mut ranks = vec![NONE; problem.nodes.len()];
-    (0..).zip(after_initial.into_iter().chain(heads).flat_map(chain)).for_each(|(rank, write)| ranks[write as usize] = rank);
+    (0..)
+        .zip(after_initial.into_iter().chain(heads).flat_map(chain))
+        .for_each(|(rank, write)| ranks[write as usize] = rank);
     Some(ranks)
 }

@@ -22,7 +22,11 @@ pub(crate) fn shortest_cycle(spec: Spec<'_>, members: &[Member], budget: &Budget
     // The DAG leaves out implied edges, so a shorter cycle must be looked for with the rules themselves.
     let mut questions = 0;
     let components = dag.components();
-    let mut tangles: Vec<Vec<u32>> = components.cyclic.into_iter().map(|range| components.nodes[range].iter().copied().filter(|&node| !dag.is_gate(node)).collect()).collect();
+    let mut tangles: Vec<Vec<u32>> = components
+        .cyclic
+        .into_iter()
+        .map(|range| components.nodes[range].iter().copied().filter(|&node| !dag.is_gate(node)).collect())
+        .collect();
     tangles.iter_mut().for_each(|tangle| tangle.sort_unstable());
     tangles.sort_unstable();
     for tangle in &tangles {
@@ -47,14 +51,23 @@ fn any_cycle(dag: &Dag) -> Option<Vec<u32>> {
     dag.topological_order().into_iter().for_each(|node| is_stuck[node as usize] = false);
     let stuck = (0..dag.nodes() as u32).filter(|&node| is_stuck[node as usize]);
     let mut node = stuck.clone().next()?;
-    let blockers = Adjacency::new(dag.nodes(), stuck.flat_map(|from| dag.successors(from).iter().map(move |&to| (to, from))));
+    let blockers =
+        Adjacency::new(dag.nodes(), stuck.flat_map(|from| dag.successors(from).iter().map(move |&to| (to, from))));
     let mut path = Vec::new();
     let mut is_on_path = vec![false; dag.nodes()];
     while !std::mem::replace(&mut is_on_path[node as usize], true) {
         path.push(node);
         node = *blockers.of(node).first()?;
     }
-    Some(path.into_iter().skip_while(|&early| early != node).filter(|&node| !dag.is_gate(node)).collect::<Vec<_>>().into_iter().rev().collect())
+    Some(
+        path.into_iter()
+            .skip_while(|&early| early != node)
+            .filter(|&node| !dag.is_gate(node))
+            .collect::<Vec<_>>()
+            .into_iter()
+            .rev()
+            .collect(),
+    )
 }
 
 /// Skips each operation whose neighbours on the cycle have an edge of their own.
@@ -84,7 +97,8 @@ fn cycle_through(ops: &[u32], bound: usize, before: &mut impl FnMut(u32, u32) ->
             return Some(path);
         }
         if path.len() + 1 < bound {
-            paths.extend(unreached.extract_if(.., |next| before(last, *next)).map(|next| [&path[..], &[next]].concat()));
+            paths
+                .extend(unreached.extract_if(.., |next| before(last, *next)).map(|next| [&path[..], &[next]].concat()));
         }
     }
     None

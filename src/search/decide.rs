@@ -16,12 +16,15 @@ use crate::order::Dag;
 /// Decides whether `members`, in order of invocation, are valid. Running out of steps counts as a timeout.
 pub(crate) fn decide(spec: Spec<'_>, members: &[Member], budget: &Budget, max_steps: u64) -> Result<Decision, Error> {
     let mut solver = Solver { budget, effort: Effort::default() };
-    let mut answer = solver.solve(spec, members, Task { max_steps, has_side_checks: true, variant: Variant::default() });
+    let mut answer =
+        solver.solve(spec, members, Task { max_steps, has_side_checks: true, variant: Variant::default() });
     if let Answer::Valid(order) = &answer {
         match replay::confirm(spec, members, order, budget) {
             Ok(()) => {}
             Err(Halt::Error(error)) => return Err(error),
-            Err(Halt::Limit(cause)) => answer = Answer::Unknown(cause, Standing { placed: order.len(), total: order.len(), stuck_at: None }),
+            Err(Halt::Limit(cause)) => {
+                answer = Answer::Unknown(cause, Standing { placed: order.len(), total: order.len(), stuck_at: None })
+            }
         }
     }
     Ok(Decision { answer, effort: solver.effort })
@@ -70,7 +73,9 @@ impl Solver<'_> {
 
     fn solve_together(&mut self, spec: Spec<'_>, members: &[Member], task: Task) -> Result<Answer, Cause> {
         let (problem, mut machines) = Problem::new(spec, members, task.variant, self.budget)?;
-        let refuted_at = |op: u32| Answer::Invalid(Standing { stuck_at: Some(problem.ops[op as usize].id()), ..Standing::default() });
+        let refuted_at = |op: u32| {
+            Answer::Invalid(Standing { stuck_at: Some(problem.ops[op as usize].id()), ..Standing::default() })
+        };
         if let Some(swept) = queue_monitor::decide(&problem) {
             self.effort.steps += u64::from(problem.len());
             return Ok(swept.map_or_else(refuted_at, |order| Answer::Valid(problem.members(order))));
@@ -84,21 +89,36 @@ impl Solver<'_> {
         if matches!(answer, Answer::Invalid(_)) && !task.variant.distrust_reads {
             for machine in &mut machines {
                 if !machine.reads_were_reads(spec.in_real_time(), self.budget)? {
-                    return self.solve_together(spec, members, Task { variant: Variant { distrust_reads: true, ..task.variant }, ..task });
+                    return self.solve_together(
+                        spec,
+                        members,
+                        Task { variant: Variant { distrust_reads: true, ..task.variant }, ..task },
+                    );
                 }
             }
         }
         Ok(answer)
     }
 
-    fn search<'a>(&mut self, problem: &Problem<'a>, machines: &mut Machines<'a>, dag: &Dag, members: &[Member], task: Task) -> Result<Answer, Cause> {
+    fn search<'a>(
+        &mut self,
+        problem: &Problem<'a>,
+        machines: &mut Machines<'a>,
+        dag: &Dag,
+        members: &[Member],
+        task: Task,
+    ) -> Result<Answer, Cause> {
         let end = self.effort.steps.saturating_add(task.max_steps);
         let first_round = (4 * u64::from(problem.len()) + 256).min(task.max_steps);
         let own_times = Timing::own();
         let mut walk_once = |solver: &mut Self, strategy, steps| {
             let point = PartialOrder::new(problem, machines, dag, &own_times, Lookahead::new(problem, None));
             let mut walk = Walk::new(point, strategy, solver.budget)?;
-            Ok::<_, Cause>(solver.run(&mut walk, problem, steps).unwrap_or_else(|| Answer::Unknown(Cause::Timeout, walk.standing())))
+            Ok::<_, Cause>(
+                solver
+                    .run(&mut walk, problem, steps)
+                    .unwrap_or_else(|| Answer::Unknown(Cause::Timeout, walk.standing())),
+            )
         };
 
         let mut standing = Standing::default();
@@ -117,12 +137,14 @@ impl Solver<'_> {
             });
         }
         let has_only_real_time = problem.spec.in_real_time() && !dag.has_hint_edges();
-        let Some(timing) = (if has_only_real_time { Some(Timing::own()) } else { Timing::through(problem, dag) }) else {
+        let Some(timing) = (if has_only_real_time { Some(Timing::own()) } else { Timing::through(problem, dag) })
+        else {
             return Ok(Answer::Invalid(standing));
         };
 
         let point = PartialOrder::new(problem, machines, dag, &timing, Lookahead::new(problem, Some(&timing)));
-        let mut walk = Walk::new(point, if is_just_in_time { Strategy::JustInTime } else { Strategy::General }, self.budget)?;
+        let mut walk =
+            Walk::new(point, if is_just_in_time { Strategy::JustInTime } else { Strategy::General }, self.budget)?;
         let mut side_checks = task.has_side_checks.then(|| SideChecks::new(problem, members));
         let mut round = first_round;
         loop {

@@ -51,7 +51,9 @@ pub(super) fn list_required(point: &mut PartialOrder<'_, '_>, moves: &mut Moves)
     let mut first_covered = (NEVER, NEVER);
     for &op in &point.frontier.ready {
         let node = problem.node(op);
-        if node.access.is_blind() && (node.access.gives == urgent_value || moves.wanted.get(node.access.gives).is_some()) {
+        if node.access.is_blind()
+            && (node.access.gives == urgent_value || moves.wanted.get(node.access.gives).is_some())
+        {
             moves.first_of_class.offer(node.class, node.returned, op);
             if node.access.gives == urgent_value && node.invoked < point.cover.until {
                 first_covered = first_covered.min((node.returned, op));

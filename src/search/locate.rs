@@ -27,30 +27,44 @@ pub(crate) struct Located {
 /// At a level that lets a read see a write that begins later, later writes stay, as optional.
 pub(crate) fn prefix(spec: Spec<'_>, members: &[Member], end: Position) -> Vec<Member> {
     let sees_the_future = !spec.in_real_time() && !spec.clocks.has(Clock::IntoWrites);
-    let begun = if sees_the_future { members.len() } else { members.partition_point(|&member| spec.op(member).invoked() <= end) };
-    let relaxed = members[..begun].iter().map(|&member| Member { required: spec.op(member).returned() <= end, ..member });
+    let begun = if sees_the_future {
+        members.len()
+    } else {
+        members.partition_point(|&member| spec.op(member).invoked() <= end)
+    };
+    let relaxed =
+        members[..begun].iter().map(|&member| Member { required: spec.op(member).returned() <= end, ..member });
     let mut prefix = Vec::with_capacity(begun);
     prefix.extend(relaxed);
     prefix
 }
 
 /// `members` must be invalid.
-pub(crate) fn locate(spec: Spec<'_>, members: &[Member], standing: Standing, budget: &Budget, effort: &mut Effort) -> Result<Located, Error> {
+pub(crate) fn locate(
+    spec: Spec<'_>,
+    members: &[Member],
+    standing: Standing,
+    budget: &Budget,
+    effort: &mut Effort,
+) -> Result<Located, Error> {
     let required = members.iter().filter(|member| member.required);
     let mut returns: Vec<(Position, OpId)> = required.map(|&member| (spec.op(member).returned(), member.id)).collect();
     crate::order::sort_nearly_sorted(&mut returns, |&(at, _)| at);
     let rank = |op: OpId| returns.binary_search(&(spec.history.operations[op as usize].completed, op)).ok();
-    let max_steps = 16 * members.len() as u64 + if spec.in_real_time() { STEPS_FOR_A_PREFIX } else { STEPS_FOR_A_WEAK_PREFIX };
+    let max_steps =
+        16 * members.len() as u64 + if spec.in_real_time() { STEPS_FOR_A_PREFIX } else { STEPS_FOR_A_WEAK_PREFIX };
 
     // The first `valid` completions are valid, and the fault is at `invalid` or before it.
-    let (mut valid, mut invalid) = (0, returns.len().checked_sub(1).ok_or_else(|| Error::internal("an invalid history has no :ok"))?);
+    let (mut valid, mut invalid) =
+        (0, returns.len().checked_sub(1).ok_or_else(|| Error::internal("an invalid history has no :ok"))?);
     let mut located = Located { op: 0, exact: spec.in_real_time(), longest: Vec::new() };
     let mut guess = standing.stuck_at.and_then(rank).unwrap_or(invalid);
     let mut probes = 0;
     while valid < invalid {
         let stride = (1usize << probes.min(31)) / 2;
         probes += 1;
-        let probe = if stride > (invalid - valid) / 2 { (valid + invalid) / 2 } else { guess.clamp(valid, invalid - 1) };
+        let probe =
+            if stride > (invalid - valid) / 2 { (valid + invalid) / 2 } else { guess.clamp(valid, invalid - 1) };
         let decision = decide(spec, &prefix(spec, members, returns[probe].0), budget, max_steps)?;
         *effort += decision.effort;
         match decision.answer {

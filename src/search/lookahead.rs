@@ -115,7 +115,14 @@ impl Lookahead {
     }
 
     /// An operation that can never have this value, given that the register does not hold it now.
-    pub fn starved(&self, value: u32, problem: &Problem<'_>, timing: &Timing, pool: &Pool, shortages: &mut Shortages) -> Option<u32> {
+    pub fn starved(
+        &self,
+        value: u32,
+        problem: &Problem<'_>,
+        timing: &Timing,
+        pool: &Pool,
+        shortages: &mut Shortages,
+    ) -> Option<u32> {
         let consumer = self.consumers.first(value)?;
         let deadline = timing.deadline(problem, consumer);
         let classes = pool.giving(value);

@@ -83,7 +83,11 @@ pub(super) struct Moves {
 
 impl Moves {
     pub fn new(problem: &Problem<'_>) -> Self {
-        Self { list: Vec::with_capacity(16), first_of_class: Least::new(problem.classes), wanted: Least::new(problem.values) }
+        Self {
+            list: Vec::with_capacity(16),
+            first_of_class: Least::new(problem.classes),
+            wanted: Least::new(problem.values),
+        }
     }
 
     /// Lists the ready required operations: first what is due soonest, or what that needs.
@@ -111,7 +115,11 @@ impl Moves {
             let has_earlier_equal = self.first_of_class.get(node.class).is_some_and(|(_, first)| first != op);
             if !has_earlier_equal || dag.is_hint_source(op) {
                 let own = point.timing.due(problem, op);
-                self.list.push(Move::required(1, self.wanted.get(node.access.gives).map_or(own, |(_, due)| due.min(own)), op));
+                self.list.push(Move::required(
+                    1,
+                    self.wanted.get(node.access.gives).map_or(own, |(_, due)| due.min(own)),
+                    op,
+                ));
             }
         }
     }
@@ -175,7 +183,9 @@ impl Moves {
             let Some(op) = point.frontier.next_optional(class, &mut point.shortages) else { continue };
             let (node, state) = (point.problem.node(op), point.state_of(op));
             if let Some(next) = point.step(state, op).filter(|&next| next != state) {
-                let helps = refused.is_some_and(|urgent| point.problem.node(urgent).cell == node.cell && point.step(next, urgent).is_some());
+                let helps = refused.is_some_and(|urgent| {
+                    point.problem.node(urgent).cell == node.cell && point.step(next, urgent).is_some()
+                });
                 // Of the rest, the latest crash is the likeliest to have taken effect just now.
                 self.list.push(Move::optional(u8::from(!helps), !node.invoked, op));
             }
@@ -200,7 +210,8 @@ fn dead_write(point: &PartialOrder<'_, '_>) -> Option<u32> {
 pub(super) fn favourite(problem: &Problem<'_>, moves: &[Move]) -> Option<u32> {
     let soft_rules = || problem.spec.hints.iter().filter(|rule| rule.has_soft_edges());
     soft_rules().next().filter(|_| moves.len() > 1)?;
-    let prefers = |a: u32, b: u32| soft_rules().any(|rule| rule.prefers(problem.ops[a as usize], problem.ops[b as usize]));
+    let prefers =
+        |a: u32, b: u32| soft_rules().any(|rule| rule.prefers(problem.ops[a as usize], problem.ops[b as usize]));
     let first = moves.iter().min()?.op;
     Some(moves.iter().fold(first, |best, next| if next.op != best && prefers(next.op, best) { next.op } else { best }))
 }

@@ -58,7 +58,13 @@ pub(super) struct PartialOrder<'p, 'a> {
 }
 
 impl<'p, 'a> PartialOrder<'p, 'a> {
-    pub fn new(problem: &'p Problem<'a>, machines: &'p mut Machines<'a>, dag: &'p Dag, timing: &'p Timing, lookahead: Lookahead) -> Self {
+    pub fn new(
+        problem: &'p Problem<'a>,
+        machines: &'p mut Machines<'a>,
+        dag: &'p Dag,
+        timing: &'p Timing,
+        lookahead: Lookahead,
+    ) -> Self {
         let required_total = problem.required.iter().filter(|&&required| required).count();
         Self {
             problem,
@@ -97,7 +103,11 @@ impl<'p, 'a> PartialOrder<'p, 'a> {
     #[inline]
     pub fn step(&mut self, state: u32, op: u32) -> Option<u32> {
         let node = self.problem.node(op);
-        if self.is_plain_register { node.access.step(state) } else { self.machines[node.cell as usize].step(state, node.local) }
+        if self.is_plain_register {
+            node.access.step(state)
+        } else {
+            self.machines[node.cell as usize].step(state, node.local)
+        }
     }
 
     /// Places a ready operation, unless the model or the lookahead refuses it.
@@ -205,7 +215,9 @@ impl<'p, 'a> PartialOrder<'p, 'a> {
         let mut hidden = self.trail.iter().filter(|placed| placed.hidden_before != VISIBLE).peekable();
         let mut order = Vec::with_capacity(self.trail.len());
         for (place, placed) in (0..).zip(&self.trail).filter(|(_, placed)| placed.hidden_before == VISIBLE) {
-            order.extend(std::iter::from_fn(|| hidden.next_if(|hidden| hidden.hidden_before == place)).map(|hidden| hidden.op));
+            order.extend(
+                std::iter::from_fn(|| hidden.next_if(|hidden| hidden.hidden_before == place)).map(|hidden| hidden.op),
+            );
             order.push(placed.op);
         }
         order
@@ -216,7 +228,8 @@ impl<'p, 'a> PartialOrder<'p, 'a> {
     }
 
     fn starves(&mut self, value: u32) -> bool {
-        let starved = self.lookahead.starved(value, self.problem, self.timing, &self.frontier.pool, &mut self.shortages);
+        let starved =
+            self.lookahead.starved(value, self.problem, self.timing, &self.frontier.pool, &mut self.shortages);
         starved.map(|consumer| self.blame(consumer)).is_some()
     }
 

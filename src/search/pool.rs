@@ -71,8 +71,10 @@ impl Pool {
             classes.push(Class { access: problem.node(first).access, is_entangled, start, size, ready: 0, spent: 0 });
             start += size;
         }
-        let gives = classes.iter().zip(0..).map(|(class, number)| (class.access.gives, number)).filter(|gift| gift.0 != ANY);
-        let mut needs: Vec<u32> = classes.iter().map(|class| class.access.needs).filter(|&needs| needs != ANY).collect();
+        let gives =
+            classes.iter().zip(0..).map(|(class, number)| (class.access.gives, number)).filter(|gift| gift.0 != ANY);
+        let mut needs: Vec<u32> =
+            classes.iter().map(|class| class.access.needs).filter(|&needs| needs != ANY).collect();
         needs.sort_unstable();
         Self {
             needs,
@@ -183,7 +185,8 @@ impl Pool {
 
     /// Drops every spending but the current one.
     pub fn forget(&mut self) {
-        let current = (0..).zip(&self.spendings).map(|(earlier, &own)| Receipt { earlier, ..self.receipts[own as usize - 1] });
+        let current =
+            (0..).zip(&self.spendings).map(|(earlier, &own)| Receipt { earlier, ..self.receipts[own as usize - 1] });
         self.receipts = current.collect();
         self.spendings = (1..=self.receipts.len() as u32).collect();
     }

@@ -57,7 +57,12 @@ pub(super) struct Problem<'a> {
 }
 
 impl<'a> Problem<'a> {
-    pub fn new(spec: Spec<'a>, members: &[Member], variant: Variant, budget: &Budget) -> Result<(Self, Machines<'a>), Cause> {
+    pub fn new(
+        spec: Spec<'a>,
+        members: &[Member],
+        variant: Variant,
+        budget: &Budget,
+    ) -> Result<(Self, Machines<'a>), Cause> {
         let memory = budget.reserve(members.len() * BYTES_PER_OPERATION)?;
         let (cell_of, cells) = cells(spec, members);
         let mut problem = Self {
@@ -82,7 +87,9 @@ impl<'a> Problem<'a> {
             let cell = cell_of.get(index).copied().unwrap_or(0);
             problem.add_op(spec.op(member), cell, &mut keys[cell as usize], variant);
         }
-        if let [Key { compiled: Compiled { structure: Structure::UniqueQueue { is_fifo, ops }, .. }, .. }] = &mut keys[..] {
+        if let [Key { compiled: Compiled { structure: Structure::UniqueQueue { is_fifo, ops }, .. }, .. }] =
+            &mut keys[..]
+        {
             problem.queue = Some((*is_fifo, std::mem::take(ops)));
         }
         Ok((problem, keys.into_iter().map(|key| key.compiled.machine).collect()))

@@ -22,7 +22,8 @@ const NONE: u32 = u32::MAX;
 
 /// The order found, or the operation at which the sweep got stuck. `None` if the shortcut does not apply.
 pub(super) fn decide(problem: &Problem<'_>) -> Option<Result<Vec<u32>, u32>> {
-    let (is_fifo, kinds) = problem.queue.as_ref().filter(|_| problem.spec.in_real_time() && problem.spec.hints.is_empty())?;
+    let (is_fifo, kinds) =
+        problem.queue.as_ref().filter(|_| problem.spec.in_real_time() && problem.spec.hints.is_empty())?;
     let kinds: Vec<QueueOp> = problem.nodes.iter().map(|node| kinds[node.local as usize]).collect();
     let returns = problem.by_return();
     let mut sweep = Sweep {
@@ -38,7 +39,8 @@ pub(super) fn decide(problem: &Problem<'_>) -> Option<Result<Vec<u32>, u32>> {
         waiting_for_empty: Vec::new(),
         by_departure: BinaryHeap::new(),
     };
-    let enqueues = (0..problem.len()).filter(|&op| sweep.is_fifo && matches!(sweep.kinds[op as usize], QueueOp::Enqueue(_)));
+    let enqueues =
+        (0..problem.len()).filter(|&op| sweep.is_fifo && matches!(sweep.kinds[op as usize], QueueOp::Enqueue(_)));
     sweep.by_departure = enqueues.map(|op| Reverse((sweep.departure(op).1, op))).collect();
     Some(returns.into_iter().try_for_each(|(at, op)| sweep.complete(at, op)).map(|()| sweep.order))
 }

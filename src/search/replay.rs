@@ -36,7 +36,9 @@ impl Replay<'_> {
             return cause.into();
         }
         let index = self.spec.history.index(op.last_event());
-        let cause = format!("the order found {what} the operation at index {index}. This is a fault in Pine, unless a model or oracle of yours is not a pure function");
+        let cause = format!(
+            "the order found {what} the operation at index {index}. This is a fault in Pine, unless a model or oracle of yours is not a pure function"
+        );
         Error::internal(cause).into()
     }
 
@@ -52,7 +54,8 @@ impl Replay<'_> {
         } else {
             unplaced.extend(members.iter().map(|member| (member.id, member.required)));
         }
-        let mut take = |id: u32| dense.get_mut(id.wrapping_sub(first) as usize).map_or_else(|| unplaced.remove(&id), Option::take);
+        let mut take =
+            |id: u32| dense.get_mut(id.wrapping_sub(first) as usize).map_or_else(|| unplaced.remove(&id), Option::take);
         if let Some(&extra) = self.order.iter().find(|member| take(member.id) != Some(member.required)) {
             return Err(self.fault(self.spec.op(extra), "repeats or invents"));
         }
@@ -135,9 +138,12 @@ impl Replay<'_> {
             Acceptance::Stale(states) => self.is_fresh_enough(order, states, self.spec.model.start().as_mut()),
             Acceptance::Custom(_) => {
                 // A user's rule sees states only as the numbers that a machine gives them.
-                let mut compiled = self.spec.acceptance.compile(self.spec.model, &ops.collect::<Vec<_>>(), self.spec.reads);
+                let mut compiled =
+                    self.spec.acceptance.compile(self.spec.model, &ops.collect::<Vec<_>>(), self.spec.reads);
                 let mut state = compiled.initial;
-                self.accepts_each(order, |at, _| compiled.machine.step(state, at as u32).map(|next| state = next).is_some())
+                self.accepts_each(order, |at, _| {
+                    compiled.machine.step(state, at as u32).map(|next| state = next).is_some()
+                })
             }
         }
     }

@@ -42,7 +42,11 @@ impl<'p, 'a> SideChecks<'p, 'a> {
         for question in self.open.take().unwrap_or_else(|| questions(self.problem.spec, self.members)) {
             let members = question.members.as_deref().unwrap_or(self.members);
             let max_steps = (steps / self.members.len().max(1) as u64 + 1).saturating_mul(members.len() as u64);
-            match solver.solve(question.spec, members, Task { max_steps, has_side_checks: false, variant: Variant::default() }) {
+            match solver.solve(
+                question.spec,
+                members,
+                Task { max_steps, has_side_checks: false, variant: Variant::default() },
+            ) {
                 answer @ Answer::Valid(_) if question.is_stronger => return Some(answer),
                 answer @ Answer::Invalid(_) if !question.is_stronger => return Some(answer),
                 Answer::Unknown(..) => still_open.push(question),
@@ -96,7 +100,8 @@ fn questions<'a>(spec: Spec<'a>, members: &[Member]) -> Vec<Question<'a>> {
     if matches!(spec.acceptance, Acceptance::Stale(_)) {
         stronger.push(Spec { acceptance: Acceptance::Latest, ..spec });
     }
-    let mut questions: Vec<_> = stronger.into_iter().map(|spec| Question { spec, members: None, is_stronger: true }).collect();
+    let mut questions: Vec<_> =
+        stronger.into_iter().map(|spec| Question { spec, members: None, is_stronger: true }).collect();
     if !spec.hints.is_empty() {
         questions.push(Question { spec: spec.without_hints(), members: None, is_stronger: false });
     }

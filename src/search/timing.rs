@@ -28,7 +28,8 @@ impl Timing {
             return None;
         }
         let spec = problem.spec;
-        let mut timing = Self { due: vec![NEVER; dag.nodes()], deadlines: vec![NEVER; dag.nodes()], releases: vec![0; dag.nodes()] };
+        let mut timing =
+            Self { due: vec![NEVER; dag.nodes()], deadlines: vec![NEVER; dag.nodes()], releases: vec![0; dag.nodes()] };
         for (index, (node, &op)) in problem.nodes.iter().zip(&problem.ops).enumerate() {
             let is_write = !spec.is_read(op);
             timing.due[index] = node.returned;

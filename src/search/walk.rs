@@ -106,7 +106,9 @@ impl<'p, 'a> Walk<'p, 'a> {
     fn advance(&mut self) -> bool {
         let Some(&Frame { mark, last_tried, .. }) = self.frames.last() else { return false };
         for is_optional in [false, true] {
-            if is_optional && self.point.frontier.pool.live.is_empty() || last_tried.is_some_and(|last| last.is_optional && !is_optional) {
+            if is_optional && self.point.frontier.pool.live.is_empty()
+                || last_tried.is_some_and(|last| last.is_optional && !is_optional)
+            {
                 continue;
             }
             self.list_untried_moves(is_optional);
@@ -125,7 +127,9 @@ impl<'p, 'a> Walk<'p, 'a> {
         self.fewest_left = self.fewest_left.min(self.point.required_left);
         self.point.most_urgent().into_iter().for_each(|op| self.point.blame(op));
         self.point.steps += 1;
-        let Some(frame) = self.frames.pop().filter(|_| !matches!(self.strategy, Strategy::Scripted(_))) else { return false };
+        let Some(frame) = self.frames.pop().filter(|_| !matches!(self.strategy, Strategy::Scripted(_))) else {
+            return false;
+        };
         self.point.shortages |= frame.shortages;
         // A detour's points are searched in part only, on the understanding that its start covers the rest.
         if !frame.is_on_detour {
@@ -174,8 +178,10 @@ impl<'p, 'a> Walk<'p, 'a> {
         if next.is_hidden {
             return self.point.try_hide(next.op);
         }
-        let covers = matches!(self.strategy, Strategy::JustInTime) && self.point.problem.node(next.op).access.is_blind();
-        let now = covers.then(|| self.point.most_urgent()).flatten().map(|urgent| self.point.problem.node(urgent).returned);
+        let covers =
+            matches!(self.strategy, Strategy::JustInTime) && self.point.problem.node(next.op).access.is_blind();
+        let now =
+            covers.then(|| self.point.most_urgent()).flatten().map(|urgent| self.point.problem.node(urgent).returned);
         let is_placed = self.point.try_place(next.op);
         now.filter(|_| is_placed).into_iter().for_each(|now| self.point.set_cover(now));
         is_placed
@@ -186,12 +192,16 @@ impl<'p, 'a> Walk<'p, 'a> {
         // Bounded, so that limits are still polled along a history with no choices at all.
         for _ in 0..STEPS_BETWEEN_POLLS {
             self.point.place_eager_ops();
-            match self.point.frontier.ready[..] {
-                [only] if self.point.frontier.pool.live.is_empty() && self.try_move(Move::required(0, 0, only)) => {}
-                _ => return,
+            let [only] = self.point.frontier.ready[..] else { return };
+            if !self.has_no_alternative(only) || !self.try_move(Move::required(0, 0, only)) {
+                return;
             }
         }
         self.point.place_eager_ops();
+    }
+
+    fn has_no_alternative(&self, only: u32) -> bool {
+        self.point.frontier.pool.live.is_empty() && self.point.problem.node(only).invoked >= self.point.cover.until
     }
 
     /// Settles after a move from `mark`, and opens a frame there unless the memo rules the point out.
@@ -201,7 +211,9 @@ impl<'p, 'a> Walk<'p, 'a> {
             self.point.shortages |= shortages;
             return false;
         }
-        let is_idle = |&op: &u32| !self.point.problem.required[op as usize] && !self.point.frontier.pool.class_of(op).is_entangled;
+        let is_idle = |&op: &u32| {
+            !self.point.problem.required[op as usize] && !self.point.frontier.pool.class_of(op).is_entangled
+        };
         let Some(op) = self.point.only_op_since(mark).filter(is_idle) else {
             self.open_frame(None);
             return true;

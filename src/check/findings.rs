@@ -1,0 +1,209 @@
+//! Decides a history that has been read: whole, or key by key, and explains what is not valid.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+
+use super::{Checker, plan, without_panics};
+use crate::error::{Cause, Error};
+use crate::explain::{self, Subject};
+use crate::history::{History, Member};
+use crate::limits::Budget;
+use crate::order::{self, Fields, Rules, Scope};
+use crate::outcome::{Checked, Conclusion, Failure, Finding, Outcome, Times, Undecided, Verdict};
+use crate::search::{self, Answer, Decision, Effort, Spec, by_key};
+
+/// With no time limit, how long undecided keys may go on once the verdict is known to be invalid.
+const GRACE: Duration = Duration::from_secs(5);
+
+/// Each key's first turn, in steps for each of its operations and beyond that. Later turns are eight times the last.
+const FIRST_TURN: (u64, u64) = (64, 100_000);
+
+/// Threads cost more than they save on fewer operations.
+const OPERATIONS_WORTH_THREADS: usize = 4000;
+
+pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) -> Result<Outcome, Error> {
+    let (start, plan) = (Instant::now(), &checker.shared.plan);
+    let chosen = plan.model_for(&mut history)?;
+    let reads = plan::classify(&history, &chosen)?;
+    let hints = plan.hints_for(&mut history)?;
+    let fields = Fields { history: &history, columns: &hints.columns, reads: &reads };
+    let mut rules: Rules<'_> = hints.system.map(|system| (system.rules)(fields)).transpose()?.unwrap_or_default();
+    rules.extend(plan.options.oracles.iter().map(|oracle| order::asked(oracle.as_ref())));
+    let scope = plan.options.hint_scope.or(hints.system.map(|system| system.scope)).unwrap_or(Scope::Key);
+    let (model, clocks, acceptance) = (chosen.model.as_ref(), plan.clocks(), plan.acceptance());
+    let subject = Subject {
+        spec: Spec { history: &history, model, reads: &reads, clocks, hints: &rules, scope, acceptance },
+        model_name: chosen.name,
+        level: plan.level.name,
+        system: hints.system.map(|system| system.name),
+        strict_nil: plan.options.strict_nil,
+        initial: plan.options.initial.as_ref(),
+    };
+
+    let inquiry = Inquiry { checker, subject, explaining: Mutex::default() };
+    let findings = inquiry.findings(budget)?;
+    let doubts = inquiry.explain(|| explain::warnings(&inquiry.subject, &findings)).unwrap_or_default();
+    let (explain, faults) = inquiry.explaining.into_inner().unwrap_or_default();
+    drop(rules);
+
+    let verdicts = || findings.iter().map(Finding::verdict);
+    let verdict = verdicts()
+        .find(|&verdict| verdict == Verdict::Invalid)
+        .or_else(|| verdicts().find(|&verdict| verdict != Verdict::Valid));
+    let warnings = [std::mem::take(&mut history.warnings), doubts, faults].concat();
+    let checked = Checked {
+        history,
+        model: chosen.model,
+        model_name: chosen.name,
+        consistency: format!("{}{}", plan.level.name, if plan.uses_hints { "-hints" } else { "" }),
+        system: hints.system.map(|system| system.name),
+        hints: hints.columns,
+        show_order: plan.options.show_order,
+    };
+    let times = Times { check: start.elapsed().saturating_sub(explain), explain, ..Times::default() };
+    Ok(Outcome {
+        verdict: verdict.unwrap_or(Verdict::Valid),
+        checked: Some(checked),
+        findings,
+        warnings,
+        times,
+        time_left: None,
+    })
+}
+
+struct Inquiry<'a> {
+    checker: &'a Checker,
+    subject: Subject<'a>,
+    /// The time spent explaining, and the faults met in it.
+    explaining: Mutex<(Duration, Vec<String>)>,
+}
+
+/// One key's operations, and what is known of them so far.
+struct Part {
+    key: Option<u32>,
+    members: Vec<Member>,
+    finding: Option<Finding>,
+    effort: Effort,
+}
+
+impl Inquiry<'_> {
+    fn findings(&self, budget: &Budget) -> Result<Vec<Finding>, Error> {
+        let (spec, history) = (self.subject.spec, self.subject.spec.history);
+        let mut members = Vec::with_capacity(history.operations.len());
+        members.extend((0..history.operations.len() as u32).filter_map(|id| Member::recorded(history, id)));
+        if history.keys.len() > 1 && spec.is_local() {
+            return self.each_key(&members, budget, false);
+        }
+        let decision = search::decide(spec, &members, budget, u64::MAX)?;
+        // A key that fails alone is the shorter proof. That the others pass alone proves nothing, so they are not listed.
+        if history.keys.len() > 1 && matches!(decision.answer, Answer::Invalid(_)) {
+            let mut failures = self.each_key(&members, budget, true)?;
+            failures.retain(|finding| finding.verdict() == Verdict::Invalid);
+            if let Some(first) = failures.first_mut() {
+                first.effort += decision.effort;
+                return Ok(failures);
+            }
+        }
+        Ok(vec![self.conclude((history.keys.len() == 1).then_some(0), &members, decision, budget)?])
+    }
+
+    /// Keys take turns of growing length, so that a hard one does not keep an easy one waiting.
+    fn each_key(&self, members: &[Member], budget: &Budget, mut is_invalid: bool) -> Result<Vec<Finding>, Error> {
+        let part = |(key, members)| Part { key: Some(key), members, finding: None, effort: Effort::default() };
+        let mut parts: Vec<Part> = (0..).zip(by_key(self.subject.spec.history, members)).map(part).collect();
+        let mut budget = budget.clone();
+        for turn in 0.. {
+            if is_invalid && !budget.has_deadline() && turn > 0 {
+                budget = budget.within(GRACE);
+            }
+            let mut open: Vec<&mut Part> = parts.iter_mut().filter(|part| part.finding.is_none()).collect();
+            let is_last = open.len() == 1;
+            let take_turn = |part: &mut &mut Part| {
+                let steps =
+                    (FIRST_TURN.0 * part.members.len() as u64 + FIRST_TURN.1).saturating_mul(8u64.saturating_pow(turn));
+                self.take_turn(part, &budget, if is_last { u64::MAX } else { steps })
+            };
+            match open.len() {
+                0 => break,
+                _ if is_last || turn == 0 && members.len() < OPERATIONS_WORTH_THREADS => {
+                    open.iter_mut().try_for_each(take_turn)?
+                }
+                _ => self.checker.on_pool(|| open.par_iter_mut().try_for_each(take_turn))?,
+            }
+            is_invalid |=
+                parts.iter().flat_map(|part| &part.finding).any(|finding| finding.verdict() == Verdict::Invalid);
+        }
+        Ok(parts.into_iter().filter_map(|part| part.finding).collect())
+    }
+
+    fn take_turn(&self, part: &mut Part, budget: &Budget, steps: u64) -> Result<(), Error> {
+        let Decision { answer, effort } = search::decide(self.subject.spec, &part.members, budget, steps)?;
+        part.effort += effort;
+        let answer = match (answer, budget.poll()) {
+            (Answer::Unknown(Cause::Timeout, _), Ok(())) => return Ok(()),
+            (answer, _) => answer,
+        };
+        part.finding =
+            Some(self.conclude(part.key, &part.members, Decision { answer, effort: part.effort }, budget)?);
+        Ok(())
+    }
+
+    fn conclude(
+        &self,
+        key: Option<u32>,
+        members: &[Member],
+        decision: Decision,
+        budget: &Budget,
+    ) -> Result<Finding, Error> {
+        let Decision { answer, mut effort } = decision;
+        let peak_concurrency = peak_concurrency(self.subject.spec, members);
+        let conclusion = match answer {
+            Answer::Valid(order) => Conclusion::Valid(order),
+            Answer::Invalid(standing) => {
+                let located = search::locate(self.subject.spec, members, standing, budget, &mut effort)?;
+                let bare = Failure { op: located.op, ..Failure::default() };
+                Conclusion::Invalid(Box::new(
+                    self.explain(|| explain::failure(&self.subject, members, located, budget)).unwrap_or(bare),
+                ))
+            }
+            Answer::Unknown(cause, standing) => {
+                let explained =
+                    self.explain(|| explain::undecided(&self.subject, members, cause, standing, peak_concurrency));
+                Conclusion::Unknown(explained.unwrap_or(Undecided { cause, standing, explanation: Vec::new() }))
+            }
+        };
+        Ok(Finding { key, conclusion, effort, peak_concurrency })
+    }
+
+    /// A fault in explaining becomes a warning, and leaves the verdict as it is.
+    fn explain<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
+        let start = Instant::now();
+        let result = without_panics(work);
+        if let Ok(mut explaining) = self.explaining.lock() {
+            explaining.0 += start.elapsed();
+            explaining.1.extend(
+                result.as_ref().err().map(|fault| format!("The verdict stands, but explaining it failed: {fault}")),
+            );
+        }
+        result.ok()
+    }
+}
+
+fn peak_concurrency(spec: Spec<'_>, members: &[Member]) -> usize {
+    let mut returns = BinaryHeap::new();
+    // A heap entry is reused as soon as it can be, so the heap grows only to the peak.
+    for op in members.iter().filter(|member| member.required).map(|&member| spec.op(member)) {
+        match returns.peek_mut() {
+            Some(mut first) if *first > Reverse(op.invoked()) => *first = Reverse(op.returned()),
+            other => {
+                drop(other);
+                returns.push(Reverse(op.returned()));
+            }
+        }
+    }
+    returns.len()
+}

@@ -1,0 +1,191 @@
+//! Settles the options: first against each other, then, for what is inferred, against a history.
+
+use std::sync::Arc;
+
+use crate::error::Error;
+use crate::history::{Completion, FieldPath, History, Op, Reads};
+use crate::model::{self, Acceptance, AnyModel, MODELS, ModelRow, Settings};
+use crate::options::{ModelChoice, Options};
+use crate::order::{Clocks, Column, FieldMapping, LEVELS, Level, SystemRow, detect_system, hint_field_names};
+
+pub(super) struct Plan {
+    pub options: Options,
+    pub level: &'static Level,
+    pub uses_hints: bool,
+    /// The hint fields to look for.
+    mappings: Vec<FieldMapping>,
+    /// The fields to keep while reading.
+    pub wanted: Vec<FieldPath>,
+}
+
+/// The model for one history.
+pub(super) struct ChosenModel {
+    pub name: &'static str,
+    pub model: Arc<dyn AnyModel>,
+}
+
+/// The hints of one history.
+#[derive(Default)]
+pub(super) struct Hints {
+    pub system: Option<&'static SystemRow>,
+    pub columns: Vec<(&'static str, Column)>,
+}
+
+impl Plan {
+    pub fn new(options: Options) -> Result<Self, Error> {
+        let of_system = options.system.map(|system| (system.level, true));
+        let (level, uses_hints) = options.consistency.or(of_system).unwrap_or((&LEVELS[0], false));
+        let names = match options.system {
+            _ if !uses_hints => Vec::new(),
+            Some(system) => system.fields().collect(),
+            None => hint_field_names(),
+        };
+        let mappings: Vec<_> = names.into_iter().map(|name| FieldMapping::of(name, &options.fields)).collect();
+        let of_oracles =
+            options.oracles.iter().flat_map(|oracle| oracle.fields()).map(|&name| FieldPath(vec![name.to_owned()]));
+        let mut wanted = Vec::new();
+        for path in
+            mappings.iter().flat_map(|mapping| mapping.paths.clone()).chain(of_oracles).chain([FieldPath::key()])
+        {
+            if !wanted.contains(&path) {
+                wanted.push(path);
+            }
+        }
+        let plan = Self { options, level, uses_hints, mappings, wanted };
+        plan.contradiction().map_or(Ok(()), |cause| Err(Error::options(cause)))?;
+        plan.given_model().map(|row| plan.build(row)).transpose()?;
+        Ok(plan)
+    }
+
+    fn contradiction(&self) -> Option<String> {
+        let (options, level) = (&self.options, self.level.name);
+        let is_foreign = |field: &&FieldMapping| !self.mappings.iter().any(|mapping| mapping.name == field.name);
+        Some(match options.system {
+            Some(system) if !self.uses_hints => {
+                format!(
+                    "--system {} has no effect on {level}, which ignores hints; use --consistency {level}-hints",
+                    system.name
+                )
+            }
+            Some(system) if options.fields.iter().any(|field| is_foreign(&field)) => {
+                let field = options.fields.iter().find(is_foreign)?;
+                let fields: Vec<_> = system.fields().collect();
+                format!("--field: {} has no field {}; its fields are {}", system.name, field.name, fields.join(", "))
+            }
+            _ if self.level.allows_stale_reads && options.staleness.is_none() && options.validity.is_none() => {
+                format!("{level} needs --staleness K: how many of its key's last states a read may see")
+            }
+            _ if options.staleness.is_some() && !self.level.allows_stale_reads => {
+                format!("--staleness has no effect on {level}; use --consistency bounded-staleness")
+            }
+            _ if options.initial.is_some() && matches!(options.model, Some(ModelChoice::Custom(_))) => {
+                "--initial is for the built-in models; your own model has its own initial state".to_owned()
+            }
+            _ => return None,
+        })
+    }
+
+    pub fn clocks(&self) -> Clocks {
+        self.options.orders.iter().fold(self.level.clocks, |clocks, &clock| clocks.with(clock))
+    }
+
+    pub fn acceptance(&self) -> Acceptance<'_> {
+        match (&self.options.validity, self.options.staleness) {
+            (Some(validity), _) => Acceptance::Custom(validity.as_ref()),
+            (None, Some(states @ 2..)) => Acceptance::Stale(states),
+            (None, _) => Acceptance::Latest,
+        }
+    }
+
+    fn given_model(&self) -> Option<&'static ModelRow> {
+        match self.options.model {
+            Some(ModelChoice::BuiltIn(row)) => Some(row),
+            Some(ModelChoice::Custom(_)) => None,
+            None => MODELS.iter().find(|row| Some(row.name) == self.options.system.and_then(|system| system.model)),
+        }
+    }
+
+    fn build(&self, row: &'static ModelRow) -> Result<ChosenModel, Error> {
+        let settings = Settings { initial: self.options.initial.as_ref(), strict_nil: self.options.strict_nil };
+        let model = (row.build)(settings)
+            .map_err(|cause| Error::options(format!("--initial: for a {} it {cause}", row.name)))?;
+        Ok(ChosenModel { name: row.name, model })
+    }
+
+    /// Splits the history's keys and chooses its model. Each needs a little of the other.
+    pub fn model_for(&self, history: &mut History) -> Result<ChosenModel, Error> {
+        if let Some(ModelChoice::Custom(model)) = &self.options.model {
+            history.split_tuples(self.options.independent, Reads::Nil)?;
+            return Ok(ChosenModel { name: "custom", model: Arc::clone(model) });
+        }
+        let given = self.given_model();
+        model::refuse_foreign_workload(history, given)?;
+        history.split_tuples(self.options.independent, given.map_or(Reads::Unknown, |row| row.reads))?;
+        model::refuse_foreign_workload(history, given)?;
+        let row = given.map_or_else(|| model::infer(history), Ok)?;
+        if row.has_key_field {
+            history.split_by_key_field();
+        } else if history.keys.is_empty() && has_several_keys(history) {
+            let warning = format!(
+                "The operations have several :key fields, which a {} ignores. Only kv takes its keys from :key; other models take [key value] pairs.",
+                row.name
+            );
+            history.warnings.push(warning);
+        }
+        self.build(row)
+    }
+
+    /// Refuses a history with no hints at all: checking it without them would pass a weaker check off as this one.
+    pub fn hints_for(&self, history: &mut History) -> Result<Hints, Error> {
+        if !self.uses_hints {
+            if !self.options.fields.is_empty() {
+                let level = self.level.name;
+                history.warnings.push(format!(
+                    "--field has no effect on {level}, which ignores hints; use --consistency {level}-hints."
+                ));
+            }
+            return Ok(Hints::default());
+        }
+        let mut columns: Vec<_> =
+            self.mappings.iter().filter_map(|mapping| Some((mapping.name, mapping.column(history)?))).collect();
+        let present: Vec<_> = columns.iter().map(|column| column.0).collect();
+        let mapped: Vec<_> = self.options.fields.iter().map(|field| field.name).collect();
+        let system = self.options.system.map_or_else(|| detect_system(&present, &mapped), |system| Ok(Some(system)))?;
+        columns.retain(|column| system.is_some_and(|system| system.fields().any(|field| field == column.0)));
+        let has_ok = history.operations.iter().any(|operation| operation.completion == Completion::Ok);
+        if columns.is_empty() && has_ok && self.options.oracles.is_empty() {
+            let looked_for = self
+                .mappings
+                .iter()
+                .filter(|mapping| self.options.system.is_some() || mapped.is_empty() || mapped.contains(&mapping.name));
+            let looked_for: Vec<_> = looked_for.map(ToString::to_string).collect();
+            let level = self.level.name;
+            return Err(Error::input(format!(
+                "{level}-hints needs hints, and no operation has one. Looked for {}. If they are kept elsewhere, say where with --field; to check without them, use --consistency {level}",
+                looked_for.join(", ")
+            )));
+        }
+        Ok(Hints { system, columns })
+    }
+}
+
+fn has_several_keys(history: &History) -> bool {
+    let mut keys = history.field(&FieldPath::key()).unwrap_or_default().iter().filter(|key| !key.is_nil());
+    keys.next().is_some_and(|first| keys.any(|key| key != first))
+}
+
+/// Whether each operation is a read. Refuses one that the model does not have, unless it failed.
+pub(super) fn classify(history: &History, chosen: &ChosenModel) -> Result<Vec<bool>, Error> {
+    let mut reads = Vec::with_capacity(history.operations.len());
+    for op in (0..history.operations.len() as u32).map(|id| Op::of(history, id)) {
+        reads.push(match chosen.model.is_read(op) {
+            Ok(is_read) => is_read,
+            Err(_) if op.operation().completion == Completion::Fail => false,
+            Err(cause) => {
+                let at = if op.is_required() { op.last_event() } else { op.invoked() };
+                return Err(history.error_at(at, format!("this does not fit the {} model: {cause}", chosen.name)));
+            }
+        });
+    }
+    Ok(reads)
+}
