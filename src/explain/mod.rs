@@ -1,15 +1,45 @@
-//! Says why a history is invalid or undecided.
+//! Why a history is invalid, why it was not decided, and what looks wrong with the test that recorded it.
+//!
+//! A failure is explained in two steps. First the history shrinks to an excerpt that fails by itself. Shrinking only
+//! relaxes: a valid order of the history would, with the other operations struck out, be a valid order of the excerpt.
+//!
+//! ```text
+//! write 1   write 2   read 2   write 3   read 1        the history
+//! write 1                      write 3   read 1        an excerpt: nothing that is left out could explain the read
+//!                                        read 1        fails too, but for a fault that shrinking invented
+//! ```
+//!
+//! Then the excerpt, now small enough to reason about, is told as a proof.
+
+mod excerpt;
+mod hints;
+mod items;
+mod narrator;
+mod objects;
+mod origin;
+mod paths;
+mod precedence;
+mod proof;
+mod saved;
+mod shrink;
+mod undecided;
+mod warnings;
+
+pub(crate) use undecided::undecided;
+pub(crate) use warnings::warnings;
 
 use crate::edn::Value;
-use crate::error::Cause;
-use crate::history::Member;
+use crate::history::{Completion, Member, Op, OpId};
 use crate::limits::Budget;
-use crate::outcome::{Failure, Finding, Undecided};
-use crate::search::{Located, Spec, Standing};
+use crate::model::Acceptance;
+use crate::outcome::Failure;
+use crate::search::{Located, Spec};
 
-/// What was checked.
+/// A check as its user asked for it.
+#[derive(Clone, Copy)]
 pub(crate) struct Subject<'a> {
     pub spec: Spec<'a>,
+    /// `custom` for a user's model.
     pub model_name: &'static str,
     pub level: &'static str,
     pub system: Option<&'static str>,
@@ -17,14 +47,63 @@ pub(crate) struct Subject<'a> {
     pub initial: Option<&'a Value>,
 }
 
-pub(crate) fn failure(_: &Subject<'_>, _: &[Member], located: Located, _: &Budget) -> Failure {
-    Failure { op: located.op, longest: located.longest, ..Failure::default() }
+impl<'a> Subject<'a> {
+    fn ops(&self, members: &[Member]) -> Vec<Op<'a>> {
+        members.iter().map(|&member| self.spec.op(member)).collect()
+    }
+
+    /// Every operation of the history as recorded, failed ones included.
+    fn recorded(&self) -> impl Iterator<Item = Op<'a>> + Clone + use<'a> {
+        let history = self.spec.history;
+        (0..history.operations.len() as OpId).map(move |id| Op::of(history, id))
+    }
+
+    /// Those that may have taken effect.
+    fn not_failed(&self) -> impl Iterator<Item = Op<'a>> + Clone + use<'a> {
+        self.recorded().filter(|op| op.operation().completion != Completion::Fail)
+    }
+
+    /// How many of its key's last states the operation may be checked against.
+    fn window(&self, op: Op<'_>) -> usize {
+        match self.spec.acceptance {
+            Acceptance::Stale(states) if self.spec.is_read(op) => states,
+            _ => 1,
+        }
+    }
+
+    fn has_custom_validity(&self) -> bool {
+        matches!(self.spec.acceptance, Acceptance::Custom(_))
+    }
 }
 
-pub(crate) fn undecided(_: &Subject<'_>, _: &[Member], cause: Cause, standing: Standing, _: usize) -> Undecided {
-    Undecided { cause, standing, explanation: Vec::new() }
+/// Explains why `members` have no valid order, as far as the budget allows.
+pub(crate) fn failure(subject: &Subject<'_>, members: &[Member], located: Located, budget: &Budget) -> Failure {
+    let mut failure = Failure { op: located.op, ..Failure::default() };
+    if let Some(shrunk) = shrink::shrink(subject, members, &located, budget) {
+        let proof = proof::prove(subject, members, &shrunk, &located);
+        failure.op = proof.culprit.id();
+        let dead_ends = paths::dead_ends(subject, &located.longest, proof.culprit, budget);
+        let alternatives = (located.exact && dead_ends.are_reachable).then_some(dead_ends.states.as_slice());
+        let told = proof.tell(alternatives.unwrap_or_default(), dead_ends.objection.as_deref());
+        (failure.counterexample, failure.counterexample_events) =
+            saved::counterexample(subject, shrunk.excerpt, &told.named, budget);
+        (failure.explanation, failure.edges, failure.final_paths) = (told.sentences, told.edges, dead_ends.paths);
+        if !subject.spec.hints.is_empty() {
+            failure.valid_without_hints = hints::is_valid_without(subject, members, budget);
+            failure.explanation.push(hints::sentence(subject, failure.valid_without_hints));
+        }
+    }
+    failure.previous_ok = previous_ok(subject, members, failure.op);
+    failure.longest = located.longest;
+    failure
 }
 
-pub(crate) fn warnings(_: &Subject<'_>, _: &[Finding]) -> Vec<String> {
-    Vec::new()
+fn previous_ok(subject: &Subject<'_>, members: &[Member], culprit: OpId) -> Option<OpId> {
+    let end = Op::of(subject.spec.history, culprit).returned();
+    let ops = members.iter().map(|&member| subject.spec.op(member));
+    ops.filter(|op| op.returned() < end).max_by_key(|op| op.returned()).map(Op::id)
+}
+
+fn key(op: Op<'_>) -> u32 {
+    op.operation().key
 }

@@ -1,0 +1,96 @@
+//! A growing selection of operations, and the bound on the work of choosing it.
+
+use std::cell::Cell;
+
+use foldhash::HashSet;
+
+use super::key;
+use crate::history::{Member, Op, OpId};
+use crate::limits::Budget;
+
+#[derive(Clone, Default)]
+pub(super) struct Excerpt<'a> {
+    /// In the order added.
+    ops: Vec<Op<'a>>,
+    ids: HashSet<OpId>,
+}
+
+impl<'a> Excerpt<'a> {
+    pub fn of(ops: impl IntoIterator<Item = Op<'a>>) -> Self {
+        let mut excerpt = Self::default();
+        excerpt.extend(ops);
+        excerpt
+    }
+
+    pub fn ops(&self) -> &[Op<'a>] {
+        &self.ops
+    }
+
+    pub fn len(&self) -> usize {
+        self.ops.len()
+    }
+
+    pub fn has(&self, op: Op<'_>) -> bool {
+        self.ids.contains(&op.id())
+    }
+
+    pub fn keys(&self) -> HashSet<u32> {
+        self.ops.iter().map(|&op| key(op)).collect()
+    }
+
+    pub fn add(&mut self, op: Op<'a>) {
+        if self.ids.insert(op.id()) {
+            self.ops.push(op);
+        }
+    }
+
+    pub fn extend(&mut self, ops: impl IntoIterator<Item = Op<'a>>) {
+        ops.into_iter().for_each(|op| self.add(op));
+    }
+
+    /// Lets each required operation add what it rests on, those just added included.
+    pub fn grow(&mut self, mut support: impl FnMut(Op<'a>, &mut Self) -> Option<()>) -> Option<()> {
+        let mut next = 0;
+        while let Some(&op) = self.ops.get(next) {
+            next += 1;
+            if op.is_required() {
+                support(op, self)?;
+            }
+        }
+        Some(())
+    }
+
+    /// In order of invocation.
+    pub fn members(&self) -> Vec<Member> {
+        let mut members: Vec<_> =
+            self.ops.iter().map(|op| Member { id: op.id(), required: op.is_required() }).collect();
+        members.sort_unstable_by_key(|member| member.id);
+        members
+    }
+}
+
+/// Work is counted, not timed, so that the same history always gets the same explanation.
+/// A unit is about one comparison of two operations.
+pub(super) struct Allowance<'a> {
+    left: Cell<usize>,
+    pub budget: &'a Budget,
+}
+
+impl<'a> Allowance<'a> {
+    const BASE: usize = 8_000_000;
+    const PER_OPERATION: usize = 100;
+    const BETWEEN_POLLS: usize = 1 << 16;
+
+    pub fn new(operations: usize, budget: &'a Budget) -> Self {
+        Self { left: Cell::new(Self::BASE + Self::PER_OPERATION * operations), budget }
+    }
+
+    /// `None` from when the allowance or the budget runs out.
+    pub fn spend(&self, units: usize) -> Option<()> {
+        let before = self.left.get();
+        let after = before.saturating_sub(units);
+        let is_stopped = before / Self::BETWEEN_POLLS != after / Self::BETWEEN_POLLS && self.budget.poll().is_err();
+        self.left.set(if is_stopped { 0 } else { after });
+        (self.left.get() > 0).then_some(())
+    }
+}

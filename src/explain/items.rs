@@ -1,0 +1,157 @@
+//! The values that operations see and write, for the models in which a value seen must have been written.
+
+use foldhash::HashMap;
+
+use super::{Subject, key};
+use crate::edn::Value;
+use crate::history::{Op, verb};
+
+/// Where a value is kept: a key's object, or one register of a key's multi-register.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Place<'a> {
+    pub key: u32,
+    pub register: Option<&'a Value>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Item<'a> {
+    pub place: Place<'a>,
+    pub value: &'a Value,
+}
+
+impl<'a> Item<'a> {
+    pub fn of(op: Op<'a>, value: &'a Value) -> Self {
+        Self { place: Place { key: key(op), register: None }, value }
+    }
+
+    /// Such as `3`, or `3 in :x`.
+    pub fn show(self) -> String {
+        match self.place.register {
+            Some(register) => format!("{} in {}", self.value.brief(), register.brief()),
+            None => self.value.brief(),
+        }
+    }
+}
+
+impl<'a> Subject<'a> {
+    pub(super) fn is_register(&self) -> bool {
+        matches!(self.model_name, "register" | "cas-register" | "multi-register")
+    }
+
+    pub(super) fn is_queue(&self) -> bool {
+        matches!(self.model_name, "fifo-queue" | "unordered-queue")
+    }
+
+    /// What must be there for the operation to take effect.
+    pub(super) fn seen(&self, op: Op<'a>) -> Vec<Item<'a>> {
+        let value = op.value();
+        let is_telling = |value: &&Value| !value.is_nil() || self.strict_nil && self.is_register();
+        let values: &[Value] = match (self.model_name, op.verb()) {
+            ("cas-register", "cas") => return part(value, 0).map(|old| Item::of(op, old)).into_iter().collect(),
+            _ if !op.is_required() => &[],
+            ("multi-register", _) => {
+                let steps = transaction(op);
+                let is_outside =
+                    |at: usize| !steps[..at].iter().any(|step| step.0 && step.1.place == steps[at].1.place);
+                let reads = (0..steps.len()).filter(|&at| !steps[at].0 && is_outside(at));
+                return reads.map(|at| steps[at].1).filter(|item| is_telling(&item.value)).collect();
+            }
+            ("set", "read") => {
+                return value.elements().unwrap_or_default().iter().map(|seen| Item::of(op, seen)).collect();
+            }
+            ("log", "read") => part(value, 1).map_or(&[], std::slice::from_ref),
+            ("register" | "cas-register", "read") | ("fifo-queue" | "unordered-queue", "dequeue") => {
+                std::slice::from_ref(value)
+            }
+            _ => &[],
+        };
+        values.iter().filter(is_telling).map(|value| Item::of(op, value)).collect()
+    }
+
+    /// What the operation leaves behind.
+    pub(super) fn written(&self, op: Op<'a>) -> impl Iterator<Item = Item<'a>> + use<'a> {
+        let mut last_writes: Vec<Item<'a>> = Vec::new();
+        let value = match (self.model_name, op.verb()) {
+            ("custom" | "counter" | "kv", _) => None,
+            (_, "write" | "add" | "append" | "enqueue") => Some(op.value()),
+            (_, "cas") => part(op.value(), 1),
+            (_, "txn") => {
+                for (_, item) in transaction(op).into_iter().filter(|step| step.0) {
+                    last_writes.retain(|earlier| earlier.place != item.place);
+                    last_writes.push(item);
+                }
+                None
+            }
+            _ => None,
+        };
+        value.map(|value| Item::of(op, value)).into_iter().chain(last_writes)
+    }
+
+    /// The elements of an initial collection.
+    pub(super) fn initial_elements(&self) -> &'a [Value] {
+        self.initial.and_then(Value::elements).unwrap_or_default()
+    }
+
+    /// Whether the item is there before any operation.
+    pub(super) fn is_initial(&self, item: Item<'_>) -> bool {
+        if !self.is_register() {
+            return self.initial_elements().contains(item.value);
+        }
+        let of_register =
+            |name: &Value| self.initial?.entries()?.iter().find(|entry| entry.0 == *name).map(|entry| &entry.1);
+        item.place.register.map_or(self.initial, of_register).map_or(item.value.is_nil(), |held| held == item.value)
+    }
+
+    /// What the model's writes do to a value, as in "nothing writes 3" and "had been written".
+    pub(super) fn writing(&self) -> (&'static str, &'static str) {
+        match self.model_name {
+            "set" => ("adds", "added"),
+            "log" => ("appends", "appended"),
+            _ if self.is_queue() => ("enqueues", "enqueued"),
+            _ => ("writes", "written"),
+        }
+    }
+}
+
+pub(super) fn part(value: &Value, at: usize) -> Option<&Value> {
+    value.as_slice()?.get(at)
+}
+
+/// A transaction's steps, each with whether it writes.
+pub(super) fn transaction(op: Op<'_>) -> Vec<(bool, Item<'_>)> {
+    let steps = op.value().as_slice().unwrap_or_default().iter().filter_map(|step| {
+        let [f, register, value] = step.as_slice()? else { return None };
+        Some((
+            matches!(verb(f), "write" | "w"),
+            Item { place: Place { key: key(op), register: Some(register) }, value },
+        ))
+    });
+    steps.collect()
+}
+
+/// Operations by item, as linked lists so that a million unique values take two allocations.
+#[derive(Default)]
+pub(super) struct ByItem<'a> {
+    latest: HashMap<Item<'a>, usize>,
+    links: Vec<(Op<'a>, Option<usize>)>,
+}
+
+impl<'a> ByItem<'a> {
+    pub fn writers(subject: &Subject<'a>, ops: &[Op<'a>]) -> Self {
+        let mut index = Self::default();
+        for &op in ops.iter().filter(|&&op| !subject.spec.is_read(op)) {
+            subject.written(op).for_each(|item| index.add(item, op));
+        }
+        index
+    }
+
+    pub fn add(&mut self, item: Item<'a>, op: Op<'a>) {
+        let earlier = self.latest.insert(item, self.links.len());
+        self.links.push((op, earlier));
+    }
+
+    /// The one added last comes first.
+    pub fn get(&self, item: Item<'a>) -> impl Iterator<Item = Op<'a>> + Clone {
+        std::iter::successors(self.latest.get(&item).copied(), |&at| self.links[at].1).map(|at| self.links[at].0)
+    }
+}

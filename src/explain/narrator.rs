@@ -1,0 +1,131 @@
+//! Sentences about operations: naming each as the history has it, and saying why one precedes another.
+
+use std::cell::RefCell;
+
+use super::Subject;
+use crate::edn::Value;
+use crate::history::{Member, Op};
+use crate::outcome::Edge;
+
+pub(super) struct Narrator<'s, 'a> {
+    subject: &'s Subject<'a>,
+    /// The operations that the reader will see, and must be able to tell apart.
+    pub cast: &'s [Op<'a>],
+    /// All that were checked with them.
+    pub members: &'s [Member],
+    story: RefCell<Story<'a>>,
+}
+
+#[derive(Default)]
+pub(super) struct Story<'a> {
+    pub sentences: Vec<String>,
+    pub edges: Vec<Edge>,
+    pub named: Vec<Op<'a>>,
+}
+
+impl<'s, 'a> Narrator<'s, 'a> {
+    pub fn new(subject: &'s Subject<'a>, cast: &'s [Op<'a>], members: &'s [Member]) -> Self {
+        Self { subject, cast, members, story: RefCell::default() }
+    }
+
+    pub fn finish(self) -> Story<'a> {
+        self.story.into_inner()
+    }
+
+    /// With its index and line the first time, and after that only with what tells it apart.
+    pub fn name(&self, op: Op<'a>) -> String {
+        let named = &mut self.story.borrow_mut().named;
+        if named.iter().all(|other| other.id() != op.id()) {
+            named.push(op);
+            return quote(self.subject, op);
+        }
+        let is_alike = |other: &Op<'_>| other.id() != op.id() && other.f() == op.f() && other.value() == op.value();
+        let action = action(self.subject, op);
+        if self.cast.iter().chain(named.iter()).any(is_alike) {
+            format!("{action} (index {})", self.subject.spec.history.index(op.last_event()))
+        } else {
+            action
+        }
+    }
+
+    /// Such as "A, B and C", or "A, B, C and 4 more".
+    pub fn names(&self, ops: &[Op<'a>]) -> String {
+        const MOST: usize = 3;
+        let names = ops.iter().take(MOST).map(|&op| self.name(op));
+        let rest = (ops.len() > MOST).then(|| format!("{} more", ops.len() - MOST));
+        list(names.chain(rest), "and")
+    }
+
+    pub fn say(&self, sentence: String) {
+        let sentences = &mut self.story.borrow_mut().sentences;
+        if !sentences.contains(&sentence) {
+            sentences.push(sentence);
+        }
+    }
+
+    /// Says why each of these hard edges holds, unless that is said already.
+    pub fn edges(&self, edges: &[(Op<'a>, Op<'a>)]) {
+        let mut in_real_time = Vec::new();
+        let flush = |clauses: &mut Vec<String>| {
+            if !clauses.is_empty() {
+                self.say(format!("In real time, {}.", std::mem::take(clauses).join(", and ")));
+            }
+        };
+        for &(a, b) in edges {
+            let Some(reason) = self.record(a, b) else { continue };
+            let (first, second) = (self.name(a), self.name(b));
+            let by_clock = self.subject.spec.without_hints().before(a, b);
+            if by_clock && (a.process() != b.process() || self.subject.spec.in_real_time()) {
+                in_real_time.push(format!("{first} returned before {second} began"));
+                continue;
+            }
+            flush(&mut in_real_time);
+            self.say(if by_clock {
+                format!("Process {} ran {first} before {second}.", a.process().brief())
+            } else {
+                format!("The hints put {first} before {second}: {reason}.")
+            });
+        }
+        flush(&mut in_real_time);
+    }
+
+    /// The reason for a hard edge that is new to the story.
+    pub fn record(&self, a: Op<'a>, b: Op<'a>) -> Option<String> {
+        let edges = &mut self.story.borrow_mut().edges;
+        if edges.iter().any(|edge| (edge.from, edge.to) == (a.id(), b.id())) {
+            return None;
+        }
+        let reason = self.subject.spec.reason(a, b)?;
+        edges.push(Edge { from: a.id(), to: b.id(), reason: reason.clone() });
+        Some(reason)
+    }
+}
+
+/// Such as `:write 3 (index 7, line 8)`.
+pub(super) fn quote(subject: &Subject<'_>, op: Op<'_>) -> String {
+    let (history, at) = (subject.spec.history, op.last_event());
+    let line = history.line(at).map(|line| format!(", line {line}")).unwrap_or_default();
+    format!("{} (index {}{line})", action(subject, op), history.index(at))
+}
+
+fn action(subject: &Subject<'_>, op: Op<'_>) -> String {
+    let f = subject.spec.history.functions[usize::from(op.operation().f)].brief();
+    match op.key() {
+        Some(_) if subject.model_name == "kv" => format!("{f} {}", op.value().brief()),
+        Some(key) => format!("{f} {}", Value::pair(key.clone(), op.value().clone()).brief()),
+        None if subject.model_name == "mutex" && op.value().is_nil() => f,
+        None => format!("{f} {}", op.value().brief()),
+    }
+}
+
+/// Such as "a, b or c".
+pub(super) fn list(items: impl IntoIterator<Item = String>, conjunction: &str) -> String {
+    let mut items: Vec<_> = items.into_iter().collect();
+    let last = items.pop().unwrap_or_default();
+    if items.is_empty() { last } else { format!("{} {conjunction} {last}", items.join(", ")) }
+}
+
+/// Such as "1 read" or "3 reads".
+pub(super) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

@@ -1,0 +1,117 @@
+//! Why a check ended without a verdict: where the search stood, what made it hard, and what would help.
+
+use foldhash::HashSet;
+
+use super::narrator::{count, list, quote};
+use super::{Subject, key};
+use crate::error::Cause;
+use crate::history::{Member, Op};
+use crate::outcome::Undecided;
+use crate::search::Standing;
+
+const MANY_IN_FLIGHT: usize = 10;
+const MANY_CRASHES: usize = 5;
+/// Fewer than one in this many operations.
+const RARE: usize = 10;
+/// Enough writes to tell whether values repeat.
+const WRITES_SAMPLED: usize = 2000;
+
+/// Something that multiplies the orders to try, and its remedy.
+struct Hardship {
+    cause: String,
+    remedy: &'static str,
+}
+
+pub(crate) fn undecided(
+    subject: &Subject<'_>,
+    members: &[Member],
+    cause: Cause,
+    standing: Standing,
+    peak_concurrency: usize,
+) -> Undecided {
+    let (event, more) = match cause {
+        Cause::Timeout => ("The time limit passed", Some("a longer --time-limit")),
+        Cause::OutOfMemory => ("The memory limit was reached", Some("a higher --memory-limit")),
+        Cause::Interrupted => ("The check was interrupted", None),
+    };
+    let mut explanation = Vec::new();
+    let mut remedies = Vec::new();
+    if standing.placed == 0 && standing.stuck_at.is_none() {
+        explanation.push(format!("{event} before the search had placed an operation."));
+    } else {
+        explanation.push(format!(
+            "{event} with at best {} of {} in order.",
+            standing.placed,
+            count(standing.total, ":ok operation")
+        ));
+        explanation.extend(standing.stuck_at.map(|id| {
+            let op = Op::of(subject.spec.history, id);
+            format!(
+                "The search had not got past process {}'s {}, which may or may not be at fault.",
+                op.process().brief(),
+                quote(subject, op)
+            )
+        }));
+        let hardships = hardships(subject, members, peak_concurrency);
+        remedies.extend(hardships.iter().map(|hardship| hardship.remedy));
+        if !hardships.is_empty() {
+            explanation.push(format!(
+                "What makes it hard: {}.",
+                list(hardships.into_iter().map(|hardship| hardship.cause), "and")
+            ));
+        }
+        if subject.spec.hints.is_empty() {
+            remedies.insert(0, "hints of the system's own order (see --system)");
+        }
+    }
+    remedies.extend(more);
+    if !remedies.is_empty() {
+        explanation.push(format!("What would help: {}.", list(remedies.into_iter().map(str::to_owned), "or")));
+    }
+    Undecided { cause, standing, explanation }
+}
+
+fn hardships(subject: &Subject<'_>, members: &[Member], peak_concurrency: usize) -> Vec<Hardship> {
+    let ops = members.iter().map(|&member| subject.spec.op(member));
+    let writes = ops.clone().filter(|&op| !subject.spec.is_read(op));
+    let crashes = writes.clone().filter(|op| !op.is_required()).count();
+    let reads =
+        ops.clone().filter(|&op| op.is_required() && (subject.spec.is_read(op) || op.verb() == "dequeue")).count();
+    let sample: Vec<_> = writes.flat_map(|op| subject.written(op)).take(WRITES_SAMPLED).collect();
+    let distinct = sample.iter().collect::<HashSet<_>>().len();
+    let keys = ops.clone().map(key).collect::<HashSet<_>>().len();
+    let hinted = ops.filter(|&op| subject.spec.is_hinted(op)).count();
+
+    let mut found = Vec::new();
+    let mut note = |applies: bool, cause: String, remedy| found.extend(applies.then_some(Hardship { cause, remedy }));
+    note(
+        peak_concurrency >= MANY_IN_FLIGHT,
+        format!("up to {peak_concurrency} operations in flight at once"),
+        "fewer clients on each key",
+    );
+    note(
+        crashes >= MANY_CRASHES,
+        format!("{crashes} crashed writes that may each take effect at any later time"),
+        ":fail in place of :info where an operation certainly had no effect",
+    );
+    note(
+        RARE * reads < members.len() && subject.model_name != "mutex",
+        format!("only {} among {} operations", count(reads, "read"), members.len()),
+        "more reads",
+    );
+    note(2 * distinct < sample.len(), "values that are written many times".to_owned(), "a unique value for each write");
+    note(
+        !subject.spec.in_real_time(),
+        format!(
+            "a level that leaves real time out{}",
+            if keys > 1 { format!(" and ties {keys} keys together") } else { String::new() }
+        ),
+        "shorter histories",
+    );
+    note(
+        !subject.spec.hints.is_empty() && 2 * hinted < members.len(),
+        format!("hints on only {}", count(hinted, "operation")),
+        "hints on every operation",
+    );
+    found
+}
