@@ -48,7 +48,13 @@ mod explain;
 
 mod check;
 
+mod report;
+
+mod cli;
+
 pub use check::Checker;
+#[doc(hidden)]
+pub use cli::run_command_line;
 pub use edn::Value;
 pub use error::{Cause, Error, ErrorKind};
 pub use history::Op;

@@ -1,3 +1,5 @@
 //! The `pine` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    pine::run_command_line(std::env::args_os())
+}

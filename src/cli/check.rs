@@ -89,7 +89,7 @@ struct Queue {
 impl Batch<'_> {
     fn check_all(self) -> Queue {
         if self.sources.len() == 1 {
-            self.work();
+            self.checker.on_pool(|| self.work());
         } else {
             // One loop for each thread. With a task for each history, a thread that waits inside one check
             // could take up a whole other history while the first one's clock runs.

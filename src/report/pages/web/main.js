@@ -13,7 +13,9 @@ class App {
     this.isPaintDue = false;
     for (const { label } of this.views) this.chooser.add(new Option(label));
     byId("keys").hidden = this.views.length < 2;
-    [this.view, this.order] = this.#open(0);
+    const [view, order] = this.#open(0);
+    this.view = view;
+    this.order = order;
     this.#listenToControls();
     this.#listenToCanvas();
     new ResizeObserver(() => {
