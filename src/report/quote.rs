@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use super::escape::{Inert, inert};
 use crate::edn::Value;
-use crate::history::{Completion, History, Member, NEVER, Op, OpId, Position};
+use crate::history::{Completion, History, Member, Op, OpId, Position};
 use crate::model::Run;
 use crate::outcome::{Checked, Failure};
 
@@ -57,6 +57,15 @@ impl<'a> Quote<'a> {
         brief(self.op.process())
     }
 
+    pub fn has_failed(self) -> bool {
+        matches!(self.op.operation().completion, Completion::Fail)
+    }
+
+    /// Where its bar ends; `None` if it may take effect at any later time.
+    pub fn end(self) -> Option<Position> {
+        (self.op.is_required() || self.has_failed()).then(|| self.op.operation().completed)
+    }
+
     /// The `:type` of its last event.
     pub fn kind(self) -> &'static str {
         match self.op.operation().completion {
@@ -100,8 +109,7 @@ pub(super) fn excerpt<'a>(checked: &'a Checked, failure: &Failure, limit: usize)
 
 /// The invocations and returns of these operations, in order. Drawings space them evenly.
 pub(super) fn moments(quotes: &[Quote<'_>]) -> Vec<Position> {
-    let ends = quotes.iter().flat_map(|quote| [quote.op.invoked(), quote.op.returned()]);
-    let mut moments: Vec<_> = ends.filter(|&at| at != NEVER).collect();
+    let mut moments: Vec<_> = quotes.iter().flat_map(|quote| [Some(quote.op.invoked()), quote.end()]).flatten().collect();
     moments.sort_unstable();
     moments
 }

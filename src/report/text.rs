@@ -8,7 +8,7 @@ use anstyle::{AnsiColor, Style};
 use super::escape::{Inert, inert};
 use super::quote::{Counts, Quote, Replay, brief, excerpt, moments};
 use super::table::Table;
-use crate::history::{Member, Position};
+use crate::history::{Member, NEVER, Position};
 use crate::outcome::{Checked, Conclusion, Failure, Finding, Outcome, Verdict};
 
 pub(super) const UNREAD: &str = "The check stopped before the history was read in full.";
@@ -144,12 +144,16 @@ fn cells(quote: Quote<'_>, last: String) -> [String; 7] {
     [quote.index().to_string(), line, quote.process(), quote.kind().into(), quote.action(), quote.hints(), last]
 }
 
-/// `|---|` from invocation to return, or `|...>` for an operation that may take effect at any later time.
+/// `|---|` from invocation to return, `|xxx|` if it failed, or `|...>` if it may take effect at any later time.
 fn bar(quote: Quote<'_>, moments: &[Position]) -> String {
     let scale = if moments.len() <= 16 { 2 } else { 1 };
     let column = |at| scale * moments.partition_point(|&moment| moment < at);
-    let (start, end) = (column(quote.op.invoked()), column(quote.op.returned()));
-    let (body, tip) = if quote.op.is_required() { ("-", '|') } else { (".", '>') };
+    let (start, end) = (column(quote.op.invoked()), column(quote.end().unwrap_or(NEVER)));
+    let (body, tip) = match quote.end() {
+        Some(_) if quote.has_failed() => ("x", '|'),
+        Some(_) => ("-", '|'),
+        None => (".", '>'),
+    };
     format!("{}|{}{tip}", " ".repeat(start), body.repeat(end - start - 1))
 }
 

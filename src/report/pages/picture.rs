@@ -44,7 +44,8 @@ struct Bar {
     top: i32,
     label: String,
     detail: String,
-    is_required: bool,
+    is_open: bool,
+    has_failed: bool,
     is_culprit: bool,
 }
 
@@ -68,7 +69,7 @@ impl Picture {
         let arrows: Vec<_> = failure.edges.iter().filter_map(|edge| Arrow::new(checked, edge, &bars)).collect();
 
         let mut notes = Vec::new();
-        if bars.iter().any(|bar| !bar.is_required) {
+        if bars.iter().any(|bar| bar.is_open) {
             notes.push("Dashed: may take effect at any time after it begins, or never.".into());
         }
         if quotes.len() < failure.counterexample.len() {
@@ -125,7 +126,8 @@ impl Bar {
             top: lane_top(lane),
             label: abridged(quote.action(), LABEL_LENGTH),
             detail,
-            is_required: quote.op.is_required(),
+            is_open: quote.end().is_none(),
+            has_failed: quote.has_failed(),
             is_culprit: quote.op.id() == failure.op,
         }
     }
@@ -142,7 +144,7 @@ impl Bar {
 
 /// Places the events from left to right, each as early as the labels allow. Returns where they end.
 fn spread(quotes: &[Quote<'_>], bars: &mut [Bar], left: i32) -> i32 {
-    let bar_at = |at: Position| quotes.iter().position(|quote| [quote.op.invoked(), quote.op.returned()].contains(&at));
+    let bar_at = |at: Position| quotes.iter().position(|quote| quote.op.invoked() == at || quote.end() == Some(at));
     let mut x = left - GAP / 2;
     for at in moments(quotes) {
         let Some(place) = bar_at(at) else { continue };
@@ -159,7 +161,7 @@ fn spread(quotes: &[Quote<'_>], bars: &mut [Bar], left: i32) -> i32 {
     }
     let end = bars.iter().map(|bar| bar.left + bar.least_width()).fold(x, i32::max) + GAP / 2;
     for place in 0..bars.len() {
-        if !bars[place].is_required {
+        if bars[place].is_open {
             let next = bars[place + 1..].iter().find(|bar| bar.top == bars[place].top);
             bars[place].right = next.map_or(end, |next| next.left - GAP / 2);
         }
