@@ -50,6 +50,8 @@ mod check;
 
 mod report;
 
+mod jni;
+
 mod cli;
 
 pub use check::Checker;

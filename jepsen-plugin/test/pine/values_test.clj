@@ -19,7 +19,7 @@
      Long/MIN_VALUE (bigint Long/MIN_VALUE) 18446744073709551615N (biginteger 18446744073709551615N)
      true false (Boolean/valueOf "false") \a "a" :a 'a "1" "" "é😀" "\u0000" "?" (str (char 0xD800)) (str (char 0xD801))
      :a/b (keyword nil "a/b") (keyword "with space") (keyword "") "a longer string than fits in place"
-     [] () {} #{} [1] '(1) (range 1 2) (map inc [0]) (ArrayList. [1]) (conj PersistentQueue/EMPTY 1) [1.0] [nil] [[1]]
+     [] () {} #{} [1] '(1) (range 1 2) (map inc [0]) (ArrayList. [1]) [1.0] [nil] [[1]] (conj PersistentQueue/EMPTY 2 1)
      [1 2] (first {1 2}) [2 1] #{1 2} (sorted-set 2 1) (HashSet. [1 2]) {:x 1} (sorted-map :x 1) (HashMap. {:x 1})
      {:x 1, :y 2} {:y 2, :x 1} (->Point 1) (->Point 1N) (->Point 2) (->Place 1) [(->Point 1)] #{'a} #{\a}
      bytes bytes (byte-array [1]) #"a" #"a" (UUID. 1 2) (UUID. 1 2) (Date. 5) (Date. 5) (Object.)
@@ -28,7 +28,8 @@
 (deftest a-read-matches-a-write-exactly-when-the-values-are-equal
   (let [wrong (for [[i written] (map-indexed vector samples)
                     seen        (drop i samples)
-                    :when (not= (= written seen) (verdict {:model :register} (serial [:write written] [:read seen])))]
+                    :let        [history (serial [:write written] [:read seen])]
+                    :when       (not= (= written seen) (verdict {:model :register, :independent false} history))]
                 [written seen])]
     (is (empty? wrong))))
 

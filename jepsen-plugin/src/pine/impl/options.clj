@@ -80,7 +80,7 @@
   (for [[option value] opts
         setting (case option
                   :fields      (for [[field source] value]
-                                 ["field" (str (text field) "=" (text (if (computed field) field source)))])
+                                 ["fields" (str (text field) "=" (text (if (computed field) field source)))])
                   :order       (for [rule (one-or-many value)]
                                  ["order" (text rule)])
                   :independent [["independent" (text ({true :yes, false :no} value value))]]

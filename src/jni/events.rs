@@ -1,0 +1,54 @@
+//! Reads the history that the JVM holds.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use super::host::Host;
+use super::wire::Decoder;
+use crate::edn::Value;
+use crate::error::Halt;
+use crate::history::{Event, EventType, Events, FieldPath, History, HistoryBuilder, Position};
+use crate::limits::Budget;
+
+/// Follows an event's last field, in the place of a field's number.
+const END_OF_FIELDS: u32 = u32::MAX;
+
+pub(super) fn read(host: &Arc<Host>, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
+    let path_value = |path: &FieldPath| Value::vector(path.0.iter().map(|name| name.as_str().into()));
+    host.want(&Value::vector(wanted.iter().map(path_value)));
+    let mut builder = HistoryBuilder::new(wanted, budget);
+    let mut batches = std::iter::repeat_with(|| host.next_batch()).take_while(|batch| !batch.is_empty());
+    // When the builder breaks off, `finish` says why.
+    let _ = batches.try_for_each(|batch| feed(&batch, &mut builder));
+    builder.finish(Box::new(HeldEvents(Arc::clone(host))))
+}
+
+fn feed(batch: &[u8], builder: &mut HistoryBuilder) -> ControlFlow<()> {
+    let mut batch = Decoder::new(batch);
+    let mut fields = Vec::new();
+    while !batch.is_empty() {
+        let kind = EventType::of(&batch.value());
+        let event = Event { kind, process: batch.value(), f: batch.value(), value: batch.value() };
+        while let Some(slot) = Some(batch.count()).filter(|&slot| slot != END_OF_FIELDS) {
+            fields.push((slot as usize, batch.value()));
+        }
+        builder.push(event, fields.drain(..))?;
+    }
+    ControlFlow::Continue(())
+}
+
+struct HeldEvents(Arc<Host>);
+
+impl Events for HeldEvents {
+    fn event(&self, at: Position) -> Value {
+        self.0.event(at)
+    }
+
+    fn line(&self, _: Position) -> Option<usize> {
+        None
+    }
+
+    fn index(&self, at: Position) -> Option<i64> {
+        self.0.index(at)
+    }
+}

@@ -1,0 +1,167 @@
+//! Calls to `pine.bridge.Host`, the JVM's half of a check.
+//!
+//! The engine's traits cannot fail, so neither do these calls. The first failure is kept and interrupts the check, later
+//! calls give a stand-in answer, and the check's result is thrown away.
+
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use jni::errors::Error;
+use jni::ids::JMethodID;
+use jni::objects::{JByteArray, JObject};
+use jni::refs::Global;
+use jni::signature::{Primitive, ReturnType};
+use jni::{Env, JValue, JValueOwned, JavaVM, jni_sig, jni_str};
+
+use super::attach::{self, Failure};
+use super::wire;
+use crate::edn::Value;
+use crate::history::Position;
+use crate::limits::Control;
+
+/// A state of the user's model, numbered by the JVM from 0, which is the initial one.
+pub(super) type StateId = u32;
+
+/// An operation for the user's model: where its event is, and whether a key must be taken off its value.
+#[derive(Clone, Copy)]
+pub(super) struct Operand {
+    pub event: Position,
+    pub keyed: bool,
+}
+
+pub(super) struct Host {
+    pub control: Control,
+    vm: JavaVM,
+    object: Global<JObject<'static>>,
+    // Looked up once, since they are called millions of times.
+    step: JMethodID,
+    order: JMethodID,
+    failed: AtomicBool,
+    failure: Mutex<Option<Failure>>,
+}
+
+impl Host {
+    pub fn new(env: &mut Env<'_>, object: &JObject<'_>) -> Result<Self, Error> {
+        let class = env.get_object_class(object)?;
+        Ok(Self {
+            control: Control::default(),
+            vm: env.get_java_vm()?,
+            object: env.new_global_ref(object)?,
+            step: env.get_method_id(&class, jni_str!("step"), jni_sig!("(IIZ)I"))?,
+            order: env.get_method_id(&class, jni_str!("order"), jni_sig!("(III)I"))?,
+            failed: AtomicBool::new(false),
+            failure: Mutex::new(None),
+        })
+    }
+
+    /// Fails if a call has failed since this was last asked.
+    pub fn take_failure(&self) -> Result<(), Failure> {
+        self.failure.lock().expect("nothing panics under this lock").take().map_or(Ok(()), Err)
+    }
+
+    /// Names the fields to send with each event, as paths of strings.
+    pub fn want(&self, paths: &Value) {
+        self.essential(|env| {
+            let paths = env.byte_array_from_slice(&wire::encode(paths))?;
+            env.call_method(&self.object, jni_str!("want"), jni_sig!("([B)V"), &[JValue::Object(&paths)])?.v()
+        });
+    }
+
+    /// Empty at the end of the history.
+    pub fn next_batch(&self) -> Vec<u8> {
+        let batch = self.essential(|env| {
+            let batch = env.call_method(&self.object, jni_str!("nextBatch"), jni_sig!("()[B"), &[])?;
+            bytes(env, batch)
+        });
+        batch.unwrap_or_default()
+    }
+
+    /// The first invocation that disagrees with the earlier ones on being a tuple.
+    pub fn first_stray(&self) -> Option<Position> {
+        let at = self.essential(|env| env.call_method(&self.object, jni_str!("firstStray"), jni_sig!("()J"), &[])?.j());
+        at?.try_into().ok()
+    }
+
+    /// The next state, unless the model refuses the operation.
+    #[expect(unsafe_code, reason = "a checked call looks the method up each time")]
+    pub fn step(&self, state: StateId, op: Operand) -> Option<StateId> {
+        let arguments = step_arguments(state, op).map(|argument| argument.as_jni());
+        // SAFETY: the method is this object's `int step(int, int, boolean)`, and these are such arguments.
+        let next =
+            self.essential(|env| unsafe { env.call_method_unchecked(&self.object, self.step, INT, &arguments) }?.i());
+        next?.try_into().ok()
+    }
+
+    /// The number of an oracle's answer on two events.
+    #[expect(unsafe_code, reason = "a checked call looks the method up each time")]
+    pub fn order(&self, oracle: u32, a: Position, b: Position) -> Option<i32> {
+        let arguments = [oracle, a, b].map(|argument| int(argument).as_jni());
+        // SAFETY: the method is this object's `int order(int, int, int)`, and these are three ints.
+        self.essential(|env| unsafe { env.call_method_unchecked(&self.object, self.order, INT, &arguments) }?.i())
+    }
+
+    pub fn is_caller_interrupted(&self) -> bool {
+        let ask =
+            |env: &mut Env<'_>| env.call_method(&self.object, jni_str!("isInterrupted"), jni_sig!("()Z"), &[])?.z();
+        self.essential(ask).unwrap_or(true)
+    }
+
+    pub fn index(&self, at: Position) -> Option<i64> {
+        let ask =
+            |env: &mut Env<'_>| env.call_method(&self.object, jni_str!("index"), jni_sig!("(I)J"), &[int(at)])?.j();
+        attach::with_env(&self.vm, ask).ok()
+    }
+
+    pub fn event(&self, at: Position) -> Value {
+        self.cosmetic(|env| env.call_method(&self.object, jni_str!("event"), jni_sig!("(I)[B"), &[int(at)]))
+    }
+
+    /// The state's text.
+    pub fn show(&self, state: StateId) -> Value {
+        self.cosmetic(|env| env.call_method(&self.object, jni_str!("show"), jni_sig!("(I)[B"), &[int(state)]))
+    }
+
+    /// The model's own words on why it refuses the operation.
+    pub fn objection(&self, state: StateId, op: Operand) -> Value {
+        let arguments = step_arguments(state, op);
+        self.cosmetic(|env| env.call_method(&self.object, jni_str!("objection"), jni_sig!("(IIZ)[B"), &arguments))
+    }
+
+    /// A call that the verdict depends on.
+    fn essential<T>(&self, call: impl FnOnce(&mut Env<'_>) -> Result<T, Error>) -> Option<T> {
+        if self.failed.load(Relaxed) {
+            return None;
+        }
+        let keep = |failure| {
+            self.failure.lock().expect("nothing panics under this lock").get_or_insert(failure);
+            self.failed.store(true, Relaxed);
+            self.control.interrupt();
+        };
+        attach::with_env(&self.vm, call).map_err(keep).ok()
+    }
+
+    /// A call that only explanations depend on, so that its failure gives nil and leaves the verdict alone.
+    fn cosmetic(&self, call: impl for<'local> FnOnce(&mut Env<'local>) -> Result<JValueOwned<'local>, Error>) -> Value {
+        let message = attach::with_env(&self.vm, |env| {
+            let array = call(env)?;
+            bytes(env, array)
+        });
+        message.map_or(Value::NIL, |message| wire::decode(&message))
+    }
+}
+
+const INT: ReturnType = ReturnType::Primitive(Primitive::Int);
+
+/// Positions and states are numbered by the JVM, so they fit.
+fn int(number: u32) -> JValue<'static> {
+    JValue::Int(number.cast_signed())
+}
+
+fn step_arguments(state: StateId, op: Operand) -> [JValue<'static>; 3] {
+    [int(state), int(op.event), JValue::Bool(op.keyed)]
+}
+
+fn bytes<'local>(env: &mut Env<'local>, array: JValueOwned<'local>) -> Result<Vec<u8>, Error> {
+    let array = env.cast_local::<JByteArray<'_>>(array.l()?)?;
+    env.convert_byte_array(array)
+}

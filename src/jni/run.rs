@@ -1,0 +1,86 @@
+//! What the entry points do.
+
+use std::sync::Arc;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::thread;
+use std::time::Duration;
+
+use super::attach::Failure;
+use super::host::Host;
+use super::request::Request;
+use super::{events, wire, wording};
+use crate::check::Checker;
+use crate::edn::Value;
+use crate::error::{Error, Halt};
+use crate::history::{FieldPath, History};
+use crate::limits::Budget;
+use crate::outcome::Outcome;
+use crate::report;
+
+const INTERRUPT_POLL: Duration = Duration::from_millis(20);
+
+/// Nil, or what is wrong with the options.
+pub(super) fn validate(host: &Arc<Host>, request: &Request) -> Result<Value, Failure> {
+    Ok(checker(host, request).err().map_or(Value::NIL, |error| wording::with_keywords(error.cause()).into()))
+}
+
+/// The result map.
+pub(super) fn check(host: &Arc<Host>, request: &Request) -> Result<Value, Failure> {
+    let checked = checker(host, request).and_then(|checker| {
+        watching_for_interrupt(host, || checker.check_with(|wanted, budget| read(host, request, wanted, budget)))
+    });
+    host.take_failure()?;
+    let result = match checked {
+        Ok(outcome) => describe(outcome, host, request),
+        Err(error) => report::refusal(&error, None).into(),
+    };
+    Ok(wording::result_with_keywords(&result))
+}
+
+fn checker(host: &Arc<Host>, request: &Request) -> Result<Checker, Error> {
+    Ok(Checker::new(request.options(host)?)?.with_control(host.control.clone()))
+}
+
+fn read(host: &Arc<Host>, request: &Request, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
+    const MIXED: &str = "some invocations have jepsen.independent tuples as values, and others do not. \
+        Wrap Pine in independent/checker to give every key the others, or say which is meant with :independent";
+    let history = events::read(host, wanted, budget)?;
+    match host.first_stray() {
+        Some(at) if request.needs_uniform_tuples() => Err(history.error_at(at, MIXED).into()),
+        _ => Ok(history),
+    }
+}
+
+/// The JVM has no way to tell native code of an interrupt, so another thread asks while `work` runs.
+fn watching_for_interrupt<T>(host: &Host, work: impl FnOnce() -> T) -> T {
+    let poll = || {
+        if host.is_caller_interrupted() {
+            host.control.interrupt();
+        }
+    };
+    poll();
+    thread::scope(|scope| {
+        let (_working, done) = channel::<()>();
+        scope.spawn(move || {
+            while done.recv_timeout(INTERRUPT_POLL) == Err(RecvTimeoutError::Timeout) {
+                poll();
+            }
+        });
+        work()
+    })
+}
+
+/// Writes the report, if one is due. A fault in it is only a warning.
+fn describe(mut outcome: Outcome, host: &Host, request: &Request) -> Value {
+    let mut page = None;
+    if let Some(folder) = request.report_folder(outcome.verdict()).filter(|_| !host.control.is_interrupted()) {
+        let written = outcome.write_report(folder).map_err(|fault| fault.to_string());
+        match host.take_failure().map_err(|fault| fault.to_string()).and(written) {
+            Ok(files) => page = files.into_iter().next(),
+            Err(fault) => outcome.warnings.push(format!("The report in {} failed: {fault}", folder.display())),
+        }
+    }
+    let mut fields = report::describe(&outcome, None, &|_, at| wire::event(at));
+    fields.put_path("report", page.as_deref());
+    fields.into()
+}
