@@ -60,6 +60,8 @@ pub use cli::run_command_line;
 pub use edn::Value;
 pub use error::{Cause, Error, ErrorKind};
 pub use history::Op;
+#[cfg(fuzzing)]
+pub use input::invariants;
 pub use limits::Control;
 pub use model::{Model, State, Stepper, Validity};
 pub use options::Options;
