@@ -109,7 +109,8 @@ pub(super) fn excerpt<'a>(checked: &'a Checked, failure: &Failure, limit: usize)
 
 /// The invocations and returns of these operations, in order. Drawings space them evenly.
 pub(super) fn moments(quotes: &[Quote<'_>]) -> Vec<Position> {
-    let mut moments: Vec<_> = quotes.iter().flat_map(|quote| [Some(quote.op.invoked()), quote.end()]).flatten().collect();
+    let mut moments: Vec<_> =
+        quotes.iter().flat_map(|quote| [Some(quote.op.invoked()), quote.end()]).flatten().collect();
     moments.sort_unstable();
     moments
 }

@@ -90,7 +90,9 @@ impl Row {
         while fourth.is_some() && end < text.len() && !starts_event(&text[end + 1..]) && !is_stump(&text[end + 1..]) {
             end = line_end(text, end + 1);
         }
-        if !is_last && (end == text.len() || is_stump(&text[end + 1..])) {
+        // Only a whole next line shows whether an error goes on.
+        let seen_to = if fourth.is_some() && end < text.len() { line_end(text, end + 1) } else { end };
+        if !is_last && seen_to == text.len() {
             return Err(SyntaxError::unclosed(at, "line"));
         }
         let is_unterminated = touches_end && fourth.is_none();

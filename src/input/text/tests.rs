@@ -93,6 +93,19 @@ fn cutting_a_text_into_pieces_changes_nothing() {
 }
 
 #[test]
+fn a_window_that_ends_in_a_tables_line_does_not_take_it_for_an_event() {
+    for padding in 0..40 {
+        invariants::text(format!("0\t:info\t:log\t1\t{}\nmore\t:okay\n", "e".repeat(padding)).as_bytes());
+    }
+}
+
+#[test]
+fn an_unreadable_index_does_not_hide_later_events() {
+    let history = read(format!("{{:index 1x, :process :nemesis}}\n{{:index 2x, :process 1, :type :info}}\n{INVOKE}\n"));
+    assert_eq!((history.index(1), history.line(2)), (1, Some(3)));
+}
+
+#[test]
 fn damaged_values_print_as_they_read() {
     let mut rng = Rng::with_seed(5);
     for _ in 0..20_000 {
