@@ -14,17 +14,23 @@ const ABOUT: &str = "Checks Jepsen histories for linearizability and weaker cons
 
 const EXAMPLES: &str = "\
 Examples:
-  pine check                                     the run in store/latest
-  pine check history.edn                         is it linearizable?
-  pine check history.edn --initial 0             the same, for a register that starts at 0
-  pine check history.edn --system etcd           and in the order of etcd's :revision?
+  # Is the latest run, in store/latest, linearizable?
+  pine check
+  # Is this history, of a register that starts at 0?
+  pine check history.edn --initial 0
+  # Did it also keep the order of etcd's :revision fields?
+  pine check history.edn --system etcd
+  # Is it at least sequentially consistent?
   pine check history.edn --consistency sequential
-  pine check store --time-limit 1m --report out  every run, with pages at out/index.html
-  zcat history.edn.gz | pine check - --format json
+  # Check every run, and draw them: open out/index.html.
+  pine check store --time-limit 1m --report out
+  # Read standard input, and print a line of JSON.
+  pine check - --format json < history.edn
 
 Exit codes:
-  0 valid, 1 invalid, 2 unknown, 254 bad arguments or input, 255 internal error.
-  For many histories, the first of 255, 1, 254, 2 and 0 that any of them has.";
+  0 valid, 1 invalid, 2 unknown,
+  254 bad arguments or input, 255 internal error.
+  With many histories, the first of 255, 1, 254, 2, 0 that occurs.";
 
 pub(super) enum Request {
     Check(Box<CheckRequest>),

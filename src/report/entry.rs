@@ -20,6 +20,8 @@ pub(crate) struct Entry {
     pub link: Option<String>,
     /// Why it is invalid, undecided or refused, in a sentence. Only the index shows it.
     pub remark: String,
+    /// Whether we asked the question that Knossos answers.
+    is_comparable: bool,
     operations: Option<usize>,
     time: Option<Duration>,
 }
@@ -34,6 +36,7 @@ impl Entry {
             stored,
             link: None,
             remark: result.as_ref().map_or_else(inert, remark),
+            is_comparable: checked.is_some_and(|checked| checked.consistency == "linearizable"),
             operations: checked.map(|checked| checked.history.operations.len()),
             time: outcome.map(|outcome| outcome.times.read + outcome.times.check + outcome.times.explain),
         }
@@ -62,8 +65,10 @@ impl Entry {
         self.time.map(|time| format!("{:.3}", time.as_secs_f64())).unwrap_or_default()
     }
 
+    /// Our answer to Knossos's question, if we have one.
     fn decision(&self) -> Option<bool> {
-        self.verdict.filter(|verdict| !matches!(verdict, Verdict::Unknown(_))).map(|verdict| verdict == Verdict::Valid)
+        let verdict = self.verdict.filter(|verdict| self.is_comparable && !matches!(verdict, Verdict::Unknown(_)));
+        verdict.map(|verdict| verdict == Verdict::Valid)
     }
 
     fn contradicts_knossos(&self) -> bool {

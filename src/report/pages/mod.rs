@@ -37,7 +37,8 @@ impl Outcome {
     fn write_files(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
         fs::create_dir_all(folder).map_err(naming(folder))?;
         let (history, picture) = (folder.join(COUNTEREXAMPLE), folder.join(PICTURE));
-        let mut files = vec![create(folder.join(PAGE), |file| Page::new(self).write_into(file))?];
+        let page = Page::new(self);
+        let mut files = vec![create(folder.join(PAGE), |file| page.write_into(file))?];
         let is_input =
             |file: &Path| file.canonicalize().is_ok_and(|file| history.canonicalize().is_ok_and(|ours| ours == file));
         if self.file().is_some_and(is_input) {

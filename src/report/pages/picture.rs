@@ -51,6 +51,7 @@ struct Bar {
 
 /// A curve with its number halfway along.
 struct Arrow {
+    number: usize,
     path: String,
     middle: (i32, i32),
     tip: (i32, i32),
@@ -66,7 +67,8 @@ impl Picture {
         let mut bars: Vec<_> = quotes.iter().map(|&quote| Bar::new(quote, failure, &mut lanes)).collect();
         let left = MARGIN + lanes.iter().map(|lane| text_width(lane)).max().unwrap_or(0) + MARGIN / 2;
         let right = spread(&quotes, &mut bars, left);
-        let arrows: Vec<_> = failure.edges.iter().filter_map(|edge| Arrow::new(checked, edge, &bars)).collect();
+        let arrows: Vec<_> =
+            (1..).zip(&failure.edges).filter_map(|(number, edge)| Arrow::new(checked, number, edge, &bars)).collect();
 
         let mut notes = Vec::new();
         if bars.iter().any(|bar| bar.is_open) {
@@ -170,7 +172,7 @@ fn spread(quotes: &[Quote<'_>], bars: &mut [Bar], left: i32) -> i32 {
 }
 
 impl Arrow {
-    fn new(checked: &Checked, edge: &Edge, bars: &[Bar]) -> Option<Self> {
+    fn new(checked: &Checked, number: usize, edge: &Edge, bars: &[Bar]) -> Option<Self> {
         let bar = |id| bars.iter().find(|bar| bar.id == id);
         let (from, to) = (bar(edge.from)?, bar(edge.to)?);
         // The two arrows of a cycle keep apart by each taking its own side.
@@ -186,6 +188,7 @@ impl Arrow {
         };
         let index = |id| Quote::of(checked, id).index();
         Some(Self {
+            number,
             path: format!("M{} {}Q{} {} {} {}", start.0, start.1, control.0, control.1, end.0, end.1),
             middle: ((start.0 + 2 * control.0 + end.0) / 4, (start.1 + 2 * control.1 + end.1) / 4),
             tip: end,

@@ -4,6 +4,8 @@
 
 /** Pixels for the names of the lanes, for the axis, and for the axis and the nemesis together. */
 const [GUTTER, AXIS, HEADER] = [84, 20, 42];
+/** Pixels beyond each end of the scene. */
+const MARGIN = 16;
 /** Pixels for each moment: at the closest zoom, and where labels read comfortably. */
 const [CLOSEST, READABLE] = [160, 20];
 
@@ -85,9 +87,9 @@ class Camera {
    * @param {number} down pixels
    */
   pan(right, down) {
-    this.scale = clamp(this.scale, Math.min(this.width / (this.scene.length + 1), CLOSEST), CLOSEST);
-    const [moments, lanes] = [this.width / this.scale, this.height / this.laneHeight];
-    const margin = Math.max(0.5, 16 / this.scale);
+    const farthest = Math.max(this.width - 2 * MARGIN, 1) / this.scene.length;
+    this.scale = clamp(this.scale, Math.min(farthest, CLOSEST), CLOSEST);
+    const [moments, margin, lanes] = [this.width / this.scale, MARGIN / this.scale, this.height / this.laneHeight];
     this.start = clamp(this.start + right / this.scale, -margin, this.scene.length + margin - moments);
     this.scroll = clamp(this.scroll + down / this.laneHeight, 0, this.scene.lanes.length - lanes);
   }

@@ -113,7 +113,10 @@ function paintAxis(pen, view) {
     pen.fillStyle = colour("rule");
     pen.fillRect(Math.round(view.x(bar.end)), 2, 1, HEADER + view.height);
     pen.fillStyle = colour("faint");
-    pen.fillText(String(bar.index), view.x(bar.end) + 4, AXIS / 2);
+    // Part of a number would read as another number.
+    const [label, left] = [String(bar.index), view.x(bar.end) + 4];
+    const fits = left > GUTTER && left + pen.measureText(label).width < GUTTER + view.width;
+    if (fits) pen.fillText(label, left, AXIS / 2);
   }
 }
 
@@ -198,7 +201,7 @@ function paintBar(pen, view, bar, isSelected) {
  */
 function stepsInView(view) {
   const { start, end, scene } = view;
-  if (view.scale < 4) return [];
+  if (view.scale < 2) return [];
   /** @param {Step | undefined} step */
   const isNear = (step) => step !== undefined && step.moment >= start && step.moment <= end;
   return scene.order.filter((step, place, all) => isNear(step) || isNear(all[place - 1]) || isNear(all[place + 1]));
@@ -224,21 +227,25 @@ function paintOrderLine(pen, view, steps) {
  * @param {Step[]} steps
  */
 function paintOrderPoints(pen, view, steps) {
-  pen.fillStyle = colour("point");
   for (const { moment, bar } of steps) {
+    const [x, y] = [view.x(moment), view.y(bar.lane) - barHeight(view) / 2];
+    // A crashed operation may take effect after its bar has ended.
+    pen.fillStyle = colour("crashed-edge");
+    if (moment > bar.end) pen.fillRect(view.x(bar.end), y, x - view.x(bar.end), 1);
+    pen.fillStyle = colour("point");
     pen.beginPath();
-    pen.arc(view.x(moment), view.y(bar.lane) - barHeight(view) / 2, 3, 0, 2 * Math.PI);
+    pen.arc(x, y, 2.5, 0, 2 * Math.PI);
     pen.fill();
   }
 }
 
 /**
- * The two arrows of a cycle keep apart by each bending to its own side.
+ * An arrow with its number in the counterexample's picture. The two of a cycle each bend to their own side.
  * @param {Pen} pen
  * @param {Camera} view
  * @param {Scene["arrows"][number]} arrow
  */
-function paintArrow(pen, view, { from, to, reason }) {
+function paintArrow(pen, view, { from, to, number }) {
   const side = Math.sign(to.lane - from.lane || to.start - from.start);
   /** @type {(bar: Bar, other: Bar) => number} */
   const facing = (bar, other) => {
@@ -249,7 +256,8 @@ function paintArrow(pen, view, { from, to, reason }) {
   const [x1, x2, edge] = [facing(from, to), facing(to, from), (side * barHeight(view)) / 2];
   const isLevel = from.lane === to.lane;
   const [y1, y2] = [view.y(from.lane) + edge, view.y(to.lane) + (isLevel ? edge : -edge)];
-  const [cx, cy] = [(x1 + x2) / 2 + (isLevel ? 0 : side * 24), (y1 + y2) / 2 + (isLevel ? side * 30 : 0)];
+  const bend = (isLevel ? 30 : -34) / Math.max(Math.hypot(x2 - x1, y2 - y1), 1);
+  const [cx, cy] = [(x1 + x2) / 2 - bend * (y2 - y1), (y1 + y2) / 2 + bend * (x2 - x1)];
   pen.strokeStyle = pen.fillStyle = colour("arrow");
   pen.lineWidth = 2;
   pen.beginPath();
@@ -262,17 +270,13 @@ function paintArrow(pen, view, { from, to, reason }) {
   for (const turn of [-0.45, 0.45]) pen.lineTo(x2 - 10 * Math.cos(heading + turn), y2 - 10 * Math.sin(heading + turn));
   pen.fill();
 
-  const width = pen.measureText(reason).width + 10;
-  if (Math.abs(x2 - x1) < width + 40) return;
-  const along = 0.38;
-  /** @type {(a: number, control: number, b: number) => number} */
-  const point = (a, control, b) => (1 - along) ** 2 * a + 2 * along * (1 - along) * control + along ** 2 * b;
-  const [x, y] = [point(x1, cx, x2) - width / 2, point(y1, cy, y2)];
+  if (Math.hypot(x2 - x1, y2 - y1) < 24) return;
+  const [x, y] = [(x1 + 2 * cx + x2) / 4, (y1 + 2 * cy + y2) / 4];
   pen.beginPath();
-  pen.roundRect(x, y - 9, width, 18, 9);
+  pen.arc(x, y, 8, 0, 2 * Math.PI);
   pen.fill();
   pen.fillStyle = "#fff";
-  pen.fillText(reason, x + 5, y + 1);
+  pen.fillText(String(number), x - pen.measureText(String(number)).width / 2, y + 1);
 }
 
 /**

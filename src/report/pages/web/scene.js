@@ -19,8 +19,8 @@
  *   step: Step | null}} Bar
  * @typedef {{place: number, bar: Bar, state: string, moment: number}} Step
  * @typedef {{verdict: string, length: number, lanes: Bar[][], byEnd: Bar[], order: Step[], proof: Bar[],
- *   focus: Bar | null, arrows: {from: Bar, to: Bar, reason: string}[], marks: {moment: number, event: string}[],
- *   bands: {name: string, start: number, end: number}[]}} Scene
+ *   focus: Bar | null, arrows: {from: Bar, to: Bar, reason: string, number: number}[],
+ *   marks: {moment: number, event: string}[], bands: {name: string, start: number, end: number}[]}} Scene
  */
 
 /** Above this many processes, one that begins after another has ended takes over its lane. */
@@ -91,9 +91,9 @@ function buildScene(timeline, view) {
     order: placeSteps(finding, bars),
     proof,
     focus,
-    arrows: finding.edges.flatMap(([fromId, toId, reason]) => {
+    arrows: finding.edges.flatMap(([fromId, toId, reason], place) => {
       const [from, to] = [bars.get(fromId), bars.get(toId)];
-      return from && to ? [{ from, to, reason }] : [];
+      return from && to ? [{ from, to, reason, number: place + 1 }] : [];
     }),
     marks: timeline.marks
       .filter(({ at }) => first <= at && at <= last)

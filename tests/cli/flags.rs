@@ -1,0 +1,61 @@
+//! Arguments, help, completions and the manual page.
+
+use crate::support::{Folder, assert_has, check, operation, stale, valid};
+
+#[test]
+fn bad_arguments_exit_with_254_and_say_what_is_wrong() {
+    let folder = Folder::with([("h.edn", &valid())]);
+    for (arguments, complaint) in [
+        ("", "Usage"),
+        ("chekc", "'check'"),
+        ("check h.edn --modle register", "--model"),
+        ("check h.edn --model regster", "did you mean register?"),
+        ("check h.edn --consistency linearisable", "did you mean linearizable?"),
+        ("check h.edn --system zookeper", "did you mean zookeeper?"),
+        ("check h.edn --time-limit soon", "--time-limit"),
+        ("check h.edn --format yaml", "json"),
+        ("check h.edn --consistency bounded-staleness", "--staleness"),
+        ("check h.edn --report h.edn/out", "cannot make the folder"),
+        ("check - -", "only once"),
+        ("check", "no store/latest"),
+        ("check missing.edn", "missing.edn"),
+    ] {
+        let run = folder.run(arguments).exits(254);
+        assert_has(&run.err, complaint);
+        assert_eq!(run.out, "", "{arguments}");
+    }
+}
+
+#[test]
+fn options_reach_the_check() {
+    check(&stale(), "").exits(1);
+    check(&stale(), "--consistency sequential").exits(0);
+    check(&stale(), "--consistency sequential --order into-writes --order real-time").exits(1);
+    check(&operation(0, "read", "-1"), "--initial -1").exits(0);
+}
+
+#[test]
+fn the_last_of_a_repeated_option_wins() {
+    check(&stale(), "--consistency linearizable --consistency sequential").exits(0);
+}
+
+#[test]
+fn help_completions_and_the_manual_list_the_same_options() {
+    let folder = Folder::with([]);
+    let help = folder.run("check --help").exits(0).out;
+    assert_has(&help, "pine check store --time-limit 1m");
+    let flags: Vec<_> = help.lines().filter_map(|line| line.trim().strip_prefix("--")?.split(' ').next()).collect();
+    assert!(flags.len() >= 16, "{flags:?}");
+    for command in ["completions bash", "completions zsh", "completions fish", "man"] {
+        let text = folder.run(command).exits(0).out.replace("\\-", "-");
+        flags.iter().chain(&["zookeeper", "fifo-queue"]).for_each(|word| assert_has(&text, word));
+    }
+}
+
+#[test]
+fn the_docs_list_every_option() {
+    let help = Folder::with([]).run("check --help").out;
+    for flag in help.lines().filter_map(|line| line.trim().strip_prefix("--")?.split(' ').next()) {
+        assert_has(include_str!("../../docs/command-line.md"), &format!("| `--{flag}"));
+    }
+}

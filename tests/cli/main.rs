@@ -1,0 +1,9 @@
+//! Runs the `pine` binary as its users do.
+
+mod batches;
+mod flags;
+mod reports;
+mod results;
+mod support;
+#[cfg(unix)]
+mod terminal;
