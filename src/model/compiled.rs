@@ -69,9 +69,15 @@ pub(crate) enum Fate {
 pub(crate) enum Structure {
     Opaque,
     /// The state is one of `values` values, and each operation needs one, or gives one, or both.
+    /// The accesses are *literal* if they would mean the same among any other operations.
     Register {
         accesses: Vec<Access>,
         values: u32,
+        is_literal: bool,
+    },
+    /// Reads change the machine's state, which counts them. Each source is a write, and an operation that must follow it.
+    CountsReads {
+        sources: Vec<(u32, u32)>,
     },
     /// The state's height never falls, and each operation with a ceiling must come before the height exceeds it.
     Rising {
@@ -130,4 +136,17 @@ pub(crate) enum QueueOp {
 impl QueueOp {
     /// Stands for every element that no required dequeue returned.
     pub const UNSEEN: u32 = 0;
+
+    /// Each dequeue's place, after that of the one enqueue of its element.
+    pub fn sources(ops: &[Self]) -> impl Iterator<Item = (u32, u32)> {
+        let mut enqueues = vec![None; ops.len() + 1];
+        for (at, op) in (0..).zip(ops) {
+            if let Self::Enqueue(element) = *op {
+                enqueues[element as usize] = Some(at);
+            }
+        }
+        (0..).zip(ops).filter_map(move |(at, op)| {
+            if let Self::Dequeue(element) = *op { Some((enqueues[element as usize]?, at)) } else { None }
+        })
+    }
 }

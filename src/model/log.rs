@@ -126,8 +126,10 @@ fn compile(log: &Log, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
             None => Role::write(entry, Fate::Open),
         };
     }
-    let ceiling =
-        |step: &Step| if let Step::Read { from: 0, to: to @ ..u32::MAX } = *step { Some(to.into()) } else { None };
+    let ceiling = |step: &Step| match *step {
+        Step::Read { from: 0, to } if to != u32::MAX => Some(to.into()),
+        _ => None,
+    };
     let structure = Structure::Rising { ceilings: steps.iter().map(ceiling).collect() };
     Some(Compiled {
         machine: Box::new(Lengths { steps, expected }),

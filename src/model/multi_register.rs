@@ -6,25 +6,25 @@ use std::sync::Arc;
 use hashbrown::HashMap;
 
 use super::catalog::Settings;
-use super::erased::{AnyModel, erase};
-use super::{Model, shown};
+use super::erased::{AnyModel, erase_with};
+use super::{Model, multi_register_machine, shown};
 use crate::edn::Value;
 use crate::history::{Op, verb};
 
 pub(super) fn build(settings: Settings<'_>) -> Result<Arc<dyn AnyModel>, String> {
     let entries = settings.initial_as("a map", |value| value.entries().map(<[_]>::to_vec))?;
     let initial = Registers(entries.into_iter().filter(|(_, value)| !value.is_nil()).collect());
-    Ok(erase(MultiRegister { initial, strict_nil: settings.strict_nil }))
+    Ok(erase_with(MultiRegister { initial, strict_nil: settings.strict_nil }, multi_register_machine::compile))
 }
 
-struct MultiRegister {
+pub(super) struct MultiRegister {
     initial: Registers,
     strict_nil: bool,
 }
 
 /// A register that holds nil has no entry.
 #[derive(Clone, PartialEq, Eq)]
-struct Registers(HashMap<Value, Value>);
+pub(super) struct Registers(HashMap<Value, Value>);
 
 impl Hash for Registers {
     fn hash<H: Hasher>(&self, state: &mut H) {
@@ -33,10 +33,23 @@ impl Hash for Registers {
 }
 
 #[derive(PartialEq, Eq, Hash)]
-struct MicroOp {
-    is_write: bool,
-    key: Value,
-    value: Value,
+pub(super) struct MicroOp {
+    pub is_write: bool,
+    pub key: Value,
+    pub value: Value,
+}
+
+impl MicroOp {
+    pub fn last_write<'a>(micro_ops: &'a [Self], key: &Value) -> Option<&'a Value> {
+        micro_ops.iter().rfind(|write| write.is_write && write.key == *key).map(|write| &write.value)
+    }
+}
+
+impl MultiRegister {
+    pub fn initial_value(&self, key: &Value) -> &Value {
+        static UNWRITTEN: Value = Value::NIL;
+        self.initial.0.get(key).unwrap_or(&UNWRITTEN)
+    }
 }
 
 impl Model for MultiRegister {
@@ -74,8 +87,7 @@ impl Model for MultiRegister {
 
     fn step(&self, state: &mut Registers, action: &Vec<MicroOp>) -> bool {
         let reads_match = action.iter().enumerate().filter(|(_, read)| !read.is_write).all(|(at, read)| {
-            let own_write = action[..at].iter().rfind(|write| write.is_write && write.key == read.key);
-            let current = own_write.map(|write| &write.value).or_else(|| state.0.get(&read.key));
+            let current = MicroOp::last_write(&action[..at], &read.key).or_else(|| state.0.get(&read.key));
             current.map_or(read.value.is_nil(), |current| *current == read.value)
         });
         for write in action.iter().filter(|write| reads_match && write.is_write) {

@@ -56,5 +56,5 @@ impl Model for Mutex {
 /// A register of two values, which each operation flips by a cas.
 fn compile(mutex: &Mutex, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
     let access = |&op: &Op<'_>| mutex.action(op).ok().map(|held| Access { needs: (!held).into(), gives: held.into() });
-    Some(register::of_accesses(ops.iter().map(access).collect::<Option<_>>()?, mutex.is_held.into(), 2, ops))
+    Some(register::of_accesses(ops.iter().map(access).collect::<Option<_>>()?, mutex.is_held.into(), 2, ops, true))
 }

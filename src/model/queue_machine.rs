@@ -43,7 +43,10 @@ pub(super) fn compile(queue: &Queue, ops: &[Op<'_>]) -> Option<Compiled<'static>
         Structure::Opaque
     };
     let tries = Tries::new(ops.len() + initial.len() + 1);
-    let mut machine = Contents { is_fifo: queue.is_fifo, ops, states: Interner::starting_with([0; 3]), tries };
+    let seen: u32 = counts[1..].iter().map(|counts| counts.dequeues).sum();
+    let unseen_from = if queue.is_fifo && !crashes_matter && initial.is_empty() { seen } else { 0 };
+    let mut machine =
+        Contents { is_fifo: queue.is_fifo, unseen_from, ops, states: Interner::starting_with([0; 3]), tries };
     let initial = initial.iter().try_fold(0, |state, &op| machine.apply(state, op))?;
     Some(Compiled { machine: Box::new(machine), initial, roles, structure })
 }
@@ -71,6 +74,8 @@ fn role(op: QueueOp, class: u32, counts: &[Counts], crashes_matter: bool) -> Rol
 
 struct Contents {
     is_fifo: bool,
+    /// An element that nothing can take must not get ahead of one that is dequeued: this many enqueues come first.
+    unseen_from: u32,
     ops: Vec<QueueOp>,
     /// How many elements have come and gone, and an array: the element at each place in line, or else each element's count.
     states: Interner<[u32; 3]>,
@@ -82,6 +87,7 @@ impl Contents {
         let [come, gone, array] = *self.states.get(state);
         let next = match op {
             QueueOp::FindEmpty => return (come == gone).then_some(state),
+            QueueOp::Enqueue(QueueOp::UNSEEN) if come < self.unseen_from => return None,
             QueueOp::Enqueue(element) if self.is_fifo => [come + 1, gone, self.tries.set(array, come, element)],
             QueueOp::Enqueue(element) => {
                 [come + 1, gone, self.tries.set(array, element, self.tries.get(array, element) + 1)]

@@ -86,11 +86,17 @@ fn compile(register: &Register, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
     for (access, given) in accesses.iter_mut().zip(given) {
         access.gives = given.map(|value| numbers.find(value)).filter(|&gives| gives != access.needs).unwrap_or(ANY);
     }
-    Some(of_accesses(accesses, numbers.find(&register.initial), numbers.count(), ops))
+    Some(of_accesses(accesses, numbers.find(&register.initial), numbers.count(), ops, true))
 }
 
 /// Compiles anything that behaves as a register of `values` values.
-pub(super) fn of_accesses(accesses: Vec<Access>, initial: u32, values: u32, ops: &[Op<'_>]) -> Compiled<'static> {
+pub(super) fn of_accesses(
+    accesses: Vec<Access>,
+    initial: u32,
+    values: u32,
+    ops: &[Op<'_>],
+    is_literal: bool,
+) -> Compiled<'static> {
     let mut transitions = Interner::new();
     let mut role = |&access: &Access| match access {
         Access { needs: ANY, gives: ANY } => Role::READ,
@@ -105,7 +111,7 @@ pub(super) fn of_accesses(accesses: Vec<Access>, initial: u32, values: u32, ops:
         machine: Box::new(accesses.clone()),
         initial,
         roles,
-        structure: Structure::Register { accesses, values },
+        structure: Structure::Register { accesses, values, is_literal },
     }
 }
 

@@ -80,6 +80,9 @@ impl<'a> Acceptance<'a> {
             Self::Latest => return model.compile(ops),
             Self::Stale(_) => {
                 let mut base = model.compile(ops);
+                if matches!(base.structure, Structure::CountsReads { .. }) {
+                    base = model.compile_literally(ops);
+                }
                 // Every write ages the window, so only a read is harmless, and an old state can still be read.
                 base.roles.iter_mut().zip(ops).for_each(|(role, op)| role.eager &= is_read(op));
                 if !matches!(base.structure, Structure::Register { .. }) {

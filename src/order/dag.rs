@@ -6,6 +6,7 @@
 
 use super::adjacency::{Adjacency, Components};
 use super::clock::Clocks;
+use super::inferred::{Inferred, Mirror};
 use super::rule::{Rule, Scope, Shape};
 use super::{ladder, pairs};
 use crate::error::Cause;
@@ -30,25 +31,29 @@ pub(crate) struct Dag {
     pub blockers: Vec<u32>,
     /// Edges from optional operations and the gates behind them, reversed. `None` unless an edge leaves an optional operation.
     forerunners: Option<Adjacency>,
-    /// For each operation, whether a hint's edge leaves it. Empty if none does.
+    /// For each operation, whether a hint's edge, or an inferred one, leaves it. Empty if none does.
     hint_sources: Vec<bool>,
     _memory: Reservation,
 }
 
 impl Dag {
     /// `ops` are in order of invocation. `required` may include crashed operations that must have taken effect.
-    pub fn build(orders: Orders<'_>, ops: &[Op<'_>], required: &[bool], budget: &Budget) -> Result<Self, Cause> {
+    pub fn build(
+        orders: Orders<'_>,
+        ops: &[Op<'_>],
+        required: &[bool],
+        inferred: &Inferred,
+        budget: &Budget,
+    ) -> Result<Self, Cause> {
         let mut edges = Edges::new(ops.len(), budget)?;
         for rule in orders.clocks.rules(orders.reads) {
             ladder::add_edges(&rule, Scope::Global, ops, &mut edges)?;
         }
         let from_clocks = edges.list.len();
         for rule in orders.hints {
-            match rule.shape() {
-                Shape::Ladder => ladder::add_edges(rule.as_ref(), orders.scope, ops, &mut edges)?,
-                Shape::Bounded => pairs::add_edges(rule.as_ref(), orders, ops, &mut edges)?,
-            }
+            edges.add_rule(rule.as_ref(), orders, ops)?;
         }
+        edges.add_inferred(inferred, orders, ops)?;
         edges.account()?;
         let Edges { list, nodes, mut memory, .. } = edges;
 
@@ -153,6 +158,28 @@ impl<'a> Edges<'a> {
 
     pub fn add(&mut self, from: u32, to: u32) {
         self.list.push((from, to));
+    }
+
+    fn add_rule(&mut self, rule: &dyn Rule, orders: Orders<'_>, ops: &[Op<'_>]) -> Result<(), Cause> {
+        match rule.shape() {
+            Shape::Ladder => ladder::add_edges(rule, orders.scope, ops, self),
+            Shape::Bounded => pairs::add_edges(rule, orders, ops, self),
+        }
+    }
+
+    fn add_inferred(&mut self, inferred: &Inferred, orders: Orders<'_>, ops: &[Op<'_>]) -> Result<(), Cause> {
+        self.list.extend(&inferred.sources);
+        if !inferred.keep_their_order {
+            return Ok(());
+        }
+        let pairs = inferred.sources.iter().map(|&(enqueue, dequeue)| (ops[enqueue as usize], ops[dequeue as usize]));
+        let clocks: Vec<_> = orders.clocks.rules(orders.reads).collect();
+        for partners in [pairs.clone().map(|(a, b)| (a.id(), b)).collect(), pairs.map(|(a, b)| (b.id(), a)).collect()] {
+            for rule in clocks.iter().map(|rule| rule as &dyn Rule).chain(orders.hints.iter().map(AsRef::as_ref)) {
+                self.add_rule(&Mirror { rule, partners: &partners }, Orders { scope: Scope::Key, ..orders }, ops)?;
+            }
+        }
+        Ok(())
     }
 
     pub fn new_gate(&mut self) -> u32 {

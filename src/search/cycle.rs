@@ -6,7 +6,7 @@ use super::spec::Spec;
 use crate::error::Cause;
 use crate::history::{Member, Op, OpId};
 use crate::limits::Budget;
-use crate::order::{Adjacency, Dag};
+use crate::order::{Adjacency, Dag, Inferred};
 
 /// How many questions about a pair may go into making a cycle shorter.
 const MOST_QUESTIONS: usize = 4_000_000;
@@ -14,7 +14,7 @@ const MOST_QUESTIONS: usize = 4_000_000;
 /// A cycle among the required members, if there is one. It is the shortest unless very many operations lie on cycles.
 pub(crate) fn shortest_cycle(spec: Spec<'_>, members: &[Member], budget: &Budget) -> Result<Option<Vec<OpId>>, Cause> {
     let ops: Vec<Op<'_>> = members.iter().filter(|member| member.required).map(|&member| spec.op(member)).collect();
-    let dag = Dag::build(spec.orders(), &ops, &vec![true; ops.len()], budget)?;
+    let dag = Dag::build(spec.orders(), &ops, &vec![true; ops.len()], &Inferred::default(), budget)?;
     let Some(mut best) = any_cycle(&dag) else { return Ok(None) };
     let before = |a: u32, b: u32| spec.before(ops[a as usize], ops[b as usize]);
     best = without_detours(best, before);

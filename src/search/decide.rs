@@ -84,7 +84,7 @@ impl Solver<'_> {
         if let Some(op) = spec.hints.is_empty().then(|| stale_read::find(&problem)).flatten() {
             return Ok(refuted_at(op));
         }
-        let dag = Dag::build(spec.orders(), &problem.ops, &problem.required, self.budget)?;
+        let dag = Dag::build(spec.orders(), &problem.ops, &problem.required, &problem.inferred, self.budget)?;
         let answer = self.search(&problem, &mut machines, &dag, members, task)?;
         if matches!(answer, Answer::Invalid(_)) && !task.variant.distrust_reads {
             for machine in &mut machines {

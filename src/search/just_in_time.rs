@@ -15,6 +15,7 @@
 //! What is left to try is therefore: x's own block, placed or hidden; a cas; and a write that a ready cas needs.
 //! Of equal writes the one that returns first serves, since placing it covers the rest.
 
+use super::demand::tier;
 use super::moves::{Move, Moves};
 use super::partial_order::PartialOrder;
 use super::problem::Problem;
@@ -26,74 +27,85 @@ const CAS: u8 = 1;
 const URGENT: u8 = 2;
 const FOR_A_CAS: u8 = 3;
 
+/// A value that only other operations than the urgent one want counts as this far away.
+const FOR_ANOTHER: u32 = 32;
+
 pub(super) fn applies(problem: &Problem<'_>, dag: &Dag) -> bool {
     problem.is_plain_register() && problem.has_one_key() && problem.spec.in_real_time() && !dag.has_hint_edges()
 }
 
+/// Lists the moves that spend nothing.
 pub(super) fn list_required(point: &mut PartialOrder<'_, '_>, moves: &mut Moves) {
     let problem = point.problem;
     let Some(urgent) = point.most_urgent() else { return };
-    let (access, state) = (problem.node(urgent).access, point.states[0]);
-    let urgent_value = if access.is_blind() { access.gives } else { access.needs };
+    let (state, urgent_value) = (point.states[0], block_value(point, urgent));
 
     moves.first_of_class.clear();
-    moves.wanted.clear();
-    for &op in &point.frontier.ready {
-        let node = problem.node(op);
-        if node.access.is_cas() {
-            moves.wanted.offer(node.access.needs, 0, node.returned);
-            moves.first_of_class.offer(node.class, node.returned, op);
-        }
-    }
-    if !point.frontier.pool.live.is_empty() {
-        want_for_optional_cas(point, moves);
-    }
+    want_for_required_cas(point, moves);
     let mut first_covered = (NEVER, NEVER);
     for &op in &point.frontier.ready {
         let node = problem.node(op);
-        if node.access.is_blind()
-            && (node.access.gives == urgent_value || moves.wanted.get(node.access.gives).is_some())
+        let (is_blind, gives) = (node.access.is_blind(), node.access.gives);
+        if node.access.is_cas() && node.access.needs == state
+            || is_blind && (gives == urgent_value || moves.wanted_by_cas.get(gives).is_some())
         {
             moves.first_of_class.offer(node.class, node.returned, op);
-            if node.access.gives == urgent_value && node.invoked < point.cover.until {
+            if is_blind && gives == urgent_value && node.invoked < point.cover.until {
                 first_covered = first_covered.min((node.returned, op));
             }
         }
     }
-
-    for (returned, op) in moves.first_of_class.keys.iter().filter_map(|&class| moves.first_of_class.get(class)) {
-        match problem.node(op).access {
-            cas if cas.is_cas() && cas.needs != state => {}
-            cas if cas.is_cas() => moves.list.push(Move::required(CAS, returned, op)),
-            write if write.gives == urgent_value => moves.list.push(Move::required(URGENT, 0, op)),
-            _ => moves.list.push(Move::required(FOR_A_CAS, returned, op)),
-        }
+    for (returned, op) in moves.first_of_class.entries() {
+        moves.list.push(match problem.node(op).access {
+            cas if cas.is_cas() => Move::required(CAS, returned, op),
+            write if write.gives == urgent_value => Move::required(URGENT, 0, op),
+            _ => Move::required(FOR_A_CAS, returned, op),
+        });
     }
     if first_covered.1 != NEVER && can_hide(point, urgent) {
         moves.list.push(Move::required(URGENT, 0, first_covered.1).hidden());
     }
+    if !moves.list.is_empty()
+        && !moves.list.iter().any(|next| next.tier == URGENT)
+        && is_out_of_reach(point, moves, urgent)
+    {
+        moves.list.clear();
+    }
 }
 
-pub(super) fn list_optional(point: &mut PartialOrder<'_, '_>, moves: &mut Moves) {
+/// Lists the optional operations, and the required writes that only an optional cas has a use for.
+pub(super) fn list_late(point: &mut PartialOrder<'_, '_>, moves: &mut Moves) {
     let problem = point.problem;
     let Some(urgent) = point.most_urgent() else { return };
-    let needs = problem.node(urgent).access.needs;
-    moves.wanted.clear();
-    for node in point.frontier.ready.iter().map(|&op| problem.node(op)).filter(|node| node.access.is_cas()) {
-        moves.wanted.offer(node.access.needs, 0, node.returned);
+    if is_out_of_reach(point, moves, urgent) {
+        return;
     }
-    want_for_optional_cas(point, moves);
-    let starts_a_block = moves.wanted.keys.clone();
+    let (needs, due) = (problem.node(urgent).access.needs, problem.node(urgent).returned);
+    want_for_required_cas(point, moves);
+    let listed_already = moves.wanted_by_cas.keys.len();
+    moves.want(needs, 0, due);
+    moves.spread_wants(point, 0);
+    let for_the_urgent = moves.wanted.keys.len();
+    for node in point.frontier.ready.iter().map(|&op| problem.node(op)) {
+        moves.want(node.access.needs, FOR_ANOTHER, node.returned);
+    }
+    moves.spread_wants(point, for_the_urgent);
+    moves.list_optional_sources(point, |moves, value| value == needs || moves.wanted_by_cas.get(value).is_some());
 
-    // What the urgent operation needs comes first; any other ready operation's need counts as further away.
-    moves.wanted.clear();
-    for node in point.frontier.ready.iter().map(|&op| problem.node(op)).filter(|node| node.access.needs != ANY) {
-        moves.wanted.offer(node.access.needs, if node.access.needs == needs { 0 } else { 4 }, node.returned);
+    moves.first_of_class.clear();
+    for (&op, node) in
+        point.frontier.ready.iter().map(|op| (op, problem.node(*op))).filter(|(_, node)| node.access.is_blind())
+    {
+        if moves.wanted_by_cas.keys[listed_already..].contains(&node.access.gives)
+            && node.access.gives != block_value(point, urgent)
+        {
+            moves.first_of_class.offer(node.class, node.returned, op);
+        }
     }
-    if let Some(at) = moves.wanted.keys.iter().position(|&value| value == needs) {
-        moves.wanted.keys.swap(0, at);
+    for (returned, op) in moves.first_of_class.entries() {
+        let distance = moves.wanted_by_cas.get(problem.node(op).access.gives).map_or(0, |(distance, _)| distance);
+        moves.list.push(Move::late(tier(distance, false), returned, op));
     }
-    moves.list_optional_sources(point, |value| value == needs || starts_a_block.contains(&value));
 
     if needs != ANY && can_hide(point, urgent) {
         for &class in point.frontier.pool.giving(needs) {
@@ -101,10 +113,16 @@ pub(super) fn list_optional(point: &mut PartialOrder<'_, '_>, moves: &mut Moves)
                 && let Some(op) = point.frontier.next_optional(class, &mut point.shortages)
                 && problem.node(op).invoked < point.cover.until
             {
-                moves.list.push(Move::optional(2, problem.node(urgent).returned, op).hidden());
+                moves.list.push(Move::late(tier(0, true), due, op).hidden());
             }
         }
     }
+}
+
+/// The value that the operation's block must hold first.
+fn block_value(point: &PartialOrder<'_, '_>, op: u32) -> u32 {
+    let access = point.problem.node(op).access;
+    if access.is_blind() { access.gives } else { access.needs }
 }
 
 fn can_hide(point: &PartialOrder<'_, '_>, op: u32) -> bool {
@@ -112,23 +130,34 @@ fn can_hide(point: &PartialOrder<'_, '_>, op: u32) -> bool {
     node.invoked < point.cover.until && !node.access.is_cas()
 }
 
-/// Adds what each available optional cas needs, if a ready operation needs its result, directly or through others.
-fn want_for_optional_cas(point: &mut PartialOrder<'_, '_>, moves: &mut Moves) {
-    let pool = &point.frontier.pool;
-    let want_sources_of = |value: u32, moves: &mut Moves, shortages: &mut _| {
-        for &class in pool.giving(value) {
-            let access = pool.classes[class as usize].access;
-            if access.is_cas() && moves.wanted.get(access.needs).is_none() && pool.next(class, shortages).is_some() {
-                moves.wanted.offer(access.needs, 1, 0);
-            }
-        }
-    };
-    for node in point.frontier.ready.iter().map(|&op| point.problem.node(op)).filter(|node| node.eager) {
-        want_sources_of(node.access.needs, moves, &mut point.shortages);
+fn want_for_required_cas(point: &PartialOrder<'_, '_>, moves: &mut Moves) {
+    moves.clear_wants();
+    for node in point.frontier.ready.iter().map(|&op| point.problem.node(op)).filter(|node| node.access.is_cas()) {
+        moves.wanted_by_cas.offer(node.access.needs, FOR_ANOTHER, node.returned);
     }
+}
+
+/// Nothing more becomes ready until the urgent operation is placed, so the point fails if what is ready now cannot lead
+/// to the value that it needs.
+fn is_out_of_reach(point: &mut PartialOrder<'_, '_>, moves: &mut Moves, urgent: u32) -> bool {
+    moves.clear_wants();
+    moves.want(point.problem.node(urgent).access.needs, 0, 0);
+    let pool = &point.frontier.pool;
     let mut done = 0;
     while let Some(&value) = moves.wanted.keys.get(done) {
         done += 1;
-        want_sources_of(value, moves, &mut point.shortages);
+        let required =
+            point.frontier.ready.iter().map(|&op| point.problem.node(op).access).filter(|access| access.gives == value);
+        let optional = pool.giving(value).iter().filter(|&&class| pool.next(class, &mut point.shortages).is_some());
+        let mut sources = required.chain(optional.map(|&class| pool.classes[class as usize].access));
+        if value == point.states[0]
+            || sources.any(|access| {
+                moves.want(access.needs, 0, 0);
+                access.is_blind()
+            })
+        {
+            return false;
+        }
     }
+    done > 0
 }

@@ -7,6 +7,7 @@
 mod blocks;
 mod cycle;
 mod decide;
+mod demand;
 mod frontier;
 mod just_in_time;
 mod locate;

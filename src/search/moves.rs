@@ -6,21 +6,17 @@
 //! **Dead writes.** A register write whose value nothing still needs, over a value that nothing still needs, is the only
 //! move: it harms nothing here, and can be taken out of wherever else it stood.
 //!
-//! **Optional writes on demand.** A register's optional write can wait until just before the operation that observes it,
-//! so it is tried only if a ready operation needs its value, perhaps by way of optional cas operations.
-//!
-//! All three can shut out an optional operation that has edges out, so they leave such operations alone.
+//! Both could shut out an optional operation that has edges out, so neither applies where there is one.
 
 use super::partial_order::PartialOrder;
 use super::problem::Problem;
 use crate::history::Position;
-use crate::model::ANY;
 
 /// Moves are tried in the order of their fields.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Move {
-    /// Spending comes last, as what is spent is gone for good.
-    pub is_optional: bool,
+    /// Spends an optional operation, or prepares to. That comes last, as what is spent is gone for good.
+    pub is_late: bool,
     pub tier: u8,
     pub due: Position,
     pub is_hidden: bool,
@@ -29,11 +25,11 @@ pub(super) struct Move {
 
 impl Move {
     pub fn required(tier: u8, due: Position, op: u32) -> Self {
-        Self { is_optional: false, tier, due, is_hidden: false, op }
+        Self { is_late: false, tier, due, is_hidden: false, op }
     }
 
-    pub fn optional(tier: u8, due: Position, op: u32) -> Self {
-        Self { is_optional: true, ..Self::required(tier, due, op) }
+    pub fn late(tier: u8, due: Position, op: u32) -> Self {
+        Self { is_late: true, ..Self::required(tier, due, op) }
     }
 
     pub fn hidden(self) -> Self {
@@ -67,6 +63,10 @@ impl Least {
         Some(((!entry >> 32) as u32, !entry as u32))
     }
 
+    pub fn entries(&self) -> impl Iterator<Item = (u32, u32)> {
+        self.keys.iter().filter_map(|&key| self.get(key))
+    }
+
     pub fn clear(&mut self) {
         self.keys.drain(..).for_each(|key| self.entries[key as usize] = 0);
     }
@@ -79,6 +79,8 @@ pub(super) struct Moves {
     pub first_of_class: Least,
     /// For each value that is wanted: how many optional cas operations away, and when it is due.
     pub wanted: Least,
+    /// The same, for the values that a cas needs.
+    pub wanted_by_cas: Least,
 }
 
 impl Moves {
@@ -87,6 +89,7 @@ impl Moves {
             list: Vec::with_capacity(16),
             first_of_class: Least::new(problem.classes),
             wanted: Least::new(problem.values),
+            wanted_by_cas: Least::new(problem.values),
         }
     }
 
@@ -102,9 +105,7 @@ impl Moves {
             if has_rivals && !node.eager {
                 self.first_of_class.offer(node.class, node.returned, op);
             }
-            if node.access.needs != ANY {
-                self.wanted.offer(node.access.needs, 0, point.timing.due(problem, op));
-            }
+            self.want(node.access.needs, 0, point.timing.due(problem, op));
         }
         if let Some(op) = dead_write(point) {
             return self.list.push(Move::required(1, 0, op));
@@ -123,77 +124,10 @@ impl Moves {
             }
         }
     }
-
-    /// Lists the optional operations that could help.
-    pub fn list_optional(&mut self, point: &mut PartialOrder<'_, '_>) {
-        if !point.problem.is_plain_register() {
-            return self.list_every_optional(point);
-        }
-        if dead_write(point).is_some() {
-            return;
-        }
-        self.wanted.clear();
-        for &op in point.frontier.ready.iter().filter(|&&op| point.problem.node(op).access.needs != ANY) {
-            self.wanted.offer(point.problem.node(op).access.needs, 0, point.timing.due(point.problem, op));
-        }
-        for &class in point.frontier.pool.live.iter().filter(|_| point.dag.has_optional_source()) {
-            let entangled = Some(&point.frontier.pool.classes[class as usize]).filter(|class| class.is_entangled);
-            if let Some(needs) = entangled.map(|class| class.access.needs)
-                && let Some(op) = point.frontier.next_optional(class, &mut point.shortages)
-            {
-                self.list.push(Move::optional(0, point.problem.node(op).invoked, op));
-                if needs != ANY {
-                    self.wanted.offer(needs, 0, point.problem.node(op).invoked);
-                }
-            }
-        }
-        self.list_optional_sources(point, |_| true);
-    }
-
-    /// Lists the optional writes of wanted values, nearest first. What an optional cas needs becomes wanted in turn.
-    /// `may_write` says of a value whether a blind write of it is worth trying.
-    pub fn list_optional_sources(&mut self, point: &mut PartialOrder<'_, '_>, may_write: impl Fn(u32) -> bool) {
-        let mut done = 0;
-        while let Some(&value) = self.wanted.keys.get(done) {
-            done += 1;
-            let Some((distance, due)) = self.wanted.get(value) else { continue };
-            for &class in point.frontier.pool.giving(value) {
-                let access = point.frontier.pool.classes[class as usize].access;
-                if point.frontier.pool.classes[class as usize].is_entangled || access.is_blind() && !may_write(value) {
-                    continue;
-                }
-                let Some(op) = point.frontier.next_optional(class, &mut point.shortages) else { continue };
-                // A cas goes first: the write that is kept is of use in more places.
-                let tier = u8::try_from(2 * distance + 1 + u32::from(access.is_blind())).unwrap_or(u8::MAX);
-                if access.step(point.state_of(op)).is_some() {
-                    self.list.push(Move::optional(tier, due, op));
-                }
-                if access.is_cas() && self.wanted.get(access.needs).is_none() {
-                    self.wanted.offer(access.needs, distance + 1, 0);
-                }
-            }
-        }
-    }
-
-    /// First those that let the most urgent operation happen.
-    fn list_every_optional(&mut self, point: &mut PartialOrder<'_, '_>) {
-        let refused = point.most_urgent().filter(|&op| point.step(point.state_of(op), op).is_none());
-        for at in 0..point.frontier.pool.live.len() {
-            let class = point.frontier.pool.live[at];
-            let Some(op) = point.frontier.next_optional(class, &mut point.shortages) else { continue };
-            let (node, state) = (point.problem.node(op), point.state_of(op));
-            if let Some(next) = point.step(state, op).filter(|&next| next != state) {
-                let helps = refused.is_some_and(|urgent| {
-                    point.problem.node(urgent).cell == node.cell && point.step(next, urgent).is_some()
-                });
-                // Of the rest, the latest crash is the likeliest to have taken effect just now.
-                self.list.push(Move::optional(u8::from(!helps), !node.invoked, op));
-            }
-        }
-    }
 }
 
-fn dead_write(point: &PartialOrder<'_, '_>) -> Option<u32> {
+/// A move that is as good as any other.
+pub(super) fn dead_write(point: &PartialOrder<'_, '_>) -> Option<u32> {
     let problem = point.problem;
     if !problem.is_plain_register() || !point.lookahead.knows_supply() || point.dag.has_optional_source() {
         return None;

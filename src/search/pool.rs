@@ -113,6 +113,10 @@ impl Pool {
         None
     }
 
+    pub fn available(&self, number: u32) -> u32 {
+        self.classes[number as usize].ready - self.classes[number as usize].spent
+    }
+
     /// No unspent member of the class, ready or not, is of use before this invocation.
     pub fn earliest_unspent(&self, number: u32) -> Option<Position> {
         let class = &self.classes[number as usize];

@@ -5,6 +5,7 @@ use crate::error::Cause;
 use crate::history::{Member, Op, Position};
 use crate::limits::{Budget, Reservation};
 use crate::model::{ANY, Acceptance, Access, Compiled, Fate, Machine, QueueOp, Structure};
+use crate::order::Inferred;
 
 /// What the tables of a search take for each operation, the DAG and the memo aside.
 const BYTES_PER_OPERATION: usize = 128;
@@ -53,6 +54,9 @@ pub(super) struct Problem<'a> {
     pub ceilings: Vec<(u32, i64, u32)>,
     /// For a queue with unique elements: whether it is FIFO, and its operations by `Node::local`.
     pub queue: Option<(bool, Vec<QueueOp>)>,
+    pub inferred: Inferred,
+    /// Whether the registers' accesses would be the same in any part of the history.
+    pub has_literal_accesses: bool,
     _memory: Reservation,
 }
 
@@ -76,17 +80,25 @@ impl<'a> Problem<'a> {
             first_values: Vec::new(),
             ceilings: Vec::new(),
             queue: None,
+            inferred: Inferred::default(),
+            has_literal_accesses: true,
             _memory: memory,
         };
-        let mut keys = Vec::with_capacity(cells.len());
+        let mut compiled = Vec::with_capacity(cells.len());
         for ops in cells {
             budget.poll()?;
-            keys.push(problem.add_key(spec.acceptance.compile(spec.model, &ops, spec.reads)));
+            compiled.push(spec.acceptance.compile(spec.model, &ops, spec.reads));
         }
+        let is_register = |key: &Compiled<'_>| matches!(key.structure, Structure::Register { .. });
+        if !compiled.iter().all(is_register) {
+            compiled.iter_mut().filter(|key| is_register(key)).for_each(|key| key.structure = Structure::Opaque);
+        }
+        let mut keys: Vec<Key<'a>> = compiled.into_iter().map(|key| problem.add_key(key)).collect();
         for (index, &member) in members.iter().enumerate() {
             let cell = cell_of.get(index).copied().unwrap_or(0);
             problem.add_op(spec.op(member), cell, &mut keys[cell as usize], variant);
         }
+        keys.iter().for_each(|key| problem.add_inferred(key));
         if let [Key { compiled: Compiled { structure: Structure::UniqueQueue { is_fifo, ops }, .. }, .. }] =
             &mut keys[..]
         {
@@ -126,19 +138,35 @@ impl<'a> Problem<'a> {
 
     fn add_key(&mut self, compiled: Compiled<'a>) -> Key<'a> {
         let (first_class, first_value) = (self.classes, self.values);
-        if let Structure::Register { values, .. } = compiled.structure {
+        if let Structure::Register { values, is_literal, .. } = compiled.structure {
             self.values += values;
+            self.has_literal_accesses &= is_literal;
         }
         // A weakened cas takes the class of a write of its value.
         self.classes += compiled.roles.iter().map(|role| role.class + 1).fold(self.values - first_value, u32::max);
         self.initial.push(compiled.initial + if self.is_plain_register() { first_value } else { 0 });
         self.first_values.push(first_value);
-        Key { compiled, first_class, first_value, next: 0 }
+        Key { compiled, first_class, first_value, next: 0, numbers: Vec::new() }
+    }
+
+    fn add_inferred(&mut self, key: &Key<'a>) {
+        let renumber = |(from, to): (u32, u32)| (key.numbers[from as usize], key.numbers[to as usize]);
+        match &key.compiled.structure {
+            Structure::CountsReads { sources } => self.inferred.sources.extend(sources.iter().copied().map(renumber)),
+            Structure::UniqueQueue { is_fifo, ops } => {
+                self.inferred.sources.extend(QueueOp::sources(ops).map(renumber));
+                self.inferred.keep_their_order = *is_fifo;
+            }
+            _ => {}
+        }
     }
 
     fn add_op(&mut self, op: Op<'a>, cell: u32, key: &mut Key<'a>, variant: Variant) {
         let local = key.next;
         key.next += 1;
+        if matches!(key.compiled.structure, Structure::CountsReads { .. } | Structure::UniqueQueue { .. }) {
+            key.numbers.push(self.len());
+        }
         let mut role = key.compiled.roles[local as usize];
         if variant.distrust_reads {
             (role.eager, role.fate) = (false, Fate::Open);
@@ -160,7 +188,7 @@ impl<'a> Problem<'a> {
             Structure::Rising { ceilings } => {
                 self.ceilings.extend(ceilings[local as usize].map(|ceiling| (cell, ceiling, self.len())));
             }
-            Structure::Opaque | Structure::UniqueQueue { .. } => {}
+            Structure::Opaque | Structure::CountsReads { .. } | Structure::UniqueQueue { .. } => {}
         }
         // What a weakened operation would have needed is needed no more.
         self.required.push(op.is_required() || role.fate == Fate::Needed && variant.blind_before.is_none());
@@ -175,6 +203,8 @@ struct Key<'a> {
     first_class: u32,
     first_value: u32,
     next: u32,
+    /// The problem's number for each of its operations, where the structure names them.
+    numbers: Vec<u32>,
 }
 
 /// Each member's cell (none are listed if there is only one), and each cell's operations.

@@ -63,7 +63,11 @@ impl<'p, 'a> SideChecks<'p, 'a> {
     /// a read may see anything and a cas counts as a plain write. The rest follows that write, and so sees only what is kept.
     fn fails_in_a_window(&mut self, solver: &mut Solver<'_>, stuck_at: OpId, steps: u64) -> bool {
         let (problem, spec) = (self.problem, self.problem.spec);
-        if !problem.is_plain_register() || !problem.has_one_key() || !spec.in_real_time() {
+        if !problem.is_plain_register()
+            || !problem.has_literal_accesses
+            || !problem.has_one_key()
+            || !spec.in_real_time()
+        {
             return false;
         }
         if self.window.0 != Some(stuck_at) {

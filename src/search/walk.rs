@@ -1,7 +1,7 @@
 //! The search: depth first over the topological orders of the hard edges.
 
 use super::memo::{self, EVERYWHERE, Memo};
-use super::moves::{Move, Moves, favourite};
+use super::moves::{Move, Moves, dead_write, favourite};
 use super::partial_order::{Mark, PartialOrder};
 use super::pool::{ENTANGLED, Shortages};
 use super::{Effort, Standing, just_in_time};
@@ -105,13 +105,13 @@ impl<'p, 'a> Walk<'p, 'a> {
     /// Takes the next untried move that leads to a point not yet ruled out.
     fn advance(&mut self) -> bool {
         let Some(&Frame { mark, last_tried, .. }) = self.frames.last() else { return false };
-        for is_optional in [false, true] {
-            if is_optional && self.point.frontier.pool.live.is_empty()
-                || last_tried.is_some_and(|last| last.is_optional && !is_optional)
+        for is_late in [false, true] {
+            if is_late && self.point.frontier.pool.live.is_empty()
+                || last_tried.is_some_and(|last| last.is_late && !is_late)
             {
                 continue;
             }
-            self.list_untried_moves(is_optional);
+            self.list_untried_moves(is_late);
             while let Some(next) = self.take_best_move() {
                 if self.try_move(next) && self.arrive(mark) {
                     return true;
@@ -139,15 +139,16 @@ impl<'p, 'a> Walk<'p, 'a> {
         self.frames.last().map(|frame| self.point.go_back_to(frame.mark)).is_some()
     }
 
-    fn list_untried_moves(&mut self, is_optional: bool) {
+    fn list_untried_moves(&mut self, is_late: bool) {
         let Self { point, moves, frames, .. } = self;
         let Some(frame) = frames.last_mut() else { return };
         moves.list.clear();
-        match (&self.strategy, is_optional) {
+        match (&self.strategy, is_late) {
             (Strategy::General, false) => moves.list_required(point),
+            (Strategy::General, true) if dead_write(point).is_some() => {}
             (Strategy::General, true) => moves.list_optional(point),
             (Strategy::JustInTime, false) => just_in_time::list_required(point, moves),
-            (Strategy::JustInTime, true) => just_in_time::list_optional(point, moves),
+            (Strategy::JustInTime, true) => just_in_time::list_late(point, moves),
             (Strategy::Scripted(ranks), _) => {
                 let writes = point.frontier.ready.iter().filter(|&&op| !point.problem.node(op).eager);
                 moves.list.extend(writes.map(|&op| Move::required(1, ranks[op as usize], op)).min());
@@ -156,7 +157,7 @@ impl<'p, 'a> Walk<'p, 'a> {
         if frame.offers != NOBODY {
             moves.list.retain(|next| point.problem.node(next.op).access.needs == frame.offers);
         }
-        if !is_optional {
+        if !is_late {
             if frame.last_tried.is_none() {
                 frame.favourite = favourite(point.problem, &moves.list).unwrap_or(NOBODY);
             }
@@ -237,7 +238,7 @@ impl<'p, 'a> Walk<'p, 'a> {
         frame.detour = self.detours;
         self.point.go_back_to(mark);
         self.memo.insert(&self.point, self.detours, Shortages::MAX);
-        self.try_move(Move::optional(0, 0, op));
+        self.try_move(Move::late(0, 0, op));
         self.detours
     }
 

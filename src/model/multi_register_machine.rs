@@ -1,0 +1,143 @@
+//! The multi-register as the search runs it.
+//!
+//! A value that has one source can be read only between that write and the next. So the state also counts the reads of
+//! it that are still to come, and the register cannot be overwritten until they have.
+
+use hashbrown::HashMap;
+
+use super::Model;
+use super::compiled::{Compiled, Fate, Machine, Role, Structure};
+use super::multi_register::{MicroOp, MultiRegister};
+use super::numbering::Interner;
+use super::trie::Tries;
+use crate::edn::Value;
+use crate::history::Op;
+
+/// A register, and the number of a value in it. 0 stands for every value that no read saw there.
+type Content = (u32, u32);
+
+/// A transaction seen from outside.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Effect {
+    reads: Vec<Content>,
+    writes: Vec<Content>,
+    /// It misreads its own write.
+    is_impossible: bool,
+}
+
+#[derive(Default)]
+struct Usage {
+    readers: Vec<u32>,
+    /// `None` is the initial state.
+    sources: Vec<Option<u32>>,
+}
+
+pub(super) fn compile(model: &MultiRegister, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
+    let actions: Vec<Vec<MicroOp>> = ops.iter().map(|&op| model.action(op).ok()).collect::<Option<_>>()?;
+    let mut registers: HashMap<&Value, u32> = HashMap::new();
+    let mut numbers: HashMap<(u32, &Value), u32> = HashMap::new();
+    let mut usages = vec![Usage::default()];
+    let mut effects = vec![Effect::default(); ops.len()];
+    for ((index, action), effect) in (0..).zip(&actions).zip(&mut effects) {
+        for (at, read) in action.iter().enumerate().filter(|(_, micro_op)| !micro_op.is_write) {
+            if let Some(own) = MicroOp::last_write(&action[..at], &read.key) {
+                effect.is_impossible |= *own != read.value;
+                continue;
+            }
+            let next = registers.len() as u32;
+            let register = *registers.entry(&read.key).or_insert(next);
+            let number = *numbers.entry((register, &read.value)).or_insert_with(|| {
+                usages.push(Usage::default());
+                usages.len() as u32 - 1
+            });
+            if !effect.reads.contains(&(register, number)) {
+                effect.reads.push((register, number));
+                usages[number as usize].readers.push(index);
+            }
+        }
+    }
+    // A register that is never read does not matter.
+    let content = |key, value| {
+        registers.get(key).map(|&register| (register, numbers.get(&(register, value)).copied().unwrap_or(0)))
+    };
+    for ((index, action), effect) in (0..).zip(&actions).zip(&mut effects) {
+        let is_last = |&(at, write): &(usize, &MicroOp)| {
+            write.is_write && MicroOp::last_write(&action[at + 1..], &write.key).is_none()
+        };
+        effect.writes = action
+            .iter()
+            .enumerate()
+            .filter(is_last)
+            .filter_map(|(_, write)| content(&write.key, &write.value))
+            .collect();
+        effect.writes.iter().for_each(|&(_, number)| usages[number as usize].sources.push(Some(index)));
+    }
+    let initial: Vec<Content> = registers.keys().filter_map(|&key| content(key, model.initial_value(key))).collect();
+    initial.iter().for_each(|&(_, number)| usages[number as usize].sources.push(None));
+
+    let mut classes = Interner::new();
+    let mut role = |(effect, action): (&Effect, &Vec<MicroOp>)| {
+        let fate = match effect
+            .writes
+            .iter()
+            .filter(|write| write.1 != 0)
+            .map(|write| usages[write.1 as usize].sources.len())
+            .min()
+        {
+            None => Fate::Useless,
+            Some(1) => Fate::Needed,
+            Some(_) => Fate::Open,
+        };
+        if model.is_read(action) { Role::READ } else { Role::write(classes.number(effect.clone()), fate) }
+    };
+    let roles = effects.iter().zip(&actions).map(&mut role).collect();
+    let with_one_writer = usages
+        .iter()
+        .filter_map(|usage| if let [Some(writer)] = usage.sources[..] { Some((writer, usage)) } else { None });
+    let sources =
+        with_one_writer.flat_map(|(writer, usage)| usage.readers.iter().map(move |&reader| (writer, reader))).collect();
+    let readers =
+        usages.iter().map(|usage| if usage.sources.len() == 1 { usage.readers.len() as u32 } else { 0 }).collect();
+    let mut machine = Counted { effects, readers, tries: Tries::new(2 * registers.len()) };
+    let initial = initial.into_iter().fold(0, |state, content| machine.write(state, content));
+    Some(Compiled { machine: Box::new(machine), initial, roles, structure: Structure::CountsReads { sources } })
+}
+
+struct Counted {
+    effects: Vec<Effect>,
+    /// For each value with one source, how many operations read it.
+    readers: Vec<u32>,
+    /// Two entries for each register: its value, and its reads still to come.
+    tries: Tries,
+}
+
+impl Counted {
+    fn write(&mut self, state: u32, (register, value): Content) -> u32 {
+        let state = self.tries.set(state, 2 * register, value);
+        self.tries.set(state, 2 * register + 1, self.readers[value as usize])
+    }
+}
+
+impl Machine for Counted {
+    fn step(&mut self, mut state: u32, op: u32) -> Option<u32> {
+        let effect = &self.effects[op as usize];
+        let to_come = |register: u32| self.tries.get(state, 2 * register + 1);
+        let own_reads = |register: u32| u32::from(effect.reads.iter().any(|read| read.0 == register));
+        if effect.is_impossible
+            || effect.reads.iter().any(|&(register, value)| self.tries.get(state, 2 * register) != value)
+            || effect.writes.iter().any(|&(register, _)| to_come(register) > own_reads(register))
+        {
+            return None;
+        }
+        for &(register, _) in &effect.reads {
+            if let Some(fewer) = self.tries.get(state, 2 * register + 1).checked_sub(1) {
+                state = self.tries.set(state, 2 * register + 1, fewer);
+            }
+        }
+        Some((0..effect.writes.len()).fold(state, |state, at| self.write(state, self.effects[op as usize].writes[at])))
+    }
+
+    fn bytes(&self) -> usize {
+        self.tries.bytes()
+    }
+}
