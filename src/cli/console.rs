@@ -24,7 +24,8 @@ impl Console {
 
     /// Writes to standard output. Checking goes on when it is closed, so that the exit code is still true.
     pub fn print(&self, text: &str) {
-        if self.failure.get().is_none()
+        if !text.is_empty()
+            && self.failure.get().is_none()
             && let Err(error) = write(AutoStream::always(io::stdout()), text)
         {
             self.failure.get_or_init(|| error.kind());
@@ -36,8 +37,10 @@ impl Console {
 
     /// Writes to standard error.
     pub fn note(&self, text: &str) {
-        // A failure here has nowhere to be reported.
-        let _ = write(AutoStream::always(io::stderr()), text);
+        if !text.is_empty() {
+            // A failure here has nowhere to be reported.
+            let _ = write(AutoStream::always(io::stderr()), text);
+        }
     }
 
     /// Whether results were lost against the reader's will. Closing a pipe is the reader's choice.

@@ -28,10 +28,14 @@ pub fn run_command_line(arguments: impl IntoIterator<Item = OsString>) -> ExitCo
     // The panic hook has already said what happened.
     let status = catch_unwind(AssertUnwindSafe(|| run(arguments, &console))).unwrap_or(Ok(Status::Fault));
     let status = status.unwrap_or_else(|error| match error.downcast::<clap::Error>() {
-        Ok(usage) => {
-            // Nothing can be done about a stream that will not take the help.
-            let _ = usage.print();
-            if usage.use_stderr() { Status::Refused } else { Status::Valid }
+        Ok(misuse) if misuse.use_stderr() => {
+            console.note(&misuse.to_string().lines().map(|line| format!("{}\n", Inert(line))).collect::<String>());
+            Status::Refused
+        }
+        Ok(help) => {
+            let is_plain = console.palette.strong.is_plain();
+            console.print(&if is_plain { help.render().to_string() } else { help.render().ansi().to_string() });
+            Status::Valid
         }
         Err(error) => {
             console.note(&console.error(Inert(format_args!("{error:#}"))));

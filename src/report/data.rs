@@ -1,7 +1,10 @@
 //! The one place where a result becomes data. EDN, JSON and Clojure's maps are all printings of it.
 
+use std::cell::RefCell;
 use std::path::Path;
 use std::time::Duration;
+
+use foldhash::HashMap;
 
 use super::quote::Counts;
 use crate::edn::Value;
@@ -34,12 +37,7 @@ impl From<Fields> for Value {
     }
 }
 
-/// The result map, with `event`'s value for each event that it quotes.
-pub(crate) fn data(outcome: &Outcome, event: EventValue<'_>) -> Value {
-    describe(outcome, outcome.file(), event).into()
-}
-
-/// The result of checking `path`, open to further keys.
+/// The result of checking `path`, open to further keys, with `event`'s value for each event that it quotes.
 pub(crate) fn describe(outcome: &Outcome, path: Option<&Path>, event: EventValue<'_>) -> Fields {
     let mut fields = verdict_fields(outcome.verdict);
     fields.put_path("path", path);
@@ -51,7 +49,7 @@ pub(crate) fn describe(outcome: &Outcome, path: Option<&Path>, event: EventValue
         if let Some(system) = checked.system {
             fields.put("system", Value::keyword(system));
         }
-        let describer = Describer { checked, event };
+        let describer = Describer { checked, event, quoted: RefCell::default() };
         if let Some(finding) = outcome.headline() {
             if let Some(key) = finding.key {
                 fields.put("key", describer.key(key));
@@ -110,6 +108,8 @@ pub(crate) fn for_json(result: &Value) -> Value {
 struct Describer<'a> {
     checked: &'a Checked,
     event: EventValue<'a>,
+    /// A failure quotes the same few operations many times, and each is read again from the history's text.
+    quoted: RefCell<HashMap<OpId, Value>>,
 }
 
 impl Describer<'_> {
@@ -193,7 +193,8 @@ impl Describer<'_> {
 
     fn op(&self, id: OpId) -> Value {
         let history = &self.checked.history;
-        (self.event)(history, Op::of(history, id).last_event())
+        let read = || (self.event)(history, Op::of(history, id).last_event());
+        self.quoted.borrow_mut().entry(id).or_insert_with(read).clone()
     }
 
     fn ops<'m>(&self, members: impl Iterator<Item = &'m Member>) -> Value {

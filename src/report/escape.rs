@@ -29,6 +29,10 @@ struct Escaper<W>(W);
 
 impl<W: Write> Write for Escaper<W> {
     fn write_str(&mut self, mut text: &str) -> fmt::Result {
+        // Nearly all text is printable ASCII, and a loop with no early exit tests many bytes at once.
+        if text.bytes().fold(true, |plain, byte| plain & (b' '..=b'~').contains(&byte)) {
+            return self.0.write_str(text);
+        }
         while let Some((at, active)) = text.char_indices().find(|&(_, c)| is_active(c)) {
             write!(self.0, "{}\\u{:04x}", &text[..at], u32::from(active))?;
             text = &text[at + active.len_utf8()..];

@@ -11,7 +11,7 @@ mod text;
 use std::fmt;
 use std::path::Path;
 
-pub(crate) use data::{data, describe, for_json, refusal};
+pub(crate) use data::{describe, for_json, refusal};
 pub(crate) use entry::{Entry, tally};
 pub(crate) use escape::Inert;
 pub(crate) use pages::{INDEX, PAGE, write_index};
@@ -25,7 +25,7 @@ use crate::outcome::{Failure, Finding, Outcome, Verdict};
 impl Outcome {
     /// The result as a map: what `--format edn` prints.
     pub fn data(&self) -> Value {
-        data(self, &History::event)
+        describe(self, self.file(), &History::event).into()
     }
 
     fn file(&self) -> Option<&Path> {

@@ -76,12 +76,13 @@ impl<'a> Quote<'a> {
         }
     }
 
-    /// Such as `write 3`, or `write [:x 3]` where there are keys.
+    /// Its `:f` and its `:value` as the history has it: `write 3`, or `write [:x 3]` where values hold keys.
     pub fn action(self) -> String {
         let (f, value) = (Inert(self.op.f()), brief(self.op.value()));
-        match self.op.key() {
-            Some(key) => format!("{f} [{} {value}]", brief(key)),
-            None => format!("{f} {value}"),
+        match (self.checked.model_name, self.op.key()) {
+            ("mutex", None) => f.to_string(),
+            ("kv", _) | (_, None) => format!("{f} {value}"),
+            (_, Some(key)) => format!("{f} [{} {value}]", brief(key)),
         }
     }
 

@@ -37,11 +37,10 @@ impl<const COLUMNS: usize> fmt::Display for Table<COLUMNS> {
         let mut line = String::new();
         for (style, cells) in std::iter::once(&heading).chain(&self.rows) {
             line.clear();
-            for (cell, width) in cells.iter().zip(widths) {
-                if let Some(width) = width {
-                    line.push_str(cell);
-                    line.extend(std::iter::repeat_n(' ', width + 2 - cell.chars().count()));
-                }
+            let mut padding = 0;
+            for (cell, width) in cells.iter().zip(widths).filter_map(|(cell, width)| Some((cell, width?))) {
+                line.extend([&" ".repeat(padding), cell.as_str()]);
+                padding = width + 2 - cell.chars().count();
             }
             writeln!(f, "{:indent$}{style}{}{style:#}", "", line.trim_end())?;
         }

@@ -180,7 +180,9 @@ fn paragraph(f: &mut Formatter<'_>, text: &str) -> fmt::Result {
 /// Breaks text at spaces into lines of at most `width` characters, where its words allow.
 pub(super) fn wrap(mut text: &str, width: usize) -> Vec<&str> {
     let mut lines = Vec::new();
-    while let Some((limit, _)) = text.char_indices().nth(width + 1) {
+    while text.len() > width
+        && let Some((limit, _)) = text.char_indices().nth(width + 1)
+    {
         let Some(space) =
             text[..limit].rfind(' ').filter(|&at| at > 0).or_else(|| Some(limit + text[limit..].find(' ')?))
         else {

@@ -16,6 +16,7 @@ fn bad_arguments_exit_with_254_and_say_what_is_wrong() {
         ("check h.edn --format yaml", "json"),
         ("check h.edn --consistency bounded-staleness", "--staleness"),
         ("check h.edn --report h.edn/out", "cannot make the folder"),
+        ("check --\u{202e}x", r"--\u202ex"),
         ("check - -", "only once"),
         ("check", "no store/latest"),
         ("check missing.edn", "missing.edn"),

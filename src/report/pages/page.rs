@@ -17,6 +17,7 @@ const SCRIPT: &str = concat!(
     include_str!("web/scene.js"),
     include_str!("web/camera.js"),
     include_str!("web/painter.js"),
+    include_str!("web/overlays.js"),
     include_str!("web/panels.js"),
     include_str!("web/main.js"),
 );

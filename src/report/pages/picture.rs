@@ -8,7 +8,7 @@ use crate::report::escape::{abridged, inert};
 use crate::report::quote::{Quote, excerpt, moments};
 use crate::report::text::{claim, extent, wrap};
 
-const MOST_OPERATIONS: usize = 40;
+const MOST_OPERATIONS: usize = 24;
 const LABEL_LENGTH: usize = 40;
 /// Of the picture's largest monospace text, which lets the layout do without measuring.
 const CHARACTER_WIDTH: i32 = 8;
@@ -24,7 +24,7 @@ const CAPTIONED_WIDTH: i32 = 760;
 #[derive(Template)]
 #[template(path = "picture.svg")]
 pub(super) struct Picture {
-    width: i32,
+    pub width: i32,
     title: String,
     /// Lines of text above the drawing, which moves down by `top` for them.
     caption: Vec<String>,

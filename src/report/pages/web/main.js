@@ -35,6 +35,7 @@ class App {
     document.querySelectorAll(".why").forEach((why, finding) => {
       why.toggleAttribute("hidden", finding !== choice.finding);
     });
+    document.querySelector(".why:not([hidden]) .culprit")?.scrollIntoView({ block: "nearest", inline: "center" });
     const scene = buildScene(this.timeline, choice);
     byId("show-focus").textContent = !scene.focus ? "Start" : scene.verdict === "invalid" ? "Failure" : "Stuck at";
     const view = new Camera(scene, this.canvas);

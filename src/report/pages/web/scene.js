@@ -25,6 +25,8 @@
 
 /** Above this many processes, one that begins after another has ended takes over its lane. */
 const OWN_LANES = 32;
+/** Moments before a failure that count as near it. */
+const NEAR = 30;
 
 /**
  * The first place in a list that passes a test which all later items pass too.
@@ -86,7 +88,7 @@ function buildScene(timeline, view) {
   return {
     verdict: finding.verdict,
     length: Math.max(positions.length, 1),
-    lanes: assignLanes([...bars.values()]),
+    lanes: assignLanes([...bars.values()], focus),
     byEnd: [...bars.values()].filter((bar) => bar.kind !== "invoke").sort((a, b) => a.end - b.end),
     order: placeSteps(finding, bars),
     proof,
@@ -117,10 +119,12 @@ function eventPositions(rows, { marks }) {
 }
 
 /**
- * Gives each process a lane. Where lanes are many, those of the counterexample come first.
+ * Gives each process a lane.
+ * Where lanes are many, those of the counterexample come first, and then those that are busy near the failure.
  * @param {Bar[]} bars in order of invocation
+ * @param {Bar | null} focus
  */
-function assignLanes(bars) {
+function assignLanes(bars, focus) {
   /** @type {Map<string, Bar[]>} */
   const processes = new Map();
   for (const bar of bars) {
@@ -134,8 +138,12 @@ function assignLanes(bars) {
     else lanes.push(own);
   }
   const { compare } = new Intl.Collator("en", { numeric: true });
-  const involved = new Set(lanes.filter((lane) => lanes.length > 8 && lane.some((bar) => bar.role)));
-  lanes.sort((a, b) => Number(involved.has(b)) - Number(involved.has(a)) || compare(a[0].process, b[0].process));
+  /** @param {Bar} bar */
+  const isNear = (bar) => focus !== null && bar.end > focus.start - NEAR && bar.start < focus.start + NEAR / 2;
+  /** @param {Bar[]} lane */
+  const tier = (lane) => (lanes.length <= 8 || lane.some((bar) => bar.role) ? 0 : lane.some(isNear) ? 1 : 2);
+  const tiers = new Map(lanes.map((lane) => [lane, tier(lane)]));
+  lanes.sort((a, b) => Number(tiers.get(a)) - Number(tiers.get(b)) || compare(a[0].process, b[0].process));
   lanes.forEach((lane, number) => lane.forEach((bar) => (bar.lane = number)));
   return lanes;
 }
