@@ -6,8 +6,9 @@ use std::sync::Arc;
 use foldhash::quality::FixedState;
 use hashbrown::HashSet;
 
+use super::collections::FEW;
 use super::tagged::compared_parts;
-use super::value::{FEW, Repr, Value, View};
+use super::value::{Repr, Value, View};
 
 impl PartialEq for Value {
     #[inline]

@@ -2,6 +2,7 @@
 //!
 //! The dialect is what `prn` prints, which is more than EDN: records, `#object[...]`, regexes, ratios and `##NaN`.
 
+mod collections;
 mod convert;
 mod equality;
 mod json;

@@ -10,7 +10,7 @@ use super::value::{Value, View};
 
 impl Display for Value {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        if f.width().is_some() { f.pad(&self.to_string()) } else { write_value(f, self) }
+        if f.width().is_some() { f.pad(&format!("{self:?}")) } else { write_value(f, self) }
     }
 }
 

@@ -4,9 +4,8 @@ use std::borrow::BorrowMut;
 use std::mem::take;
 use std::ops::ControlFlow;
 
-use hashbrown::HashMap;
-
 use super::fault::Fault;
+use super::interner::Interner;
 use super::{Completion, Event, EventType, Events, FieldPath, History, NEVER, OpId, Operation, Position, Shape};
 use crate::edn::Value;
 use crate::error::Halt;
@@ -271,36 +270,4 @@ impl HistoryBuilder {
 #[inline]
 fn table_slot(process: &Value) -> Option<usize> {
     usize::try_from(process.as_i64()?).ok().filter(|&slot| slot < NUMBERED_PROCESSES)
-}
-
-/// Numbers distinct values in order of arrival.
-#[derive(Default)]
-struct Interner {
-    values: Vec<Value>,
-    /// The numbers of all but the first few values, which are faster found by looking at each.
-    later: HashMap<Value, u32>,
-}
-
-impl Interner {
-    const FIRST_FEW: usize = 8;
-
-    #[inline(always)]
-    fn find(&self, value: &Value) -> Option<u32> {
-        let early = self.values.iter().take(Self::FIRST_FEW).position(|known| known == value);
-        early.map(|id| id as u32).or_else(|| self.find_later(value))
-    }
-
-    #[inline(never)]
-    fn find_later(&self, value: &Value) -> Option<u32> {
-        self.later.get(value).copied()
-    }
-
-    fn add(&mut self, value: Value) -> u32 {
-        let id = self.values.len() as u32;
-        if self.values.len() >= Self::FIRST_FEW {
-            self.later.insert(value.clone(), id);
-        }
-        self.values.push(value);
-        id
-    }
 }

@@ -64,7 +64,7 @@ impl FieldPath {
 pub(crate) trait Events: Send + Sync {
     fn event(&self, at: Position) -> Value;
 
-    /// The line on which the event starts, from 1.
+    /// The line on which the event starts, from 1. None past the last event.
     fn line(&self, at: Position) -> Option<usize>;
 
     /// The event's own `:index`.

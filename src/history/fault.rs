@@ -53,16 +53,24 @@ impl Fault {
     }
 }
 
+/// The event's line, unless a neighbour is on it too, as in most JSON files.
+fn own_line(events: &dyn Events, at: Position) -> Option<usize> {
+    let line = events.line(at)?;
+    let mut neighbours = [at.checked_sub(1), at.checked_add(1)].into_iter().flatten();
+    neighbours.all(|neighbour| events.line(neighbour) != Some(line)).then_some(line)
+}
+
 fn place(events: &dyn Events, at: Position) -> String {
-    match events.line(at) {
+    match own_line(events, at) {
         Some(line) => format!("line {line}"),
         None => format!("index {}", events.index(at).unwrap_or(at.into())),
     }
 }
 
 pub(super) fn error_at(events: &dyn Events, at: Position, cause: String) -> Error {
-    match events.line(at) {
-        Some(line) => Error::input(cause).at(Some(line), None),
-        None => Error::input(format!("the event at {}: {cause}", place(events, at))),
-    }
+    let cause = match own_line(events, at) {
+        Some(_) => cause,
+        None => format!("the event at {}: {cause}", place(events, at)),
+    };
+    Error::input(cause).at(events.line(at), None)
 }

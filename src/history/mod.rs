@@ -11,6 +11,7 @@
 mod builder;
 mod event;
 mod fault;
+mod interner;
 mod keys;
 mod op;
 #[cfg(test)]

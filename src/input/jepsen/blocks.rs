@@ -75,9 +75,11 @@ impl Archive {
         Ok(Self { source, root, offsets, index_end })
     }
 
-    /// Whether Jepsen was still writing: a finished file ends with its index.
+    /// Whether anything follows the last block that the index knows.
     pub fn has_unsealed_block(&self) -> bool {
-        self.source.len() > self.index_end
+        let last = self.offsets.values().copied().max().unwrap_or(0);
+        let length = read_header(&self.source, last).map_or(0, |(header, _)| offset(&header[..8]));
+        self.source.len() > self.index_end.max(last.saturating_add(length))
     }
 
     fn find(&self, id: u64) -> Result<usize, Halt> {
@@ -86,7 +88,8 @@ impl Archive {
 
     /// The chunks of the history, in order.
     pub fn history(&self, budget: &Budget) -> Result<Vec<Chunk>, Halt> {
-        let mut pending = vec![Chunk { offset: self.find(self.history_id(budget)?)?, count: None }];
+        let id = self.reference("history", budget)?.ok_or_else(|| Error::input("this test.jepsen holds no history"))?;
+        let mut pending = vec![Chunk { offset: self.find(id)?, count: None }];
         let (mut chunks, mut seen, mut buffer) = (Vec::new(), HashSet::new(), Vec::new());
         while let Some(chunk) = pending.pop() {
             if !seen.insert(chunk.offset) {
@@ -102,8 +105,8 @@ impl Archive {
         Ok(chunks)
     }
 
-    /// The block that the test map names as its `:history`.
-    fn history_id(&self, budget: &Budget) -> Result<u64, Halt> {
+    /// The block that the test map names under `key`.
+    pub fn reference(&self, key: &str, budget: &Budget) -> Result<Option<u64>, Halt> {
         let (mut id, mut buffer) = (self.root, Vec::new());
         // A partial map leaves its other keys to another block, and a damaged file may make that a loop.
         for _ in 0..self.offsets.len() {
@@ -114,15 +117,15 @@ impl Archive {
                 _ => return Err(damaged(block.start, "this block should be the test")),
             };
             let test = Decoder::new(map, block.start + block.data.len() - map.len()).next_value()?;
-            if let Some(View::Tagged("block-ref", history)) = test.get("history").map(Value::view) {
-                return Ok(history.as_i64().unwrap_or(0).cast_unsigned());
+            if let Some(View::Tagged("block-ref", target)) = test.get(key).map(Value::view) {
+                return Ok(target.as_i64().map(i64::cast_unsigned));
             }
             if rest == 0 {
                 break;
             }
             id = rest;
         }
-        Err(Error::input("this test.jepsen holds no history").into())
+        Ok(None)
     }
 
     /// A 64-bit count, then each chunk's 64-bit first index and 32-bit block id.

@@ -26,6 +26,8 @@ use crate::error::Halt;
 use crate::history::{Events, FieldPath, History, HistoryBuilder, Position};
 use crate::limits::{Budget, Reservation};
 
+const EVENTS_PER_CHUNK: usize = 16_384;
+
 pub(super) fn read(source: Source, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
     let archive = Archive::open(source, budget)?;
     let chunks = archive.history(budget)?;
@@ -48,7 +50,11 @@ pub(super) fn read(source: Source, wanted: &[FieldPath], budget: &Budget) -> Res
     if let Some(halt) = failure {
         return Err(halt);
     }
-    let warning = archive.has_unsealed_block().then(|| {
+    // A run killed soon after it sealed a chunk has written nothing of the next.
+    let ends_on_a_full_chunk = !indices.is_empty() && indices.len().is_multiple_of(EVENTS_PER_CHUNK);
+    let is_unfinished =
+        archive.has_unsealed_block() || (ends_on_a_full_chunk && archive.reference("results", budget)?.is_none());
+    let warning = is_unfinished.then(|| {
         format!(
             "The run was killed or is still going, so only the {} events that it had sealed were checked.",
             indices.len()

@@ -32,6 +32,8 @@ fn a_killed_run_gives_what_it_sealed() {
     let history = read([&run(1, INVOKE)[..], &[0; BLOCK_HEADER], OK].concat());
     assert_eq!(summary(&history), ["0 :write 7 Missing"]);
     assert!(history.warnings[0].starts_with("The run was killed"));
+    let one_full_chunk = run(16_384, &[INVOKE, OK].concat().repeat(8192));
+    assert!(read(one_full_chunk).warnings[0].contains("only the 16384 events"));
     assert!(refusal(archive(&[(VALUE, TEST_MAP), (VALUE, b"\xf7")])).contains("has not sealed any"));
 }
 

@@ -206,11 +206,11 @@ impl Reading<'_> {
     /// Pairs the events of the next `length` bytes.
     fn accept(&mut self, batch: &mut Batch, length: usize, lines: usize) -> Result<(), End> {
         let count = batch.events.len();
-        if count > 0 {
+        if let Some(bytes_per_event) = length.checked_div(count) {
             self.chunks.push(Chunk::new(self.at..self.at + length, self.line, self.position));
             if self.position == 0 {
                 // Later events are longer, as their numbers grow, so this is rarely too few.
-                self.builder.expect(self.source.len() / (length / count) * 9 / 8);
+                self.builder.expect(self.source.len() / bytes_per_event * 9 / 8);
             }
         }
         (self.at, self.line) = (self.at + length, self.line + lines);

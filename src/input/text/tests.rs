@@ -129,7 +129,7 @@ fn a_file_cut_anywhere_in_its_last_event_is_read_up_to_it() {
     ];
     for (start, last) in cases {
         for length in 1..last.len() {
-            let history = read(&[start.as_bytes(), &last.as_bytes()[..length]].concat());
+            let history = read([start.as_bytes(), &last.as_bytes()[..length]].concat());
             assert_eq!(summary(&history), ["0 :write 12 Missing"], "{length} bytes of {last}");
             assert_eq!(
                 history.warnings,
@@ -175,6 +175,8 @@ fn syntax_errors_name_their_place() {
     assert_eq!(refusal(format!("\n{OK}\n{{]")), "line 2: process 0 completes with :ok, but has no open invocation");
     assert_eq!(refusal("{\"type\": \"ok\",\n \"f\" 1}\n"), "line 2, column 6: this is not JSON: expected `:`");
     assert_eq!(refusal("0\t:invoke\t:read\tnil\n0\t:ok\t:read\t1x\n"), "line 2, column 13: \"1x\" is not a number");
+    let on_one_line = refusal(format!("{INVOKE} {OK} {OK}"));
+    assert!(on_one_line.starts_with("line 1: the event at index 2: process 0 completes"), "{on_one_line}");
     let deep = format!("{{:error {}}}\n", "[".repeat(100_000));
     assert!(refusal(deep).ends_with("nested deeper than the limit of 256 levels"));
 }
