@@ -1,6 +1,7 @@
 """Runs the checkers on histories, and notes every verdict that another contradicts."""
 
 import json
+import os
 import subprocess
 import sys
 from collections.abc import Sequence
@@ -80,6 +81,8 @@ class Runner:
             path.parent.mkdir(parents=True, exist_ok=True)
             with path.open("w") as history:
                 subprocess.run([self.programs.simulate, *flags.split()], stdout=history, check=True)
+                # Otherwise the kernel writes it out during the measurement.
+                os.fsync(history)
             self.verdicts[str(path)] = ("--bug" not in flags, "the simulator")
         return path
 

@@ -30,8 +30,7 @@ def any_folder(runner: Runner, folder: Path) -> Section:
 def recordings(runner: Runner, folder: Path) -> Section:
     races = _races(runner, folder)
     overall = ratio(total(race.porcupine.time for race in races), total(race.pine.time for race in races))
-    leads = [race.lead() or Figure(0) for race in races]
-    smallest = min(leads, key=lambda lead: lead.value)
+    smallest = min((race.lead() for race in races), key=lambda lead: lead.value if lead else 0)
     targets = [
         at_least(f"Porcupine's total over Pine's on the {len(races)} files", overall, 100),
         at_least("The faster peer over Pine, on the file where that is least", smallest, 1),

@@ -1,6 +1,6 @@
 """The paper's evaluation, on simulated histories."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from statistics import median_low
 
@@ -75,7 +75,8 @@ def _cell(runner: Runner, system: str, reads: float, clients: int) -> Cell:
 
 def _headlines(etcd: list[Cell], erwin: list[Cell]) -> str:
     def row(claim: str, paper: str, compare: Callable[[Cell], Figure | None]) -> list[str]:
-        return [claim, paper, *(text for cells in (etcd, erwin) for text in _median_and_largest(map(compare, cells)))]
+        on_etcd, on_erwin = (_median_and_largest(list(map(compare, cells))) for cells in (etcd, erwin))
+        return [claim, paper, *on_etcd, *on_erwin]
 
     rows = [
         row("Porcupine / Pine with hints", "up to 370x", lambda c: ratio(c.porcupine.time, c.hinted.time)),
@@ -94,9 +95,10 @@ def _headlines(etcd: list[Cell], erwin: list[Cell]) -> str:
     return table(["Ratio", "The paper", "etcd, median", "etcd, largest", "Erwin, median", "Erwin, largest"], rows)
 
 
-def _median_and_largest(ratios: Iterable[Figure | None]) -> tuple[str, str]:
+def _median_and_largest(ratios: list[Figure | None]) -> tuple[str, str]:
     known = [figure for figure in ratios if figure]
-    if not known:
+    # Leaving out the settings that Pine did not decide would flatter it.
+    if len(known) < len(ratios):
         return NONE, NONE
     values = [figure.value for figure in known]
     middle = median_low(values)
