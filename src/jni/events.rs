@@ -1,4 +1,6 @@
 //! Reads the history that the JVM holds.
+//!
+//! In a batch, an event is its type's number, its process, `:f` and value, and then each hint field's number and value.
 
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -12,6 +14,8 @@ use crate::limits::Budget;
 
 /// Follows an event's last field, in the place of a field's number.
 const END_OF_FIELDS: u32 = u32::MAX;
+
+const TYPES: [EventType; 4] = [EventType::Invoke, EventType::Ok, EventType::Fail, EventType::Info];
 
 pub(super) fn read(host: &Arc<Host>, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
     let path_value = |path: &FieldPath| Value::vector(path.0.iter().map(|name| name.as_str().into()));
@@ -27,7 +31,7 @@ fn feed(batch: &[u8], builder: &mut HistoryBuilder) -> ControlFlow<()> {
     let mut batch = Decoder::new(batch);
     let mut fields = Vec::new();
     while !batch.is_empty() {
-        let kind = EventType::of(&batch.value());
+        let kind = TYPES.get(batch.count() as usize).copied();
         let event = Event { kind, process: batch.value(), f: batch.value(), value: batch.value() };
         while let Some(slot) = Some(batch.count()).filter(|&slot| slot != END_OF_FIELDS) {
             fields.push((slot as usize, batch.value()));

@@ -2,7 +2,7 @@
 
 use std::num::NonZero;
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use super::host::Host;
 use super::model::JvmModel;
@@ -11,6 +11,9 @@ use crate::edn::Value;
 use crate::error::Error;
 use crate::options::{OPTIONS, Options, choose};
 use crate::outcome::Verdict;
+
+/// Asked once, since the answer comes from reading files.
+static CORES: LazyLock<usize> = LazyLock::new(|| std::thread::available_parallelism().map_or(1, NonZero::get));
 
 pub(super) struct Request(Value);
 
@@ -30,7 +33,7 @@ impl Request {
         }
         options.initial = self.0.get("initial").filter(|initial| !initial.is_nil()).cloned();
         // On a pool shared with another check, this one could wait beyond its limits for a thread.
-        options.jobs.get_or_insert_with(|| std::thread::available_parallelism().map_or(1, NonZero::get));
+        options.jobs.get_or_insert(*CORES);
         if self.is("user-model") {
             options = options.with_model(JvmModel { host: Arc::clone(host), whole_ops: self.is("whole-ops") });
         }

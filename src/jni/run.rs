@@ -1,7 +1,7 @@
 //! What the entry points do.
 
 use std::sync::Arc;
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::thread;
 use std::time::Duration;
 
@@ -27,7 +27,8 @@ pub(super) fn validate(host: &Arc<Host>, request: &Request) -> Result<Value, Fai
 /// The result map.
 pub(super) fn check(host: &Arc<Host>, request: &Request) -> Result<Value, Failure> {
     let checked = checker(host, request).and_then(|checker| {
-        watching_for_interrupt(host, || checker.check_with(|wanted, budget| read(host, request, wanted, budget)))
+        let _watch = watch_for_interrupt(host);
+        checker.check_with(|wanted, budget| read(host, request, wanted, budget))
     });
     host.take_failure()?;
     let result = match checked {
@@ -51,23 +52,23 @@ fn read(host: &Arc<Host>, request: &Request, wanted: &[FieldPath], budget: &Budg
     }
 }
 
-/// The JVM has no way to tell native code of an interrupt, so another thread asks while `work` runs.
-fn watching_for_interrupt<T>(host: &Host, work: impl FnOnce() -> T) -> T {
-    let poll = || {
+/// The JVM has no way to tell native code of an interrupt, so a thread asks until the returned sender is dropped.
+fn watch_for_interrupt(host: &Arc<Host>) -> Sender<()> {
+    let poll = |host: &Host| {
         if host.is_caller_interrupted() {
             host.control.interrupt();
         }
     };
-    poll();
-    thread::scope(|scope| {
-        let (_working, done) = channel::<()>();
-        scope.spawn(move || {
-            while done.recv_timeout(INTERRUPT_POLL) == Err(RecvTimeoutError::Timeout) {
-                poll();
-            }
-        });
-        work()
-    })
+    poll(host);
+    let (checking, done) = channel();
+    let host = Arc::downgrade(host);
+    // Nothing joins it: a small check would take longer to wait for the thread than to run.
+    thread::spawn(move || {
+        while done.recv_timeout(INTERRUPT_POLL) == Err(RecvTimeoutError::Timeout) {
+            host.upgrade().inspect(|host| poll(host));
+        }
+    });
+    checking
 }
 
 /// Writes the report, if one is due. A fault in it is only a warning.

@@ -1,6 +1,7 @@
 package pine.bridge;
 
 import clojure.lang.BigInt;
+import clojure.lang.IPersistentMap;
 import clojure.lang.IRecord;
 import clojure.lang.Keyword;
 import clojure.lang.RT;
@@ -31,6 +32,12 @@ final class Encoder {
 
     Encoder value(Object value) {
         write(value, 0);
+        return this;
+    }
+
+    /** Writes even a record as a map. */
+    Encoder plainMap(IPersistentMap map) {
+        entries(map.count(), map, 0);
         return this;
     }
 
@@ -74,11 +81,7 @@ final class Encoder {
         } else if (value instanceof Set<?> set) {
             items(Tag.SET, set.iterator(), depth + 1);
         } else if (value instanceof Map<?, ?> map && !(value instanceof IRecord)) {
-            tag(Tag.MAP).count(map.size());
-            for (Map.Entry<?, ?> entry : map.entrySet()) {
-                write(entry.getKey(), depth + 1);
-                write(entry.getValue(), depth + 1);
-            }
+            entries(map.size(), map.entrySet(), depth + 1);
         } else {
             opaque(value);
         }
@@ -143,6 +146,14 @@ final class Encoder {
         out.putInt(countAt, count);
     }
 
+    private void entries(int count, Iterable<?> entries, int depth) {
+        tag(Tag.MAP).count(count);
+        for (Object entry : entries) {
+            write(((Map.Entry<?, ?>) entry).getKey(), depth);
+            write(((Map.Entry<?, ?>) entry).getValue(), depth);
+        }
+    }
+
     private Encoder tag(byte tag) {
         room(1).put(tag);
         return this;
@@ -153,7 +164,7 @@ final class Encoder {
         room(Integer.BYTES + bytes.length).putInt(bytes.length).put(bytes);
     }
 
-    private ByteBuffer room(int bytes) {
+    ByteBuffer room(int bytes) {
         if (out.remaining() < bytes) {
             int capacity = Math.max(2 * out.capacity(), Math.addExact(out.position(), bytes));
             out = ByteBuffer.allocate(capacity).order(ByteOrder.LITTLE_ENDIAN).put(out.flip());

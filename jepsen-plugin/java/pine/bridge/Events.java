@@ -1,10 +1,12 @@
 package pine.bridge;
 
+import clojure.lang.Counted;
 import clojure.lang.IFn;
+import clojure.lang.ILookup;
 import clojure.lang.IPersistentMap;
 import clojure.lang.Keyword;
 import clojure.lang.MapEntry;
-import clojure.lang.PersistentArrayMap;
+import clojure.lang.PersistentHashMap;
 import clojure.lang.RT;
 import java.util.ArrayList;
 import java.util.Iterator;
@@ -18,33 +20,40 @@ final class Events {
     private static final Keyword TYPE = Keyword.intern("type");
     private static final Keyword PROCESS = Keyword.intern("process");
     private static final Keyword INDEX = Keyword.intern("index");
+    private static final Keyword TIME = Keyword.intern("time");
     private static final Keyword INVOKE = Keyword.intern("invoke");
+    private static final Keyword OK = Keyword.intern("ok");
+    private static final Keyword FAIL = Keyword.intern("fail");
+    private static final Keyword INFO = Keyword.intern("info");
     private static final Keyword NEMESIS = Keyword.intern("nemesis");
 
     /** Small enough to stay in the processor's cache, and for limits to be noticed between batches. */
     private static final int BATCH_BYTES = 1 << 15;
     private static final int END_OF_FIELDS = -1;
 
+    final Fields fields = new Fields();
+
     private final Iterator<?> unread;
-    private final List<Object> ops = new ArrayList<>();
+    private final List<Object> ops;
     private final Map<Keyword, IFn> computed;
-    private IFn[] wanted = {};
     private int firstTuple = -1;
     private int firstPlain = -1;
 
     /** {@code computed} has the hint fields that a function of the op supplies. */
     Events(Object history, Map<Keyword, IFn> computed) {
         this.unread = RT.iter(history);
+        this.ops = new ArrayList<>(history instanceof Counted counted ? counted.count() : 0);
         this.computed = computed;
     }
 
-    /** Names the fields to send, each a function of an op. A batch numbers them in this order. */
-    void want(IFn[] fields) {
-        wanted = fields;
+    /** Whether this is one of the keys that every op of Jepsen's has. */
+    static boolean isStandard(Object key) {
+        return key == INDEX || key == TIME || key == TYPE || key == PROCESS || key == F || key == VALUE;
     }
 
     /** Writes nothing at the end of the history. */
     Encoder nextBatch(Encoder out) {
+        out.room(BATCH_BYTES + BATCH_BYTES / 8);
         while (out.size() < BATCH_BYTES && unread.hasNext()) {
             Object op = unread.next();
             write(op, out);
@@ -54,25 +63,30 @@ final class Events {
     }
 
     private void write(Object op, Encoder out) {
-        Object type = TYPE.invoke(op);
-        Object process = PROCESS.invoke(op);
-        out.value(type).value(process).value(F.invoke(op));
+        ILookup parts = op instanceof ILookup lookup ? lookup : lookupOf(op);
+        Object type = parts.valAt(TYPE);
+        Object process = parts.valAt(PROCESS);
+        out.count(typeNumber(type)).value(process).value(parts.valAt(F));
         if (process == NEMESIS) {
-            out.value(null).count(END_OF_FIELDS);
-            return;
-        }
-        Object value = VALUE.invoke(op);
-        out.value(value);
-        if (type == INVOKE) {
-            noteShape(value);
-        }
-        for (int slot = 0; slot < wanted.length; slot++) {
-            Object field = wanted[slot].invoke(op);
-            if (field != null) {
-                out.count(slot).value(field);
+            out.value(null);
+        } else {
+            Object value = parts.valAt(VALUE);
+            if (type == INVOKE) {
+                noteShape(value);
             }
+            fields.write(op, out.value(value));
         }
         out.count(END_OF_FIELDS);
+    }
+
+    /** What is not a map has no :type, for which the native side refuses it. */
+    private static ILookup lookupOf(Object op) {
+        return PersistentHashMap.create(op instanceof Map<?, ?> map ? map : Map.of());
+    }
+
+    /** As src/jni/events.rs numbers the types. */
+    private static int typeNumber(Object type) {
+        return type == INVOKE ? 0 : type == OK ? 1 : type == FAIL ? 2 : type == INFO ? 3 : -1;
     }
 
     private void noteShape(Object value) {
@@ -102,18 +116,18 @@ final class Events {
         return op instanceof IPersistentMap map && map.valAt(INDEX) == null ? map.assoc(INDEX, (long) at) : op;
     }
 
-    /** The op as reports show it: a plain map, with its computed hints, so that a saved excerpt has them too. */
-    Object plain(int at) {
-        if (!(op(at) instanceof Map<?, ?> op)) {
-            return op(at);
+    /** Writes the op as reports show it: a plain map with its computed hints, so that a saved excerpt has them too. */
+    Encoder quote(int at, Encoder out) {
+        if (!(op(at) instanceof IPersistentMap op)) {
+            return out.value(op(at));
         }
-        IPersistentMap plain = PersistentArrayMap.create(op);
-        if (PROCESS.invoke(op) != NEMESIS) {
+        IPersistentMap hinted = op;
+        if (op.valAt(PROCESS) != NEMESIS) {
             for (Map.Entry<Keyword, IFn> field : computed.entrySet()) {
                 Object hint = field.getValue().invoke(op);
-                plain = hint == null ? plain : plain.assoc(field.getKey(), hint);
+                hinted = hint == null ? hinted : hinted.assoc(field.getKey(), hint);
             }
         }
-        return plain;
+        return out.plainMap(hinted);
     }
 }

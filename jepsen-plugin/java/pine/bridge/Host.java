@@ -68,7 +68,12 @@ public final class Host {
     }
 
     private void want(byte[] paths) {
-        events.want(((List<?>) decode(paths)).stream().map(callbacks.getter()::invoke).toArray(IFn[]::new));
+        int slot = 0;
+        for (Object path : (List<?>) decode(paths)) {
+            Keyword name = Keyword.intern((String) RT.first(path));
+            Keyword key = callbacks.computed().containsKey(name) ? null : name;
+            events.fields.want(slot++, key, (IFn) callbacks.getter().invoke(path));
+        }
     }
 
     private byte[] nextBatch() {
@@ -84,7 +89,7 @@ public final class Host {
     }
 
     private byte[] event(int at) {
-        return asCaller(() -> encode(events.plain(at)));
+        return asCaller(() -> events.quote(at, new Encoder(foreign)).bytes());
     }
 
     private int step(int state, int at, boolean keyed) {
