@@ -1,6 +1,6 @@
 //! Whether a history that fails with hints passes without them, which points to a different kind of bug.
 
-use super::Subject;
+use super::{Subject, key};
 use crate::history::Member;
 use crate::limits::Budget;
 use crate::search::{self, Answer};
@@ -15,22 +15,28 @@ pub(super) fn is_valid_without(subject: &Subject<'_>, members: &[Member], budget
     }
 }
 
-pub(super) fn sentence(subject: &Subject<'_>, is_valid_without: Option<bool>) -> String {
+pub(super) fn sentence(subject: &Subject<'_>, members: &[Member], is_valid_without: Option<bool>) -> String {
     let level = subject.level;
     let order = match subject.system {
         Some("generic" | "vector-clock") => "the order of its hints".to_owned(),
         Some(system) => format!("{system}'s order"),
         None => "the order of your oracle".to_owned(),
     };
+    let mut keys = members.iter().map(|&member| key(subject.spec.op(member)));
+    let first_key = keys.next();
+    let is_one_of_several = subject.spec.history.keys.len() > 1 && keys.all(|key| Some(key) == first_key);
+    let (whole, passes) = if is_one_of_several {
+        ("this key", format!("This key by itself is {level}"))
+    } else {
+        ("the history", level[..1].to_uppercase() + &level[1..])
+    };
     match is_valid_without {
         Some(true) => format!(
-            "{}{}, but not in {order}: either the system did not keep the order that it reported, or the hints are wrong.",
-            level[..1].to_uppercase(),
-            &level[1..]
+            "{passes}, but not in {order}: either the system did not keep that order, or it is recorded wrongly."
         ),
-        Some(false) => "The history fails without hints too.".to_owned(),
-        None => format!(
-            "A short search could not tell whether the history passes without hints: try --consistency {level}."
-        ),
+        Some(false) => format!("Without hints, {whole} fails too."),
+        None => {
+            format!("A short search could not tell whether {whole} passes without hints: try --consistency {level}.")
+        }
     }
 }

@@ -138,8 +138,9 @@ pub(super) struct ByItem<'a> {
 
 impl<'a> ByItem<'a> {
     pub fn writers(subject: &Subject<'a>, ops: &[Op<'a>]) -> Self {
-        let mut index = Self::default();
-        for &op in ops.iter().filter(|&&op| !subject.spec.is_read(op)) {
+        let writes = ops.iter().filter(|&&op| !subject.spec.is_read(op));
+        let mut index = Self { latest: HashMap::default(), links: Vec::with_capacity(writes.clone().count()) };
+        for &op in writes {
             subject.written(op).for_each(|item| index.add(item, op));
         }
         index

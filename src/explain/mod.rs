@@ -18,7 +18,7 @@ mod narrator;
 mod objects;
 mod origin;
 mod paths;
-mod precedence;
+
 mod proof;
 mod saved;
 mod shrink;
@@ -71,6 +71,11 @@ impl<'a> Subject<'a> {
         }
     }
 
+    /// An Erwin read is ordered by the entry that it found, and needs no field of its own.
+    fn needs_hints(&self, op: Op<'_>) -> bool {
+        op.completed_ok() && !(self.system == Some("erwin") && self.spec.is_read(op))
+    }
+
     fn has_custom_validity(&self) -> bool {
         matches!(self.spec.acceptance, Acceptance::Custom(_))
     }
@@ -80,7 +85,7 @@ impl<'a> Subject<'a> {
 pub(crate) fn failure(subject: &Subject<'_>, members: &[Member], located: Located, budget: &Budget) -> Failure {
     let mut failure = Failure { op: located.op, ..Failure::default() };
     if let Some(shrunk) = shrink::shrink(subject, members, &located, budget) {
-        let proof = proof::prove(subject, members, &shrunk, &located);
+        let proof = proof::prove(subject, members, &shrunk, &located, budget);
         failure.op = proof.culprit.id();
         let dead_ends = paths::dead_ends(subject, &located.longest, proof.culprit, budget);
         let alternatives = (located.exact && dead_ends.are_reachable).then_some(dead_ends.states.as_slice());
@@ -90,7 +95,7 @@ pub(crate) fn failure(subject: &Subject<'_>, members: &[Member], located: Locate
         (failure.explanation, failure.edges, failure.final_paths) = (told.sentences, told.edges, dead_ends.paths);
         if !subject.spec.hints.is_empty() {
             failure.valid_without_hints = hints::is_valid_without(subject, members, budget);
-            failure.explanation.push(hints::sentence(subject, failure.valid_without_hints));
+            failure.explanation.push(hints::sentence(subject, members, failure.valid_without_hints));
         }
     }
     failure.previous_ok = previous_ok(subject, members, failure.op);

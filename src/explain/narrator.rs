@@ -7,6 +7,9 @@ use crate::edn::Value;
 use crate::history::{Member, Op};
 use crate::outcome::Edge;
 
+/// A longer operation is spelled out only once.
+const LONGEST_REPEATED: usize = 32;
+
 pub(super) struct Narrator<'s, 'a> {
     subject: &'s Subject<'a>,
     /// The operations that the reader will see, and must be able to tell apart.
@@ -39,21 +42,25 @@ impl<'s, 'a> Narrator<'s, 'a> {
             named.push(op);
             return quote(self.subject, op);
         }
-        let is_alike = |other: &Op<'_>| other.id() != op.id() && other.f() == op.f() && other.value() == op.value();
-        let action = action(self.subject, op);
-        if self.cast.iter().chain(named.iter()).any(is_alike) {
-            format!("{action} (index {})", self.subject.spec.history.index(op.last_event()))
+        let is_alike = |other: &Op<'_>| {
+            other.id() != op.id() && (other.f(), other.key(), other.value()) == (op.f(), op.key(), op.value())
+        };
+        let (action, index) = (action(self.subject, op), || self.subject.spec.history.index(op.last_event()));
+        if action.len() > LONGEST_REPEATED {
+            format!("{} (index {})", function(self.subject, op), index())
+        } else if self.cast.iter().chain(named.iter()).any(is_alike) {
+            format!("{action} (index {})", index())
         } else {
             action
         }
     }
 
-    /// Such as "A, B and C", or "A, B, C and 4 more".
-    pub fn names(&self, ops: &[Op<'a>]) -> String {
+    /// Such as "A, B and C", or "A, B, C or 4 more".
+    pub fn names(&self, ops: &[Op<'a>], conjunction: &str) -> String {
         const MOST: usize = 3;
         let names = ops.iter().take(MOST).map(|&op| self.name(op));
         let rest = (ops.len() > MOST).then(|| format!("{} more", ops.len() - MOST));
-        list(names.chain(rest), "and")
+        list(names.chain(rest), conjunction)
     }
 
     pub fn say(&self, sentence: String) {
@@ -65,32 +72,48 @@ impl<'s, 'a> Narrator<'s, 'a> {
 
     /// Says why each of these hard edges holds, unless that is said already.
     pub fn edges(&self, edges: &[(Op<'a>, Op<'a>)]) {
+        let spec = self.subject.spec;
         let mut in_real_time = Vec::new();
-        let flush = |clauses: &mut Vec<String>| {
-            if !clauses.is_empty() {
-                self.say(format!("In real time, {}.", std::mem::take(clauses).join(", and ")));
-            }
-        };
         for &(a, b) in edges {
             let Some(reason) = self.record(a, b) else { continue };
-            let (first, second) = (self.name(a), self.name(b));
-            let by_clock = self.subject.spec.without_hints().before(a, b);
-            if by_clock && (a.process() != b.process() || self.subject.spec.in_real_time()) {
-                in_real_time.push(format!("{first} returned before {second} began"));
+            let by_clock = spec.without_hints().before(a, b);
+            if by_clock && (a.process() != b.process() || spec.in_real_time()) {
+                in_real_time.push((a, b));
                 continue;
             }
-            flush(&mut in_real_time);
-            self.say(if by_clock {
-                format!("Process {} ran {first} before {second}.", a.process().brief())
-            } else {
-                format!("The hints put {first} before {second}: {reason}.")
+            self.real_time(&std::mem::take(&mut in_real_time));
+            let (first, second) = (self.name(a), self.name(b));
+            self.say(match self.subject.system {
+                _ if by_clock => format!("Process {} ran {first} before {second}.", a.process().brief()),
+                Some(_) => format!("The hints put {first} before {second}: {reason}."),
+                None => format!("Your oracle puts {first} before {second}."),
             });
         }
-        flush(&mut in_real_time);
+        self.real_time(&in_real_time);
+    }
+
+    /// One clause for each run of edges that share an end.
+    fn real_time(&self, mut edges: &[(Op<'a>, Op<'a>)]) {
+        let mut clauses = Vec::new();
+        while let Some(&(a, b)) = edges.first() {
+            let mut earlier: Vec<_> =
+                edges.iter().take_while(|edge| edge.1.id() == b.id()).map(|edge| edge.0).collect();
+            let mut later: Vec<_> = edges.iter().take_while(|edge| edge.0.id() == a.id()).map(|edge| edge.1).collect();
+            (if earlier.len() > 1 { &mut later } else { &mut earlier }).truncate(1);
+            clauses.push(format!(
+                "{} returned before {} began",
+                self.names(&earlier, "and"),
+                self.names(&later, "and")
+            ));
+            edges = &edges[earlier.len().max(later.len())..];
+        }
+        if !clauses.is_empty() {
+            self.say(format!("In real time, {}.", clauses.join(", and ")));
+        }
     }
 
     /// The reason for a hard edge that is new to the story.
-    pub fn record(&self, a: Op<'a>, b: Op<'a>) -> Option<String> {
+    fn record(&self, a: Op<'a>, b: Op<'a>) -> Option<String> {
         let edges = &mut self.story.borrow_mut().edges;
         if edges.iter().any(|edge| (edge.from, edge.to) == (a.id(), b.id())) {
             return None;
@@ -108,8 +131,12 @@ pub(super) fn quote(subject: &Subject<'_>, op: Op<'_>) -> String {
     format!("{} (index {}{line})", action(subject, op), history.index(at))
 }
 
+fn function(subject: &Subject<'_>, op: Op<'_>) -> String {
+    subject.spec.history.functions[usize::from(op.operation().f)].brief()
+}
+
 fn action(subject: &Subject<'_>, op: Op<'_>) -> String {
-    let f = subject.spec.history.functions[usize::from(op.operation().f)].brief();
+    let f = function(subject, op);
     match op.key() {
         Some(_) if subject.model_name == "kv" => format!("{f} {}", op.value().brief()),
         Some(key) => format!("{f} {}", Value::pair(key.clone(), op.value().clone()).brief()),

@@ -7,6 +7,9 @@ use super::{Subject, objects};
 use crate::history::{Member, NEVER, Op, Position, Shape};
 use crate::limits::Budget;
 
+/// Whether an operation gives away something that Pine infers.
+type Sign<'s> = &'s dyn Fn(Op<'_>) -> bool;
+
 /// The operations to show and the events to save. `named` are those that the sentences quote.
 pub(super) fn counterexample<'a>(
     subject: &Subject<'a>,
@@ -56,7 +59,7 @@ fn needs_completion(subject: &Subject<'_>, op: Op<'_>) -> bool {
 
 /// Further operations, for the sake of what Pine infers from a history: its model, its keys and its hints.
 fn anchors<'a>(subject: &Subject<'a>, ops: &[Op<'a>], budget: &Budget) -> Excerpt<'a> {
-    let is_hinted = |op: Op<'_>| op.completed_ok() && subject.spec.is_hinted(op);
+    let is_hinted = |op: Op<'_>| subject.needs_hints(op) && subject.spec.is_hinted(op);
     let is_unkeyed = |op: Op<'_>| match op.operation().invoked_shape {
         Shape::Other => true,
         shape => op.verb() == "txn" || op.verb() == "cas" && shape != Shape::PairWithSequence,
@@ -66,7 +69,7 @@ fn anchors<'a>(subject: &Subject<'a>, ops: &[Op<'a>], budget: &Budget) -> Excerp
     let is_answer = |op: Op<'_>| op.verb() == "read" && op.is_required() && !op.value().is_nil();
     let has_keys = !subject.spec.history.keys.is_empty();
     let has_key_pairs = has_keys && ops.iter().all(|op| op.operation().invoked_shape != Shape::Other);
-    let signs: [(bool, &dyn Fn(Op<'_>) -> bool); 5] = [
+    let signs: [(bool, Sign<'_>); 5] = [
         (subject.system.is_some(), &is_hinted),
         (!has_keys, &is_unkeyed),
         (

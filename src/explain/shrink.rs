@@ -15,9 +15,9 @@ use crate::search::{self, Answer, Located};
 
 /// An excerpt that a reader takes in at a glance.
 const SMALL: usize = 12;
-/// One that is not worth another guess.
-const TINY: usize = 5;
 const PREDECESSORS_TRIED: usize = 3;
+/// For the pool, its index by value and an excerpt.
+const BYTES_PER_OPERATION: usize = 128;
 
 pub(super) struct Shrunk<'a> {
     pub excerpt: Excerpt<'a>,
@@ -25,7 +25,7 @@ pub(super) struct Shrunk<'a> {
     pub cycle: Vec<Op<'a>>,
 }
 
-/// `None` if the budget is spent already.
+/// `None` if there is no time or memory for it.
 pub(super) fn shrink<'a>(
     subject: &Subject<'a>,
     members: &[Member],
@@ -33,6 +33,7 @@ pub(super) fn shrink<'a>(
     budget: &Budget,
 ) -> Option<Shrunk<'a>> {
     budget.poll().ok()?;
+    let _memory = budget.reserve(BYTES_PER_OPERATION * members.len()).ok()?;
     let spec = subject.spec;
     let culprit = Op::of(spec.history, located.op);
     let prefix = located.exact.then(|| search::prefix(spec, members, culprit.returned()));
@@ -47,13 +48,12 @@ pub(super) fn shrink<'a>(
         let with_sources = shrinker.close(&cycle).filter(|closed| closed.len() <= cycle.len() + SMALL);
         return Some(Shrunk { excerpt: with_sources.unwrap_or_else(|| Excerpt::of(cycle.clone())), cycle });
     }
-    let mut excerpt = shrinker.smallest();
+    let mut excerpt = shrinker.smallest_with_culprit(located.exact);
     // A dequeue in flight at the cut could have taken any element. The whole history knows which it took.
     if located.exact && subject.is_queue() && excerpt.ops().iter().any(|op| op.completed_ok() && !op.is_required()) {
         let pool = subject.ops(members);
-        let uncut = Shrinker::new(subject, &pool, culprit, budget);
-        let with_culprit = uncut.close(&[uncut.smallest().ops(), &[culprit]].concat());
-        excerpt = with_culprit.filter(|other| other.len() < excerpt.len()).unwrap_or(excerpt);
+        let uncut = Shrinker::new(subject, &pool, culprit, budget).smallest_with_culprit(true);
+        excerpt = if uncut.len() < excerpt.len() { uncut } else { excerpt };
     }
     Some(Shrunk { excerpt, cycle: Vec::new() })
 }
@@ -78,10 +78,28 @@ impl<'s, 'a> Shrinker<'s, 'a> {
         }
     }
 
+    /// The others can fail without the culprit, where all that it did was to stop being in flight.
+    fn smallest_with_culprit(&self, is_wanted: bool) -> Excerpt<'a> {
+        let mut excerpt = self.smallest();
+        if is_wanted && !excerpt.has(self.culprit) {
+            excerpt.add(self.culprit);
+            let allowance = Allowance::new(self.pool.len(), self.allowance.budget);
+            if self.object.close(&mut excerpt, &allowance).is_none() {
+                excerpt.extend(self.pool.iter().copied());
+            }
+        }
+        excerpt
+    }
+
     fn smallest(&self) -> Excerpt<'a> {
         let alone = self.close(&[self.culprit]);
         let least = alone.as_ref().map_or(0, Excerpt::len);
-        if let Some(alone) = alone.filter(|alone| self.fails(alone)) {
+        // A register's operation and a write of its value seldom fail by themselves.
+        let has_source = |alone: &Excerpt<'_>| alone.ops().iter().skip(1).any(|op| op.is_required());
+        let is_promising = |alone: &Excerpt<'_>| {
+            !(self.subject.is_register() && self.subject.spec.hints.is_empty() && has_source(alone))
+        };
+        if let Some(alone) = alone.filter(|alone| is_promising(alone) && self.fails(alone)) {
             return alone;
         }
         match self.with_a_predecessor(least) {
@@ -95,8 +113,15 @@ impl<'s, 'a> Shrinker<'s, 'a> {
 
     fn with_a_predecessor(&self, least: usize) -> Option<Excerpt<'a>> {
         let (subject, culprit) = (self.subject, self.culprit);
+        let seen = subject.seen(culprit);
+        let agrees = |op: Op<'a>| {
+            subject.is_register()
+                && !seen.is_empty()
+                && (subject.written(op).eq(seen.iter().copied())
+                    || subject.spec.is_read(op) && subject.seen(op) == seen)
+        };
         let precedes = |op: &Op<'a>| op.is_required() && key(*op) == key(culprit) && subject.spec.before(*op, culprit);
-        let predecessors = self.pool.iter().rev().copied().filter(precedes);
+        let predecessors = self.pool.iter().rev().copied().filter(precedes).filter(|&op| !agrees(op));
         // A write that saw nothing brings no sources along.
         let blind_writes = predecessors.clone().filter(|&op| objects::is_blind_write(subject, op));
         let overwriting: Vec<_> = blind_writes.take(subject.window(culprit)).collect();
@@ -106,7 +131,7 @@ impl<'s, 'a> Shrinker<'s, 'a> {
         let mut best: Option<Excerpt<'a>> = None;
         for guess in [overwriting.clone()].into_iter().chain(others.map(|op| vec![op])) {
             let size = best.as_ref().map_or(usize::MAX, Excerpt::len);
-            if size <= TINY.max(least + 1) {
+            if size <= (SMALL / 2).max(least + 1) {
                 break;
             }
             best = self.failing(&[&[culprit], &guess[..]].concat(), size - 1).or(best);

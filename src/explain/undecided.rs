@@ -2,7 +2,7 @@
 
 use foldhash::HashSet;
 
-use super::narrator::{count, list, quote};
+use super::narrator::{count, quote};
 use super::{Subject, key};
 use crate::error::Cause;
 use crate::history::{Member, Op};
@@ -57,7 +57,7 @@ pub(crate) fn undecided(
         if !hardships.is_empty() {
             explanation.push(format!(
                 "What makes it hard: {}.",
-                list(hardships.into_iter().map(|hardship| hardship.cause), "and")
+                hardships.into_iter().map(|hardship| hardship.cause).collect::<Vec<_>>().join("; ")
             ));
         }
         if subject.spec.hints.is_empty() {
@@ -66,7 +66,7 @@ pub(crate) fn undecided(
     }
     remedies.extend(more);
     if !remedies.is_empty() {
-        explanation.push(format!("What would help: {}.", list(remedies.into_iter().map(str::to_owned), "or")));
+        explanation.push(format!("What would help: {}.", remedies.join("; ")));
     }
     Undecided { cause, standing, explanation }
 }

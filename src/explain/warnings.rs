@@ -90,8 +90,9 @@ fn other_initial_state<'a>(subject: &Subject<'a>, culprit: Op<'a>) -> Option<Str
         return None;
     }
     let initial = match subject.model_name {
-        "counter" | "kv" | "set" => {
-            Some(culprit.value().clone()).filter(|value| subject.spec.is_read(culprit) && !value.is_nil())?
+        "counter" | "kv" | "set" if subject.spec.is_read(culprit) && !culprit.value().is_nil() => {
+            let mut begun = subject.not_failed().take_while(|&op| !culprit.returns_before(op));
+            begun.all(|op| key(op) != key(culprit) || subject.spec.is_read(op)).then(|| culprit.value().clone())?
         }
         _ if subject.is_register() => {
             let unwritten =
@@ -172,9 +173,7 @@ fn nil_read_after_write<'a>(subject: &Subject<'a>) -> Option<String> {
 
 fn few_hints(subject: &Subject<'_>) -> Option<String> {
     let system = subject.system?;
-    // Erwin's reads are not meant to carry any.
-    let succeeded =
-        subject.recorded().filter(|&op| op.is_required() && !(system == "erwin" && subject.spec.is_read(op)));
+    let succeeded = subject.recorded().filter(|&op| subject.needs_hints(op));
     let (hinted, all) =
         succeeded.fold((0, 0), |(hinted, all), op| (hinted + usize::from(subject.spec.is_hinted(op)), all + 1));
     (2 * hinted < all).then(|| {

@@ -38,7 +38,7 @@ impl<'a> Object<'a> for Counter<'_, 'a> {
             narrator.say(format!(
                 "It follows {certainly} for certain and {possibly} more at most, which leaves the counter {range}."
             ));
-            narrator.edges(Vec::from_iter(sure.last().map(|&add| (add, read))).as_slice());
+            narrator.edges(sure.last().filter(|_| seen < least).map(|&add| (add, read)).as_slice());
             return Some(if seen < least {
                 format!("the counter was at least {least}")
             } else {

@@ -61,10 +61,10 @@ impl<'a> Object<'a> for Strings<'_, 'a> {
         let name = narrator.name(lost);
         let gist = match lost.verb() {
             "append" => format!("it lacks the text of {name}"),
-            _ => format!("it does not start with the text of {name}"),
+            _ => format!("it does not start with the string of {name}"),
         };
         narrator.edges(&[(lost, get)]);
-        narrator.say("No put that could come between the two wrote the start of what it saw.".to_owned());
+        narrator.say("No put that it could have seen comes between the two.".to_owned());
         Some(gist)
     }
 }

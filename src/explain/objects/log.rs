@@ -57,9 +57,12 @@ impl<'a> Log<'_, 'a> {
         if index > most {
             return Some(format!("only {} can precede that of {}", count(most - initial, "append"), entry.brief()));
         }
-        narrator.edges(Vec::from_iter(ahead.last().map(|&last| (last, own))).as_slice());
-        let what = if entry.is_nil() { "the end of the log".to_owned() } else { entry.brief() };
-        Some(format!("{what} was at index {least} or later, after {}", count(ahead.len(), "earlier append")))
+        narrator.edges(ahead.last().map(|&last| (last, own)).as_slice());
+        Some(if entry.is_nil() {
+            format!("the log's length was at least {least}")
+        } else {
+            format!("{} was at index {least} or later", entry.brief())
+        })
     }
 }
 

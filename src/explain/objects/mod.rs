@@ -8,7 +8,7 @@ mod log;
 mod mutex;
 mod queue;
 mod register;
-mod register_proof;
+
 mod set;
 
 use super::excerpt::{Allowance, Excerpt};

@@ -55,7 +55,7 @@ impl<'s, 'a> Queue<'s, 'a> {
             return None;
         }
         let value = item.show();
-        let gist = format!("{} took {value} too", narrator.names(&others));
+        let gist = format!("{} took {value} too", narrator.names(&others, "and"));
         narrator.say(match enqueues[..] {
             [enqueue] if copies == 1 => {
                 format!("Only {} can have put {value} in the queue for them.", narrator.name(enqueue))
@@ -91,15 +91,14 @@ impl<'s, 'a> Queue<'s, 'a> {
         narrator.edges(&[(last, behind)]);
         let gist = if takers.is_empty() {
             narrator.say(format!("No dequeue that could come before {} took {value}.", narrator.name(dequeue)));
-            narrator.edges(
-                Vec::from_iter(self.uses(Item::of(last, last.value())).1.pop().map(|later| (dequeue, later)))
-                    .as_slice(),
-            );
+            narrator.edges(self.uses(Item::of(last, last.value())).1.pop().map(|later| (dequeue, later)).as_slice());
             value
         } else {
             let (all, open) = (blockers.len(), count(takers.len(), "unfinished dequeue"));
-            narrator.say(format!("Like {value}, {all} elements in all went in first and are not known to have come out, and only {open} could have taken one."));
-            "another element".to_owned()
+            narrator.say(format!(
+                "In all, {all} such elements are not known to have come out, and only {open} can have taken any."
+            ));
+            "an older element".to_owned()
         };
         Some(if behind.id() == dequeue.id() {
             format!("{gist} was still in the queue")

@@ -3,7 +3,11 @@
 //! In a valid order, the last write before a read wrote the value read. That write is not after the read, and no write
 //! comes between the two. So if every write that passes those tests is kept, the read still finds its value.
 
-use super::{Object, Pool, register_proof};
+mod precedence;
+mod rulings;
+mod telling;
+
+use super::{Object, Pool};
 use crate::explain::excerpt::{Allowance, Excerpt};
 use crate::explain::items::{ByItem, Item};
 use crate::explain::narrator::Narrator;
@@ -37,7 +41,7 @@ impl<'s, 'a> Registers<'s, 'a> {
         // A crashed cas matters only just before the observer, so what it needs is looked for there too.
         let mut wanted = vec![seen];
         let mut next = 0;
-        let mut has_sure_source = false;
+        let mut has_plain_source = false;
         while let Some(&item) = wanted.get(next) {
             for source in self.writers.get(item).filter(|source| source.id() != observer.id()) {
                 allowance.spend(3)?;
@@ -58,8 +62,9 @@ impl<'s, 'a> Registers<'s, 'a> {
                     overwriting.extend(Some(source).filter(|&source| overwrites(source)));
                     excerpt.add(source);
                 }
-                has_sure_source |= next == 0 && source.is_required();
-                for needed in if source.is_required() { Vec::new() } else { subject.seen(source) } {
+                let needs = if source.is_required() { Vec::new() } else { subject.seen(source) };
+                has_plain_source |= next == 0 && needs.is_empty();
+                for needed in needs {
                     if !wanted.contains(&needed) {
                         wanted.push(needed);
                     }
@@ -67,11 +72,10 @@ impl<'s, 'a> Registers<'s, 'a> {
             }
             next += 1;
         }
-        if !has_sure_source {
+        if !has_plain_source {
             // The proof can do without it, but the reader would wonder where the value came from.
-            let is_plausible =
-                |&op: &Op<'a>| op.is_required() && op.id() != observer.id() && !pool.before(observer, op);
-            excerpt.extend(self.writers.get(seen).find(is_plausible));
+            let earlier = self.writers.get(seen).filter(|&op| op.id() != observer.id() && !pool.before(observer, op));
+            excerpt.extend(earlier.min_by_key(|op| !op.is_required()));
         }
         Some(())
     }
@@ -86,6 +90,6 @@ impl<'a> Object<'a> for Registers<'_, 'a> {
     }
 
     fn refute(&self, op: Op<'a>, narrator: &Narrator<'_, 'a>) -> Option<String> {
-        register_proof::refute(self.pool, op, narrator)
+        rulings::refute(self.pool, op, narrator)
     }
 }

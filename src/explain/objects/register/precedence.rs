@@ -6,11 +6,11 @@
 //!                |- read 0 -|      write 1 precedes the read, which saw write 0: so write 1 precedes write 0
 //! ```
 
-use std::collections::VecDeque;
+use std::iter::successors;
 
-use super::Subject;
-use super::items::Item;
-use super::narrator::Narrator;
+use crate::explain::Subject;
+use crate::explain::items::Item;
+use crate::explain::narrator::Narrator;
 use crate::history::Op;
 
 /// In a larger excerpt only single hard edges count, since inference takes the fourth power of its size.
@@ -44,11 +44,19 @@ pub(super) struct Precedence<'s, 'a> {
     /// Whether each operation is known to have taken effect.
     pub happened: Vec<bool>,
     facts: Vec<Fact<'a>>,
+    /// For each node, a bit for each that a hard edge or a fact puts after it. Empty if there are too many to reason about.
+    successors: Vec<u32>,
 }
 
 impl<'s, 'a> Precedence<'s, 'a> {
     pub fn new(subject: &'s Subject<'a>, ops: &'s [Op<'a>]) -> Self {
-        Self { subject, ops, happened: ops.iter().map(|op| op.is_required()).collect(), facts: Vec::new() }
+        let happened = ops.iter().map(|op| op.is_required()).collect();
+        let mut order = Self { subject, ops, happened, facts: Vec::new(), successors: Vec::new() };
+        if ops.len() <= MOST_REASONED {
+            let after = |from| (0..ops.len()).filter(|&to| order.is_hard(from, to)).map(|to| 1 << to).sum();
+            order.successors = (0..ops.len()).map(after).collect();
+        }
+        order
     }
 
     fn is_hard(&self, from: Node, to: Node) -> bool {
@@ -61,26 +69,28 @@ impl<'s, 'a> Precedence<'s, 'a> {
 
     /// The shortest proof that `from` precedes `to`, if both take effect.
     pub fn path(&self, from: Node, to: Node) -> Option<Path> {
-        if self.is_hard(from, to) {
-            return Some(vec![from, to]);
+        if self.successors.is_empty() || from == to {
+            return self.is_hard(from, to).then(|| vec![from, to]);
         }
-        if self.ops.len() > MOST_REASONED || from == to {
-            return None;
-        }
-        let mut reached_from = vec![None; self.ops.len()];
-        let mut queue = VecDeque::from([from]);
-        while let Some(node) = queue.pop_front().filter(|_| reached_from[to].is_none()) {
-            for next in (0..self.ops.len()).filter(|&next| next != from && (self.happened[next] || next == to)) {
-                if reached_from[next].is_none() && (self.is_hard(node, next) || self.fact(node, next).is_some()) {
-                    reached_from[next] = Some(node);
-                    queue.push_back(next);
-                }
+        let (mut reached, mut reached_from) = (1u32 << from, [from; MOST_REASONED]);
+        let mut frontier = reached;
+        while reached & (1 << to) == 0 {
+            let known = reached;
+            for node in nodes(frontier).filter(|&node| node == from || self.happened[node]) {
+                nodes(self.successors[node] & !reached).for_each(|next| reached_from[next] = node);
+                reached |= self.successors[node];
             }
+            frontier = Some(reached & !known).filter(|&new| new != 0)?;
         }
-        reached_from[to]?;
-        let mut path: Path = std::iter::successors(Some(to), |&node| reached_from[node]).collect();
+        let mut path: Path = successors(Some(to), |&node| (node != from).then(|| reached_from[node])).collect();
         path.reverse();
         Some(path)
+    }
+
+    /// About how many sentences the paths take to tell.
+    pub fn length(&self, paths: &[Path]) -> usize {
+        let of_fact = |fact: &Fact<'_>| 2 + self.length(std::slice::from_ref(&fact.premise));
+        paths.iter().flat_map(|path| path.windows(2)).map(|step| self.fact(step[0], step[1]).map_or(1, of_fact)).sum()
     }
 
     /// Draws what follows from a sighting, given the other writes to its place. Returns whether anything was new.
@@ -108,6 +118,7 @@ impl<'s, 'a> Precedence<'s, 'a> {
     fn add(&mut self, from: Node, to: Node, sighting: Sighting<'a>, premise: Path) {
         if self.path(from, to).is_none() {
             self.facts.push(Fact { from, to, sighting, premise });
+            self.successors[from] |= 1 << to;
         }
     }
 
@@ -131,20 +142,23 @@ impl<'s, 'a> Precedence<'s, 'a> {
         self.tell(std::slice::from_ref(&fact.premise), narrator);
         let Sighting { observer, item, source } = fact.sighting;
         let name = |node: Node| narrator.name(self.ops[node]);
-        let saw = format!("The {} that {} saw", item.show(), name(observer));
-        narrator.say(match source {
-            Some(source) if (fact.from, fact.to) == (source, observer) => {
-                format!("{saw} can only be that of {}, which therefore precedes it.", name(source))
-            }
-            Some(source) => {
-                format!(
-                    "{saw} can only be that of {}, so {} precedes {}.",
-                    name(source),
-                    name(fact.from),
-                    name(fact.to)
-                )
-            }
-            None => format!("{saw} can only be the initial value, so it precedes {}.", name(fact.to)),
-        });
+        let seen = || match item.place.register {
+            Some(_) => format!("the {} of {}", item.show(), name(observer)),
+            None => name(observer),
+        };
+        let explanation = source.map_or_else(|| "the initial value".to_owned(), name);
+        narrator.say(format!(
+            "Only {explanation} can explain {}, so {} precedes {}.",
+            seen(),
+            name(fact.from),
+            name(fact.to)
+        ));
     }
+}
+
+/// The nodes whose bits are set.
+fn nodes(set: u32) -> impl Iterator<Item = Node> {
+    successors(Some(set), |rest| Some(rest & rest.wrapping_sub(1)))
+        .take_while(|&rest| rest != 0)
+        .map(|rest| rest.trailing_zeros() as Node)
 }

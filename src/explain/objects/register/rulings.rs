@@ -1,38 +1,46 @@
 //! Proving that a register's operation cannot have seen its value, by ruling out each write of it in turn.
 
-use super::Pool;
+use super::precedence::{MOST_REASONED, Node, Path, Precedence, Sighting};
+use super::telling::Telling;
 use crate::explain::Subject;
 use crate::explain::items::{Item, Place};
-use crate::explain::narrator::{Narrator, count};
-use crate::explain::precedence::{MOST_REASONED, Node, Path, Precedence, Sighting};
+use crate::explain::narrator::Narrator;
+use crate::explain::objects::Pool;
 use crate::history::Op;
 
-/// Sources that get sentences of their own.
-const SOURCES_TOLD: usize = 3;
 /// In a larger excerpt, pairing each source with each write would take too long.
-const MOST_OPERATIONS: usize = 2000;
+const MOST_OPERATIONS: usize = 200;
 
 /// A write of the value seen; `None` is the initial state.
 type Source = Option<Node>;
 
 /// Why a source does not explain what an operation saw.
-enum Obstacle<'a> {
+#[derive(PartialEq)]
+pub(super) enum Obstacle<'a> {
     /// The source comes after the operation.
     Later,
     /// These writes come between the two.
     Overwritten(Vec<Node>),
     /// This operation comes between the two, and saw another value.
-    Gone(Node, Item<'a>),
+    Gone(Node),
     /// Both this write and the operation would have to come straight after the source.
     Taken(Node),
     /// The source is a crashed cas, and nothing can have given it this value in time.
     Unfed(Item<'a>),
 }
 
-struct Ruling<'a> {
-    source: Source,
-    obstacle: Obstacle<'a>,
-    paths: Vec<Path>,
+pub(super) struct Ruling<'a> {
+    pub source: Source,
+    pub obstacle: Obstacle<'a>,
+    pub paths: Vec<Path>,
+}
+
+impl Ruling<'_> {
+    /// Whether single hard edges show it, so that a reader needs no help.
+    pub fn is_plain(&self, order: &Precedence<'_, '_>) -> bool {
+        matches!(self.obstacle, Obstacle::Later | Obstacle::Overwritten(_))
+            && self.paths.iter().all(|path| order.length(std::slice::from_ref(path)) <= 1)
+    }
 }
 
 struct Reasoner<'s, 'a> {
@@ -50,7 +58,7 @@ pub(super) fn refute<'a>(pool: Pool<'_, 'a>, op: Op<'a>, narrator: &Narrator<'_,
         for item in subject.seen(op) {
             let rulings = reasoner.sources(observer, item).map(|source| reasoner.rule_out(source, observer, item));
             if let Some(rulings) = rulings.collect::<Option<Vec<_>>>().filter(|rulings| !rulings.is_empty()) {
-                return Some(reasoner.tell(observer, item, &rulings, narrator));
+                return Some(Telling { subject, order: &reasoner.order, narrator, observer, item }.tell(&rulings));
             }
         }
         if ops.len() > MOST_REASONED || !reasoner.learn_from_all_but(observer) {
@@ -95,10 +103,15 @@ impl<'a> Reasoner<'_, 'a> {
     }
 
     fn rule_out(&self, source: Source, observer: Node, item: Item<'a>) -> Option<Ruling<'a>> {
+        let by_writes = self.by_writes(source, observer, item.place);
+        if by_writes.as_ref().is_some_and(|ruling| ruling.is_plain(&self.order)) {
+            return by_writes;
+        }
         let is_fresh = self.subject.window(self.ops[observer]) == 1;
-        self.by_writes(source, observer, item.place)
-            .or_else(|| self.by_another_sighting(source, observer, item).filter(|_| is_fresh))
-            .or_else(|| self.by_rival(source, observer, item))
+        let by_sighting = is_fresh.then(|| self.by_another_sighting(source, observer, item)).flatten();
+        let rulings = [by_writes, by_sighting, self.by_rival(source, observer, item)].into_iter().flatten();
+        rulings
+            .min_by_key(|ruling| self.order.length(&ruling.paths))
             .or_else(|| self.by_hunger(source?, observer, item))
     }
 
@@ -114,7 +127,9 @@ impl<'a> Reasoner<'_, 'a> {
         }
         let window = self.subject.window(self.ops[observer]);
         let between = self.writes(place).filter_map(|write| Some((write, self.between(source, write, observer)?)));
-        let (writes, paths): (Vec<_>, Vec<_>) = between.take(window).unzip();
+        let mut between: Vec<_> = between.collect();
+        between.sort_by_key(|(_, paths)| self.order.length(paths));
+        let (writes, paths): (Vec<_>, Vec<_>) = between.into_iter().take(window).unzip();
         (writes.len() == window).then(|| Ruling {
             source,
             obstacle: Obstacle::Overwritten(writes),
@@ -123,12 +138,17 @@ impl<'a> Reasoner<'_, 'a> {
     }
 
     fn by_another_sighting(&self, source: Source, observer: Node, item: Item<'a>) -> Option<Ruling<'a>> {
-        (0..self.ops.len()).rev().filter(|&node| self.ops[node].is_required()).find_map(|witness| {
-            let is_other = |other: &Item<'_>| other.place == item.place && other.value != item.value;
-            let other = self.subject.seen(self.ops[witness]).into_iter().find(is_other)?;
-            let paths = self.between(source, witness, observer)?.to_vec();
-            Some(Ruling { source, obstacle: Obstacle::Gone(witness, other), paths })
-        })
+        let is_other = |other: &Item<'_>| other.place == item.place && other.value != item.value;
+        let saw_another =
+            |&node: &Node| self.ops[node].is_required() && self.subject.seen(self.ops[node]).iter().any(is_other);
+        let rulings = (0..self.ops.len()).rev().filter(saw_another).filter_map(|witness| {
+            Some(Ruling {
+                source,
+                obstacle: Obstacle::Gone(witness),
+                paths: self.between(source, witness, observer)?.to_vec(),
+            })
+        });
+        rulings.min_by_key(|ruling| self.order.length(&ruling.paths))
     }
 
     fn by_rival(&self, source: Source, observer: Node, item: Item<'a>) -> Option<Ruling<'a>> {
@@ -156,72 +176,5 @@ impl<'a> Reasoner<'_, 'a> {
         }
         let ruling = Ruling { source: Some(cas), obstacle: Obstacle::Unfed(wanted[0]), paths: Vec::new() };
         (!self.order.happened[cas]).then_some(ruling)
-    }
-
-    fn tell(&self, observer: Node, item: Item<'a>, rulings: &[Ruling<'a>], narrator: &Narrator<'_, 'a>) -> String {
-        let value = item.show();
-        let mut told: Vec<_> = rulings.iter().collect();
-        told.sort_by_key(|ruling| matches!(ruling.obstacle, Obstacle::Unfed(_) | Obstacle::Later));
-        told.truncate(SOURCES_TOLD);
-        let spec = self.subject.spec;
-        let others =
-            narrator.members.iter().map(|&member| spec.op(member)).filter(|op| op.id() != self.ops[observer].id());
-        let writers = others.filter(|&op| !spec.is_read(op) && self.subject.written(op).any(|own| own == item));
-        let all = writers.count() + usize::from(self.subject.is_initial(item));
-        for (nth, ruling) in told.iter().enumerate() {
-            let source = match (ruling.source, all, nth) {
-                (None, ..) => format!("The initial value is {value}"),
-                (Some(node), 1, _) => format!("Only {} writes {value}", narrator.name(self.ops[node])),
-                (Some(node), _, 0) => format!("The {value} could be that of {}", narrator.name(self.ops[node])),
-                (Some(node), ..) => format!("It could be that of {}", narrator.name(self.ops[node])),
-            };
-            narrator.say(format!("{source}, but {}.", self.objection(ruling, observer, item, narrator)));
-            self.order.tell(&ruling.paths, narrator);
-        }
-        let rest = all - told.len();
-        if rest > 0 {
-            let is_plain = |ruling: &Ruling<'_>| matches!(ruling.obstacle, Obstacle::Later | Obstacle::Overwritten(_));
-            let untold_are_plain =
-                rulings.iter().all(|ruling| is_plain(ruling) || told.iter().any(|own| own.source == ruling.source));
-            let fate = if untold_are_plain {
-                "was overwritten too, or came too late"
-            } else {
-                "is ruled out in the same ways"
-            };
-            narrator.say(match rest {
-                1 => format!("The one other source of {value} {fate}."),
-                _ => format!("Each of the {rest} other sources of {value} {fate}."),
-            });
-        }
-        match (&told[0].obstacle, self.subject.window(self.ops[observer])) {
-            (Obstacle::Later | Obstacle::Unfed(_), _) => format!("nothing can have written {value} by then"),
-            (Obstacle::Taken(_), _) => format!("two operations replaced the same {value}"),
-            (_, 1) => format!("{value} had been overwritten"),
-            (_, window) => format!("{value} was no longer among the last {}", count(window, "state")),
-        }
-    }
-
-    fn objection(&self, ruling: &Ruling<'a>, observer: Node, item: Item<'a>, narrator: &Narrator<'_, 'a>) -> String {
-        let name = |node: Node| narrator.name(self.ops[node]);
-        let gap = || match ruling.source {
-            Some(_) => format!("between that and {}", name(observer)),
-            None => format!("before {}", name(observer)),
-        };
-        match &ruling.obstacle {
-            Obstacle::Later => format!("that comes after {}", name(observer)),
-            Obstacle::Overwritten(writes) => {
-                let writes: Vec<_> = writes.iter().rev().map(|&node| self.ops[node]).collect();
-                format!("{} {} {}", narrator.names(&writes), if writes.len() == 1 { "comes" } else { "come" }, gap())
-            }
-            Obstacle::Gone(witness, other) => format!("{} saw {} {}", name(*witness), other.show(), gap()),
-            Obstacle::Taken(rival) => format!("{} replaced it, having no other {} to find", name(*rival), item.show()),
-            Obstacle::Unfed(needed) => {
-                format!(
-                    "that unfinished cas needs {}, which the register cannot have held just before {}",
-                    needed.show(),
-                    name(observer)
-                )
-            }
-        }
     }
 }

@@ -1,0 +1,170 @@
+//! The sentences, pinned. After a change, `INSTA_UPDATE=always` rewrites them for review.
+
+use insta::assert_snapshot;
+use pine::{Checker, Model, Op, Value};
+
+use crate::{check, counterexample, explanation, history, index, options, resource};
+
+const HINTS: &str = "consistency linearizable-hints";
+
+fn proof(title: &str, flags: &str, history: &str) -> String {
+    let outcome = check(flags, history);
+    format!(
+        "# {title}\n{}\nCounterexample: {:?}\n",
+        explanation(&outcome).replace(". ", ".\n"),
+        counterexample(&outcome)
+    )
+}
+
+fn of_files(files: &[(&str, &str)]) -> String {
+    files.iter().map(|(name, flags)| proof(name, flags, &resource(name))).collect::<Vec<_>>().join("\n")
+}
+
+fn of_steps(histories: &[(&str, &str)]) -> String {
+    let proofs = histories
+        .iter()
+        .map(|(flags, steps)| proof(format!("{steps} [{flags}]").trim_end_matches(" []"), flags, &history(steps)));
+    proofs.collect::<Vec<_>>().join("\n")
+}
+
+#[test]
+fn the_papers_figures() {
+    let proofs = of_files(&[
+        ("paper/holipaxos-retry", HINTS),
+        ("paper/epaxos-cycle-breaking", HINTS),
+        ("paper/epaxos-missed-operation", HINTS),
+        ("paper/etcd-revisions", HINTS),
+        ("paper/stale-example", ""),
+    ]);
+    assert_snapshot!(proofs);
+}
+
+#[test]
+fn public_bug_reports() {
+    let proofs = of_files(&[
+        ("reports/etcd-15330", ""),
+        ("reports/jepsen-291", ""),
+        ("reports/jepsen-596", ""),
+        ("reports/porcupine-2", ""),
+        ("reports/porcupine-35-misleading-hint", HINTS),
+    ]);
+    assert_snapshot!(proofs);
+}
+
+#[test]
+fn registers() {
+    let proofs = of_steps(&[
+        ("", "0 write 1; 0 write 2; 0 write 1; 0 write 3; 1 read 1"),
+        ("", "0 read 1; 0 write 1"),
+        ("", "0 write 1; 1 begins write 2; 0 read 2; 0 read 1; 1 ok 2"),
+        ("", "0 write 1; 1 begins cas [1 2]; 2 begins cas [1 3]; 1 ok [1 2]; 2 ok [1 3]"),
+        ("", "0 write 1; 1 begins cas [3 1]; 1 info [3 1]; 0 write 2; 0 read 1"),
+        ("", "1 begins write 1; 1 info 1; 0 read 1; 0 write 2; 0 read 1"),
+        ("initial 0", "0 write 1; 1 read 0"),
+        ("", "0 txn [[:write :x 1] [:write :y 1]]; 0 txn [[:write :y 2]]; 1 txn [[:read :x 1] [:read :y 1]]"),
+    ]);
+    assert_snapshot!(proofs);
+}
+
+#[test]
+fn weaker_levels() {
+    let proofs = of_steps(&[
+        ("consistency sequential", "0 write 1; 0 write 2; 1 read 2; 1 read 1"),
+        (
+            "consistency sequential initial 0",
+            "0 write [:x 1]; 0 begins read [:y nil]; 0 ok [:y 0]; 1 write [:y 1]; 1 begins read [:x nil]; 1 ok [:x 0]",
+        ),
+        ("consistency bounded-staleness staleness 2", "0 write 1; 0 write 2; 1 read 1; 0 write 3; 1 read 1"),
+        ("system zookeeper", "0 write 1 :zxid 1; 0 write 2 :zxid 2; 1 read 1 :zxid 2"),
+    ]);
+    assert_snapshot!(proofs);
+}
+
+#[test]
+fn cycles() {
+    let proofs = of_steps(&[
+        (HINTS, "0 write 1 :revision 461; 1 write 2 :revision 457"),
+        (HINTS, "0 write 1 :revision 1; 0 write 2 :revision 2; 1 read 1 :revision 1"),
+    ]);
+    assert_snapshot!(proofs);
+}
+
+#[test]
+fn other_models() {
+    let proofs = of_steps(&[
+        ("", "0 add 1; 0 add 2; 0 add 3; 1 read #{1 3}"),
+        ("", "0 begins add 1; 1 read #{1}; 1 read #{}"),
+        ("", "0 add 1; 0 add 2; 2 begins add 4; 1 read 2"),
+        ("", "0 begins add 1; 1 read 1; 1 read 0"),
+        ("", "0 begins add 2; 1 begins add 4; 2 read 2; 2 read 5"),
+        ("model fifo-queue", "0 enqueue 1; 1 dequeue 1; 0 enqueue 2; 0 enqueue 3; 1 dequeue 3; 1 dequeue 2"),
+        ("model unordered-queue", "0 enqueue 1; 0 enqueue 2; 1 dequeue 1; 2 dequeue 1"),
+        ("model unordered-queue", "0 enqueue 1; 0 enqueue 2; 2 begins dequeue nil; 1 dequeue nil"),
+        ("", "0 acquire nil; 0 release nil; 1 acquire nil; 2 acquire nil"),
+        ("", "0 begins acquire nil; 1 begins acquire nil; 0 ok nil; 1 ok nil"),
+        ("model log", "0 append :a; 0 append :b; 0 append :c; 1 begins read [0 nil]; 1 ok [0 :b]"),
+        (
+            "model log",
+            "0 begins append :a; 1 begins append :b; 2 begins read [0 nil]; 2 ok [0 :a]; 2 begins read [0 nil]; 2 ok [0 :b]",
+        ),
+        ("model kv", r#"0 append "x"; 0 put "a"; 0 append "b"; 0 append "c"; 1 get "ac""#),
+    ]);
+    assert_snapshot!(proofs);
+}
+
+#[test]
+fn final_paths_run_from_the_last_operation_placed_to_the_refusal() {
+    let result = check("", &history("0 write 1; 0 write 2; 1 begins read nil; 0 write 3; 1 ok 1")).data();
+    assert_eq!((index(result.get("op").unwrap()), index(result.get("previous-ok").unwrap())), (7, 6));
+    let step = |step: &Value| format!("{} {}", index(step.get("op").unwrap()), step.get("model").unwrap());
+    let paths = result.get("final-paths").and_then(Value::as_slice).unwrap().iter();
+    let paths: Vec<_> =
+        paths.map(|path| path.as_slice().unwrap().iter().map(step).collect::<Vec<_>>().join(", ")).collect();
+    let expected = [
+        r#"3 {:value 2}, 7 {:msg "can't read 1 in the state 2"}"#,
+        r#"3 {:value 2}, 6 {:value 3}, 7 {:msg "can't read 1 in the state 3"}"#,
+    ];
+    assert_eq!(paths, expected);
+}
+
+/// Tickets are handed out in order.
+struct Tickets;
+
+impl Model for Tickets {
+    type State = i64;
+    type Action = Option<i64>;
+
+    fn initial(&self) -> i64 {
+        0
+    }
+
+    fn action(&self, op: Op<'_>) -> Result<Option<i64>, String> {
+        Ok(op.value().as_i64().filter(|_| op.is_required()))
+    }
+
+    fn is_read(&self, _: &Option<i64>) -> bool {
+        false
+    }
+
+    fn step(&self, next: &mut i64, ticket: &Option<i64>) -> bool {
+        let is_due = ticket.is_none_or(|ticket| ticket == *next);
+        *next += i64::from(is_due);
+        is_due
+    }
+
+    fn show(&self, next: &i64) -> Value {
+        Value::from(*next)
+    }
+
+    fn objection(&self, next: &i64, _: &Option<i64>) -> Option<String> {
+        Some(format!("ticket {next} is next"))
+    }
+}
+
+#[test]
+fn a_users_model_is_quoted_in_its_own_words() {
+    let checker = Checker::new(options("").with_model(Tickets)).unwrap();
+    let outcome = checker.check_str(&history("0 take 0; 1 take 1; 0 take 1; 0 take 2")).unwrap();
+    assert_snapshot!(explanation(&outcome).replace(". ", ".\n"));
+    assert!(outcome.data().get("final-paths").unwrap().to_string().contains(r#"{:msg "ticket 2 is next"}"#));
+}

@@ -1,0 +1,85 @@
+//! Each warning, on the history that earns it and on the nearest one that does not.
+
+use crate::{check, history, resource};
+
+#[track_caller]
+fn assert_warns(flags: &str, history: &str, expected: &str) {
+    let outcome = check(flags, history);
+    assert!(matches!(outcome.warnings(), [only] if only.contains(expected)), "{:?}", outcome.warnings());
+}
+
+#[track_caller]
+fn assert_quiet(flags: &str, history: &str) {
+    assert_eq!(check(flags, history).warnings(), [""; 0]);
+}
+
+#[test]
+fn a_value_that_only_a_failure_wrote() {
+    assert_warns(
+        "",
+        &resource("reports/jepsen-596"),
+        "only by :write 77 (index 3, line 4), which is a :fail. Should that be :info?",
+    );
+    assert_warns("", &history("0 add 1; 0 begins add 2; 0 fail 2; 1 read #{1 2}"), "added only by :add 2");
+    assert_quiet("", &resource("reports/jepsen-596-as-info"));
+    assert_quiet("", &history("0 write 1; 1 read 2; 0 begins write 2; 0 fail 2"));
+    assert_quiet("", &history("0 write 2; 0 write 1; 0 begins write 2; 0 fail 2; 1 read 2"));
+}
+
+#[test]
+fn another_initial_state() {
+    assert_warns("", &resource("reports/porcupine-2"), "check with --initial 42.");
+    assert_warns("", &history(r#"0 read "it's"; 0 write 1"#), r#"--initial '"it'\''s"'."#);
+    assert_warns("", &history("0 read 5; 0 add 1"), "--initial 5.");
+    assert_warns("", &history("0 txn [[:read :x 0]]"), "--initial '{:x 0}'.");
+    assert_quiet("initial 42", &resource("reports/porcupine-2"));
+    assert_quiet("", &history("0 write 1; 0 read 42"));
+    assert_quiet("initial 0", &history("0 read 0; 0 read 42"));
+}
+
+#[test]
+fn a_value_of_another_type() {
+    assert_warns(
+        "",
+        &history(r#"0 write 6; 0 read "6""#),
+        r#"The "6" that :read "6" (index 3, line 4) saw does not equal the 6 of"#,
+    );
+    assert_warns("", &history("0 write 6; 0 read 6.0"), "does not equal the 6 of");
+    assert_warns("", &history(r#"0 add "a"; 0 read #{:a}"#), r#"does not equal the "a" of"#);
+    assert_quiet("", &history(r#"0 write 6; 0 read "7""#));
+    assert_quiet("", &resource("reports/knossos-14"));
+}
+
+#[test]
+fn nothing_to_check() {
+    assert_warns("", "[]", "The history has no operations");
+    assert_warns(
+        "",
+        &history("0 begins write 1; 0 fail 1; 0 begins read nil; 0 info nil"),
+        "No operation succeeded (2 invoked)",
+    );
+    assert_warns("", &history("0 write 1; 0 begins read nil; 0 fail nil"), "No read succeeded");
+    assert_quiet("", &history("0 write 1; 0 begins read nil; 0 fail nil; 0 read 1"));
+    assert_quiet("", &history("0 write 1; 0 cas [1 2]; 0 begins read nil; 0 fail nil"));
+}
+
+#[test]
+fn nil_after_a_write() {
+    let lost = history("0 write 1; 1 read nil; 1 read nil");
+    assert_warns("", &lost, "2 reads saw nil after a write had completed");
+    assert_warns("", &history("0 txn [[:write :x 1]]; 0 txn [[:read :x nil]]"), "1 read saw nil");
+    assert_quiet("nil-reads strict", &lost);
+    assert_quiet("consistency sequential", &lost);
+    assert_quiet("consistency bounded-staleness staleness 2", &lost);
+    assert_quiet("", &history("1 begins read nil; 0 write 1; 1 ok nil"));
+    assert_quiet("", &history("0 write 1; 0 write nil; 1 read nil"));
+    assert_quiet("", &history("0 write [:x 1]; 1 begins read [:y nil]; 1 ok [:y nil]"));
+}
+
+#[test]
+fn few_hints() {
+    let sparse = history("0 write 1 :revision 1; 0 write 2; 1 read 2");
+    assert_warns("system etcd", &sparse, "Only 1 of the 3 :ok operations carry etcd hints");
+    assert_quiet("", &sparse);
+    assert_quiet("system etcd", &history("0 write 1 :revision 1; 0 write 2 :revision 2; 1 read 2"));
+}
