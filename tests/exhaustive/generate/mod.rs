@@ -1,0 +1,107 @@
+//! Seeded histories: a correct serial run, given faults, then spread over time and processes.
+
+mod calls;
+mod hints;
+mod timing;
+
+use fastrand::Rng;
+
+use crate::case::{Case, Ending, Fields, Model, ORACLES, Operation, Rules};
+use crate::reference::models;
+use calls::Workload;
+
+/// What a test wants to cover. All else is drawn.
+#[derive(Clone, Copy)]
+pub struct Theme<'a> {
+    pub models: &'a [Model],
+    pub levels: &'a [&'static str],
+    /// Empty for no hints.
+    pub systems: &'a [&'static str],
+    pub own_oracle: bool,
+    pub own_validity: bool,
+}
+
+fn percent(rng: &mut Rng, chance: u32) -> bool {
+    rng.u32(..100) < chance
+}
+
+fn pick<T: Clone>(rng: &mut Rng, choices: &[T]) -> T {
+    choices[rng.usize(..choices.len())].clone()
+}
+
+pub fn case(theme: Theme<'_>, seed: u64) -> Case {
+    let rng = &mut Rng::with_seed(seed);
+    let rules = rules(theme, rng);
+    // A longer history is quick to search if few operations overlap and the state forgets the order of its writes.
+    let forgets = !matches!(rules.model, Model::Log | Model::FifoQueue | Model::UnorderedQueue | Model::Stack);
+    let is_long = rules.level == "linearizable" && forgets && percent(rng, 15);
+    let length = if is_long { rng.usize(12..=24) } else { rng.usize(2..=11).max(rng.usize(2..=9)) };
+    let mut case = Case { operations: serial_run(&rules, length, is_long, rng), rules };
+    timing::spread(&mut case, is_long, rng);
+    hints::attach(&mut case, rng);
+    case.operations.sort_by_key(|op| op.invoked);
+    case
+}
+
+fn rules(theme: Theme<'_>, rng: &mut Rng) -> Rules {
+    let system = (!theme.systems.is_empty()).then(|| pick(rng, theme.systems));
+    let model = if system == Some("erwin") { Model::Log } else { pick(rng, theme.models) };
+    let level = pick(rng, theme.levels);
+    let extra_orders = if level == "linearizable" { 0 } else { pick(rng, &[0, 0, 0, 1, 1, 2]) };
+    Rules {
+        model,
+        initial: percent(rng, 25).then(|| calls::initial(model, rng)).flatten(),
+        strict_nil: rng.bool(),
+        level,
+        staleness: if level == "bounded-staleness" { pick(rng, &[1, 2, 2, 2, 3, 4]) } else { 1 },
+        orders: (0..extra_orders).map(|_| pick(rng, &ORACLES)).collect(),
+        system,
+        global_hints: (system.is_some() || theme.own_oracle) && percent(rng, 40),
+        keyed: percent(rng, 30),
+        own_oracle: theme.own_oracle,
+        own_validity: theme.own_validity,
+    }
+}
+
+/// The operations in the order in which they took effect, or would have.
+fn serial_run(rules: &Rules, length: usize, is_long: bool, rng: &mut Rng) -> Vec<Operation> {
+    let keys = if rules.keyed { pick(rng, &[1, 2, 2, 2, 3]) } else { 1 };
+    let crashes = if is_long { pick(rng, &[0, 10]) } else { pick(rng, &[0, 0, 10, 25, 50]) };
+    let faults = pick(rng, &[0, 1, 2, 2, 3, 4]) * 100 / length.max(4) as u32;
+    let mut workload = Workload::new(rules, rng);
+    let mut pasts = vec![vec![models::initial(rules)]; keys];
+    let mut operations = Vec::new();
+    for _ in 0..length {
+        let key = rng.usize(..keys);
+        let past = &mut pasts[key];
+        let newest = past[past.len() - 1].clone();
+        let lag = if percent(rng, faults * 2) { rng.usize(1..=rules.staleness + 1) } else { 0 };
+        let seen = &past[past.len().saturating_sub(lag + 1)];
+        let mut call = workload.call(seen, rng);
+        if percent(rng, faults / 2) {
+            workload.garble(&mut call, rng);
+        }
+        let ending = match () {
+            () if percent(rng, crashes) => pick(rng, &[Ending::Info, Ending::Info, Ending::Missing]),
+            () if percent(rng, 4) => Ending::Fail,
+            () => Ending::Ok,
+        };
+        // A fault loses an acknowledged write, applies a failed one, or applies one twice.
+        let effects = match ending {
+            Ending::Ok if percent(rng, faults / 2) => pick(rng, &[0, 0, 2]),
+            Ending::Ok => 1,
+            Ending::Fail => usize::from(percent(rng, faults)),
+            Ending::Info | Ending::Missing => usize::from(percent(rng, 70)),
+        };
+        let mut state = newest;
+        for _ in 0..if call.is_read() { 0 } else { effects } {
+            state = models::step(rules, &state, &call, true).pop().unwrap_or(state);
+            past.push(state.clone());
+        }
+        let (invocation_fields, completion_fields) = (Fields::new(), Fields::new());
+        let operation =
+            Operation { process: 0, key, call, ending, invoked: 0, completed: 0, invocation_fields, completion_fields };
+        operations.push(operation);
+    }
+    operations
+}

@@ -1,0 +1,35 @@
+//! Pine against an exhaustive search, on seeded small histories.
+//!
+//! `PINE_CASES=100` runs a hundred times as many, and `PINE_SEED=N` starts from another seed.
+
+mod case;
+mod data;
+mod generate;
+mod own;
+mod reference;
+mod shrinking;
+mod verdicts;
+
+use case::{BUILT_IN_MODELS, Case, LEVELS};
+use generate::Theme;
+use pine::{Checker, Options, Outcome, Value};
+
+const EVERYTHING: Theme<'static> =
+    Theme { models: &BUILT_IN_MODELS, levels: &LEVELS, systems: &[], own_oracle: false, own_validity: false };
+
+fn cases(theme: Theme<'_>, usual_count: u64) -> impl Iterator<Item = Case> {
+    let setting = |name| std::env::var(name).ok().map(|text: String| text.parse::<u64>().expect("a whole number"));
+    let first = setting("PINE_SEED").unwrap_or(0);
+    (first..first + usual_count * setting("PINE_CASES").unwrap_or(1)).map(move |seed| generate::case(theme, seed))
+}
+
+fn check(case: &Case, history: &str) -> Outcome {
+    let with_flag = |options: Options, (name, value): (&str, String)| options.with(name, &value);
+    let options = case.rules.flags().into_iter().try_fold(own::options(&case.rules), with_flag);
+    let outcome = options.and_then(Checker::new).and_then(|checker| checker.check_str(history));
+    outcome.unwrap_or_else(|error| panic!("{error}\n{history}\nin\n{case}"))
+}
+
+fn index(event: &Value) -> usize {
+    event.get("index").and_then(Value::as_i64).expect("an event has an index") as usize
+}

@@ -1,0 +1,120 @@
+//! A counterexample fails for a reason that the whole history shares, and fails again from its file.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use pine::{Value, Verdict};
+
+use crate::case::{Case, Ending, LEVELS, Model, Operation, SYSTEMS};
+use crate::generate::Theme;
+use crate::reference::{self, Role};
+use crate::{EVERYTHING, cases, check, index};
+
+/// Saving a report is slow beside a check.
+const SAVED_ONE_IN: usize = 8;
+
+fn assert_sound_shrinking(theme: Theme<'_>, usual_count: u64) {
+    let (mut shrunk, mut failures) = (0, 0);
+    for case in cases(theme, usual_count) {
+        let outcome = check(&case, &case.history());
+        if outcome.verdict() != Verdict::Invalid {
+            continue;
+        }
+        let result = outcome.data();
+        let kept: BTreeSet<_> =
+            result.get("counterexample").and_then(Value::as_slice).unwrap().iter().map(index).collect();
+        let is_kept = |op: &Operation| kept.contains(&op.invoked) || kept.contains(&op.completed);
+        let culprit = index(result.get("op").unwrap());
+        assert!(kept.contains(&culprit), "the counterexample {kept:?} lacks :op {culprit} of\n{case}");
+        assert!(!reference::is_valid(&case.retain(is_kept)), "{kept:?} is valid by itself:\n{outcome}\n{case}");
+        let is_sound = cannot_be_rescued(&case, is_kept)
+            || case.rules.model == Model::Mutex && drops_whole_pairs(&case, is_kept, culprit);
+        assert!(is_sound, "what {kept:?} leaves out would explain it:\n{outcome}\n{case}");
+        assert!(
+            result.get("explanation").and_then(Value::as_str).is_some_and(|text| text.contains(" is impossible: ")),
+            "{outcome}\n{case}"
+        );
+        assert!(
+            outcome.warnings().iter().all(|warning| !warning.contains("explaining it failed")),
+            "{:?}\n{case}",
+            outcome.warnings()
+        );
+        assert_edges_hold(&case, &result, &kept);
+        if let Some(valid) = result.get("valid-without-hints?").filter(|_| !case.rules.keyed) {
+            assert_eq!(valid.as_bool(), Some(reference::is_valid(&case.without_hints())), "without hints:\n{case}");
+        }
+        if failures % SAVED_ONE_IN == 0 {
+            let folder = tempfile::tempdir().unwrap();
+            outcome.write_report(folder.path()).unwrap();
+            let saved = std::fs::read_to_string(folder.path().join("counterexample.edn")).unwrap();
+            assert_eq!(check(&case, &saved).verdict(), Verdict::Invalid, "saved as\n{saved}\nfrom\n{case}");
+        }
+        failures += 1;
+        shrunk += usize::from(case.operations.iter().any(|op| op.ending == Ending::Ok && !is_kept(op)));
+    }
+    assert!(3 * shrunk > failures, "only {shrunk} of {failures} counterexamples leave anything out");
+}
+
+/// The rule of shrinking, in a form that an invalid history can test: the excerpt fails whichever of the other
+/// operations are put back. One that had dropped the write that explains a read would pass with that write.
+fn cannot_be_rescued(case: &Case, is_kept: impl Fn(&Operation) -> bool) -> bool {
+    let role = |op: &Operation| match Role::recorded(op) {
+        Role::Required if !is_kept(op) => Role::Spare,
+        role => role,
+    };
+    !reference::is_valid_with(case, role)
+}
+
+/// A mutex's operations can only be put back in pairs, so its rule is that they go in pairs, the earliest first.
+fn drops_whole_pairs(case: &Case, is_kept: impl Fn(&Operation) -> bool, culprit: usize) -> bool {
+    let end = if case.rules.keeps_real_time() { culprit } else { usize::MAX };
+    let fates = |key, f| {
+        let done = case.retain(|op| op.key == key && op.call.f == f && op.ending == Ending::Ok && op.completed <= end);
+        let fates: BTreeMap<_, _> = done.operations.iter().map(|op| (op.completed, is_kept(op))).collect();
+        fates.into_values().collect::<Vec<_>>()
+    };
+    let dropped = |fates: &[bool]| fates.iter().filter(|&&is_kept| !is_kept).count();
+    let keeps_crashes = |key| {
+        case.operations
+            .iter()
+            .all(|op| op.key != key || op.invoked > end || Role::recorded(op) != Role::Optional || is_kept(op))
+    };
+    let is_sound = |key| {
+        let (acquires, releases) = (fates(key, "acquire"), fates(key, "release"));
+        acquires.is_sorted() && releases.is_sorted() && dropped(&acquires) == dropped(&releases) && keeps_crashes(key)
+    };
+
+    case.operations.iter().filter(|op| is_kept(op)).all(|op| is_sound(op.key))
+}
+
+fn assert_edges_hold(case: &Case, result: &Value, kept: &BTreeSet<usize>) {
+    for edge in result.get("edges").and_then(Value::as_slice).unwrap() {
+        let [from, to] = ["from", "to"].map(|end| index(edge.get(end).unwrap()));
+        let op = |at| case.operations.iter().find(|op| op.invoked == at || op.completed == at).unwrap();
+        assert!(reference::must_precede(&case.rules, op(from), op(to)), "{from} need not precede {to} in\n{case}");
+        assert!(kept.contains(&from) && kept.contains(&to), "{kept:?} lacks an end of {from} -> {to} in\n{case}");
+    }
+}
+
+#[test]
+fn at_every_level_without_hints() {
+    for level in LEVELS {
+        assert_sound_shrinking(Theme { levels: &[level], ..EVERYTHING }, 2000);
+        assert_sound_shrinking(Theme { levels: &[level], models: &[Model::CasRegister], ..EVERYTHING }, 1000);
+    }
+}
+
+#[test]
+fn at_every_level_with_hints() {
+    for level in LEVELS {
+        let theme = Theme { levels: &[level], systems: &SYSTEMS, ..EVERYTHING };
+        assert_sound_shrinking(theme, 1000);
+        assert_sound_shrinking(Theme { models: &[Model::CasRegister], ..theme }, 1000);
+    }
+}
+
+#[test]
+fn with_a_users_model_oracle_or_validity_rule() {
+    assert_sound_shrinking(Theme { models: &[Model::Stack], ..EVERYTHING }, 500);
+    assert_sound_shrinking(Theme { own_oracle: true, ..EVERYTHING }, 500);
+    assert_sound_shrinking(Theme { own_validity: true, levels: &["linearizable"], ..EVERYTHING }, 500);
+}
