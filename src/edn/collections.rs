@@ -53,7 +53,7 @@ impl Value {
     }
 
     /// None if an item repeats.
-    pub(super) fn distinct_set(items: Vec<Self>) -> Option<Self> {
+    pub(crate) fn distinct_set(items: Vec<Self>) -> Option<Self> {
         (!has_repeats(&items, |item| item)).then(|| Self::heap(Node::Set(items.into())))
     }
 
@@ -101,6 +101,23 @@ fn has_repeats<T>(items: &[T], key: impl Fn(&T) -> &Value) -> bool {
     if items.len() <= FEW {
         return (1..items.len()).any(|i| items[..i].iter().any(|earlier| key(earlier) == key(&items[i])));
     }
+    if let Some(answer) = has_repeated_integers(items.iter().map(&key)) {
+        return answer;
+    }
     let mut seen = HashSet::with_capacity(items.len());
     !items.iter().all(|item| seen.insert(key(item)))
+}
+
+/// The set workload reads thousands of nearby integers at a time, which a bitmap checks faster than hashing.
+/// None if these are anything else.
+fn has_repeated_integers<'a>(mut values: impl ExactSizeIterator<Item = &'a Value> + Clone) -> Option<bool> {
+    let widen = |(low, high): (i64, i64), value: &Value| value.as_i64().map(|n| (low.min(n), high.max(n)));
+    let (low, high) = values.clone().try_fold((i64::MAX, i64::MIN), widen)?;
+    let words = usize::try_from(high.abs_diff(low) / 64).ok().filter(|&words| words < values.len())? + 1;
+    let mut seen = vec![0u64; words];
+    Some(values.any(|value| {
+        let place = value.as_i64().map_or(0, |integer| integer.abs_diff(low));
+        let (word, bit) = (&mut seen[(place / 64) as usize], 1 << (place % 64));
+        std::mem::replace(word, *word | bit) & bit != 0
+    }))
 }

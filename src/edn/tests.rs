@@ -223,6 +223,8 @@ fn errors_name_line_column_and_cause() {
         ("{:a}", "line 1, column 1: this map has a key without a value"),
         ("{1 2 1N 3}", "line 1, column 1: this map has a key twice"),
         ("#{1 1}", "line 1, column 1: this set has an element twice"),
+        ("#{-70 1 2 3 4 5 6 7 8 9 10 11 12 13 -70}", "line 1, column 1: this set has an element twice"),
+        ("#{99999 1 2 3 4 5 6 7 8 9 10 11 12 13 1}", "line 1, column 1: this set has an element twice"),
         ("1/0", "line 1, column 1: \"1/0\" is not a number"),
         ("09", "line 1, column 1: \"09\" is not a number"),
         ("1 2", "line 1, column 3: expected one value, but more follows"),

@@ -174,11 +174,11 @@ impl Value {
     /// The integer, if this is one that fits. Unsigned 64-bit numbers need this.
     #[inline]
     pub fn as_i128(&self) -> Option<i128> {
-        match self.view() {
-            View::Int(integer) => Some(integer.into()),
-            View::BigInt(integer) => integer.try_into().ok(),
-            _ => None,
-        }
+        self.as_i64().map(i128::from).or_else(|| self.as_big_integer()?.try_into().ok())
+    }
+
+    pub(crate) fn as_big_integer(&self) -> Option<&BigInt> {
+        if let View::BigInt(integer) = self.view() { Some(integer) } else { None }
     }
 
     /// The text, if this is a string.
@@ -189,10 +189,6 @@ impl Value {
     /// The name without its colon, if this is a keyword.
     pub fn as_keyword(&self) -> Option<&str> {
         if let View::Keyword(name) = self.view() { Some(name) } else { None }
-    }
-
-    pub(crate) fn foreign_id(&self) -> Option<u64> {
-        if let View::Foreign(id, _) = self.view() { Some(id) } else { None }
     }
 
     /// Roughly the bytes that this value holds beyond its own sixteen, with shared parts counted each time.

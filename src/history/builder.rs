@@ -239,8 +239,8 @@ impl HistoryBuilder {
         }
         let (values, at) = (&mut self.fields[slot].1, operation as usize);
         if at >= values.len() {
-            values.reserve(self.operations.capacity().saturating_sub(values.len()));
-            values.resize_with((at + COLUMN_STEP).min(values.capacity()), Value::default);
+            let _ = values.try_reserve(self.operations.capacity().saturating_sub(values.len()));
+            values.resize_with(values.capacity().clamp(at + 1, at + COLUMN_STEP), Value::default);
         }
         self.value_bytes += value.heap_size();
         values[at] = value;

@@ -97,7 +97,7 @@ fn qualified(namespace: &Value, name: &Value, make: fn(&str) -> Value) -> Option
 }
 
 fn big(integer: &Value) -> Option<BigInt> {
-    if let View::BigInt(big) = integer.view() { Some(big.clone()) } else { integer.as_i64().map(BigInt::from) }
+    integer.as_i64().map(BigInt::from).or_else(|| integer.as_big_integer().cloned())
 }
 
 /// The literal for a pattern, whose bare quotes need a backslash.

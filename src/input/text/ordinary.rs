@@ -52,8 +52,8 @@ struct Cursor<'a>(&'a [u8]);
 const ONES: u64 = u64::MAX / 0xff;
 const HIGH_BITS: u64 = ONES * 0x80;
 
-/// How deep the vectors read here may nest: enough for `[key [old new]]` and a transaction under a key.
-const VECTOR_DEPTH: usize = 3;
+/// How deep the collections read here may nest: enough for `[key [old new]]` and a transaction under a key.
+const COLLECTION_DEPTH: usize = 3;
 
 impl<'a> Cursor<'a> {
     #[inline(always)]
@@ -163,18 +163,24 @@ impl<'a> Cursor<'a> {
         let value;
         (value, *self) = match ahead.scalar() {
             Some(value) => (value, ahead),
-            None => self.compound(VECTOR_DEPTH).or_else(|| self.generally(Reader::value))?,
+            None => self.compound(COLLECTION_DEPTH).or_else(|| self.generally(Reader::value))?,
         };
         Some(value)
     }
 
-    /// A vector of plain values, or a string without escapes.
+    /// A vector or set of plain values, or a string without escapes.
     fn compound(mut self, depth: usize) -> Option<(Value, Self)> {
         if self.eat(b"\"") {
             let (text, rest) = self.0.split_at(memchr::memchr2(b'"', b'\\', self.0)?);
             return Some((str::from_utf8(text).ok()?.into(), Self(rest.strip_prefix(b"\"")?)));
         }
-        (depth > 0 && self.eat(b"[")).then_some(())?;
+        (depth > 0).then_some(())?;
+        if self.eat(b"#{") {
+            let items = vec![self.item(depth)?];
+            let items = self.more_items(items, depth)?;
+            return self.eat(b"}").then(|| Value::distinct_set(items))?.map(|set| (set, self));
+        }
+        self.eat(b"[").then_some(())?;
         let first = self.item(depth)?;
         if self.eat(b"]") {
             return Some((Value::vector([first]), self));
@@ -186,15 +192,20 @@ impl<'a> Cursor<'a> {
         }
         let mut items = Vec::with_capacity(5);
         items.extend([first, second]);
+        let items = self.more_items(items, depth)?;
+        self.eat(b"]").then(|| (Value::vector(items), self))
+    }
+
+    fn more_items(&mut self, mut items: Vec<Value>, depth: usize) -> Option<Vec<Value>> {
         while self.eat(b" ") {
             items.push(self.item(depth)?);
         }
-        self.eat(b"]").then(|| (Value::vector(items), self))
+        Some(items)
     }
 
     #[inline(always)]
     fn item(&mut self, depth: usize) -> Option<Value> {
-        if !matches!(self.0.first()?, b'[' | b'"') {
+        if !matches!(self.0.first()?, b'[' | b'"' | b'#') {
             return self.scalar();
         }
         let value;
