@@ -1,6 +1,7 @@
 """Pine beside its peers on histories that the user supplies."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -99,24 +100,26 @@ def _race_tables(races: list[Race]) -> list[str]:
         [race.name, verdict(race.pine), *map(cost, (race.pine, race.porcupine, race.porcupine_rs)), times(race.lead())]
         for race in races
     ]
-    shared = [race for race in races if not (race.pine.refused or race.porcupine.refused or race.porcupine_rs.refused)]
-    finished = [race for race in shared if race.pine.decided and race.porcupine.decided and race.porcupine_rs.decided]
-
-    def totals(label: str, chosen: list[Race], *, alone: bool) -> list[str]:
-        columns = zip(*((race.pine, race.porcupine, race.porcupine_rs) for race in chosen), strict=True)
-        pine, *peers = (total((alone and run.checking) or run.time for run in runs) for runs in columns)
-        return [label, seconds(pine), *(f"{seconds(peer)}, {times(ratio(peer, pine))}" for peer in peers)]
-
     sums = [
-        totals(label, chosen, alone=alone)
-        for label, chosen, alone in [
-            (f"Whole process, {len(shared)} files", shared, False),
-            (f"Whole process, the {len(finished)} that all decide", finished, False),
-            (f"Checking alone, the {len(finished)} that all decide", finished, True),
-        ]
-        if chosen
+        *_totals("Porcupine", [(race.pine, race.porcupine) for race in races]),
+        *_totals("porcupine-rs", [(race.pine, race.porcupine_rs) for race in races]),
     ]
     return [
         table(["History", "Verdict", "Pine", "Porcupine", "porcupine-rs", "Faster peer / Pine"], whole),
-        table(["Total", "Pine", "Porcupine", "porcupine-rs"], sums),
+        table(["Total", "Files", "Pine", "The peer", "Ratio"], sums),
     ]
+
+
+def _totals(peer_name: str, pairs: list[tuple[Run, Run]]) -> Iterator[list[str]]:
+    whole = [(pine.time, peer.time) for pine, peer in pairs if not (pine.refused or peer.refused)]
+    alone = [(pine.checking, peer.checking) for pine, peer in pairs if pine.checking and peer.checking]
+    for label, figures in (("whole process", whole), ("checking alone, where both decide", alone)):
+        if figures:
+            ours, theirs = map(total, zip(*figures, strict=True))
+            yield [
+                f"{peer_name}, {label}",
+                str(len(figures)),
+                seconds(ours),
+                seconds(theirs),
+                times(ratio(theirs, ours)),
+            ]
