@@ -19,7 +19,7 @@ if ! command -v javac >/dev/null || ! command -v mvn >/dev/null; then
 fi
 
 maven() {
-    mvn --batch-mode --quiet -Dstyle.color=never "$@"
+    MAVEN_OPTS="-XX:TieredStopAtLevel=1 -Djansi.noreset=true ${MAVEN_OPTS:-}" mvn --batch-mode --quiet "$@"
 }
 
 # Prints the class path of Clojure and of the libraries that the tests use.

@@ -89,7 +89,7 @@
 
 (defn- report
   [choice]
-  (cond (or (nil? choice) (boolean? choice))                                     choice
+  (cond (or (nil? choice) (boolean? choice))                                  choice
         (or (string? choice) (instance? File choice) (instance? Path choice)) (str choice)
         :else (refuse ":report must be true, false or a folder, not " (pr-str choice))))
 

@@ -1,6 +1,7 @@
 (ns ^:no-doc pine.impl.run
   "Carries out a plan on one history."
-  (:import (pine.bridge Host)))
+  (:import (clojure.lang MapEntry)
+           (pine.bridge Host)))
 
 (set! *warn-on-reflection* true)
 
@@ -15,7 +16,7 @@
 (defn- tuples?
   "Whether the history starts with a jepsen.independent tuple. The walk refuses a mixture."
   [history]
-  (reduce (fn [_ op] (reduced (map-entry? (:value op)))) false (invocations history)))
+  (reduce (fn [_ op] (reduced (instance? MapEntry (:value op)))) false (invocations history)))
 
 (defn- looks-keyed?
   "Whether the values look like tuples that were printed and read back, and so became vectors."
@@ -39,7 +40,8 @@
     (catch OutOfMemoryError _
       {:valid?      :unknown
        :cause       :out-of-memory
-       :explanation ["The JVM ran out of heap. Give it more with -Xmx, or set a :memory-limit below it."]})))
+       :explanation "The JVM ran out of heap. Give it more with -Xmx."
+       :warnings    []})))
 
 (defn check
   "Returns the result. Writes a report into `folder`, if there is one and the plan calls for it."
