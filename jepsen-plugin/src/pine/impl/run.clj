@@ -19,14 +19,14 @@
   (reduce (fn [_ op] (reduced (instance? MapEntry (:value op)))) false (invocations history)))
 
 (defn- looks-keyed?
-  "Whether the values look like tuples that were printed and read back, and so became vectors."
+  "Whether the first values look like tuples that were printed and read back, and so became vectors."
   [history]
   (reduce (fn [keyed-read? {:keys [f value]}]
             (if (and (vector? value) (= 2 (count value)))
               (or keyed-read? (and (#{:read :get} f) (some? (first value)) (nil? (peek value))))
               (reduced false)))
           false
-          (invocations history)))
+          (eduction (take 1000) (invocations history))))
 
 (defn- call-native
   [request callbacks history]
