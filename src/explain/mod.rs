@@ -22,6 +22,8 @@ mod paths;
 mod proof;
 mod saved;
 mod shrink;
+#[cfg(test)]
+mod tests;
 mod undecided;
 mod warnings;
 

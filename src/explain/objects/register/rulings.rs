@@ -139,8 +139,10 @@ impl<'a> Reasoner<'_, 'a> {
 
     fn by_another_sighting(&self, source: Source, observer: Node, item: Item<'a>) -> Option<Ruling<'a>> {
         let is_other = |other: &Item<'_>| other.place == item.place && other.value != item.value;
+        // A read that may be stale says nothing about the newest state.
+        let is_reliable = |op: Op<'a>| op.is_required() && self.subject.window(op) == 1;
         let saw_another =
-            |&node: &Node| self.ops[node].is_required() && self.subject.seen(self.ops[node]).iter().any(is_other);
+            |&node: &Node| is_reliable(self.ops[node]) && self.subject.seen(self.ops[node]).iter().any(is_other);
         let rulings = (0..self.ops.len()).rev().filter(saw_another).filter_map(|witness| {
             Some(Ruling {
                 source,

@@ -1,0 +1,92 @@
+//! Only a valid history can test the rule of shrinking to the letter: each of its excerpts must be valid,
+//! and no argument may show one of its operations to be impossible.
+
+use super::excerpt::{Allowance, Excerpt};
+use super::narrator::Narrator;
+use super::{Subject, objects, origin};
+use crate::history::Op;
+use crate::limits::Budget;
+use crate::model::{Acceptance, MODELS};
+use crate::order::{Fields, LEVELS, Level, SYSTEMS};
+use crate::search::{self, Answer, Spec};
+use crate::{Checker, Options, Verdict};
+
+const SEEDS: u64 = 40;
+const STALENESS: usize = 3;
+
+#[test]
+fn a_valid_history_has_only_valid_excerpts_and_no_impossible_operation() {
+    let rng = &mut fastrand::Rng::with_seed(0);
+    for (model, level) in MODELS.iter().flat_map(|model| LEVELS.iter().map(move |level| (model.name, level))) {
+        for seed in 0..SEEDS {
+            let system = rng.choice([None, None, Some("etcd")]).flatten();
+            // The revision of a lagging read contradicts real time.
+            let may_lag = matches!(level.name, "sequential" | "ordered-sequential")
+                || level.allows_stale_reads && system.is_none();
+            let lag = if may_lag { STALENESS - 1 } else { 0 };
+            let run = format!(
+                "--model {model} --operations 16 --seed {seed} --lag {lag} --clients {} --keys {} --crashes {} {} {}",
+                rng.usize(2..=4),
+                rng.usize(1..=2),
+                [0.0, 0.2][rng.usize(..2)],
+                ["", "--values 3"][rng.usize(..2)],
+                system.map(|system| format!("--system {system}")).unwrap_or_default(),
+            );
+            let history = simulator::simulate(&run.parse().unwrap()).unwrap().to_string();
+            with_subject(&history, model, level, system, |subject| assert_sound(subject, rng, &run));
+        }
+    }
+}
+
+fn with_subject(
+    text: &str,
+    model_name: &'static str,
+    level: &Level,
+    system: Option<&str>,
+    test: impl FnOnce(&Subject<'_>),
+) {
+    let mut options = Options::default().with("model", model_name).unwrap();
+    options.set("consistency", &format!("{}{}", level.name, if system.is_some() { "-hints" } else { "" })).unwrap();
+    options.staleness = level.allows_stale_reads.then_some(STALENESS);
+    let outcome = Checker::new(options).unwrap().check_str(text).unwrap();
+    assert_eq!(outcome.verdict(), Verdict::Valid, "{}\n{text}", level.name);
+
+    let checked = outcome.checked.unwrap();
+    let (history, model) = (&checked.history, checked.model.as_ref());
+    let is_read = |id| model.is_read(Op::of(history, id)).unwrap();
+    let reads: Vec<_> = (0..history.operations.len() as u32).map(is_read).collect();
+    let row = SYSTEMS.iter().find(|row| Some(row.name) == system);
+    let rules = row.map(|row| (row.rules)(Fields { history, columns: &checked.hints, reads: &reads }).unwrap());
+    let spec = Spec {
+        history,
+        model,
+        reads: &reads,
+        clocks: level.clocks,
+        hints: rules.as_deref().unwrap_or_default(),
+        scope: row.unwrap_or(&SYSTEMS[0]).scope,
+        acceptance: if level.allows_stale_reads { Acceptance::Stale(STALENESS) } else { Acceptance::Latest },
+    };
+    test(&Subject { spec, model_name, level: level.name, system: checked.system, strict_nil: false, initial: None });
+}
+
+fn assert_sound(subject: &Subject<'_>, rng: &mut fastrand::Rng, run: &str) {
+    let budget = Budget::unlimited();
+    let pool: Vec<_> = subject.not_failed().collect();
+    let members = Excerpt::of(pool.iter().copied()).members();
+    let required: Vec<_> = pool.iter().copied().filter(|op| op.is_required()).collect();
+    let object = objects::of(subject, &pool);
+    for &op in &required {
+        let more = (0..rng.usize(..3)).map(|_| required[rng.usize(..required.len())]);
+        let mut excerpt = Excerpt::of(more.chain([op]));
+        object.close(&mut excerpt, &Allowance::new(0, &budget)).unwrap();
+        let answer = search::decide(subject.spec, &excerpt.members(), &budget, u64::MAX).unwrap().answer;
+        assert!(matches!(answer, Answer::Valid(_)), "{}, {run}: {:#?}", subject.level, excerpt.ops());
+
+        for cast in [&subject.ops(&excerpt.members()), &pool] {
+            let narrator = Narrator::new(subject, cast, &members);
+            let gist =
+                origin::refute(subject, op, &narrator).or_else(|| objects::of(subject, cast).refute(op, &narrator));
+            assert_eq!(gist, None, "{}, {run}: {op:?}: {:#?}", subject.level, narrator.finish().sentences);
+        }
+    }
+}
