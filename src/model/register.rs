@@ -111,7 +111,7 @@ pub(super) fn of_accesses(
         machine: Box::new(accesses.clone()),
         initial,
         roles,
-        structure: Structure::Register { accesses, values, is_literal },
+        structure: Structure::Register { accesses, values, initial, is_literal },
     }
 }
 

@@ -45,7 +45,7 @@ impl Dag {
         inferred: &Inferred,
         budget: &Budget,
     ) -> Result<Self, Cause> {
-        let mut edges = Edges::new(ops.len(), budget)?;
+        let mut edges = Edges::new(required, budget)?;
         for rule in orders.clocks.rules(orders.reads) {
             ladder::add_edges(&rule, Scope::Global, ops, &mut edges)?;
         }
@@ -145,15 +145,19 @@ fn forerunners(edges: &[(u32, u32)], nodes: usize, required: &[bool]) -> Adjacen
 pub(super) struct Edges<'a> {
     list: Vec<(u32, u32)>,
     nodes: usize,
-    operations: usize,
+    required: &'a [bool],
     memory: Reservation,
     budget: &'a Budget,
 }
 
 impl<'a> Edges<'a> {
-    fn new(operations: usize, budget: &'a Budget) -> Result<Self, Cause> {
-        let list = Vec::with_capacity(3 * operations);
-        Ok(Self { list, nodes: operations, operations, memory: budget.reserve(0)?, budget })
+    fn new(required: &'a [bool], budget: &'a Budget) -> Result<Self, Cause> {
+        let list = Vec::with_capacity(3 * required.len());
+        Ok(Self { list, nodes: required.len(), required, memory: budget.reserve(0)?, budget })
+    }
+
+    pub fn is_required(&self, op: u32) -> bool {
+        self.required[op as usize]
     }
 
     pub fn add(&mut self, from: u32, to: u32) {
@@ -193,6 +197,6 @@ impl<'a> Edges<'a> {
         if self.list.len() >= u32::MAX as usize / 2 {
             return Err(Cause::OutOfMemory);
         }
-        self.memory.resize(12 * self.list.len() + 8 * self.nodes + 32 * self.operations)
+        self.memory.resize(12 * self.list.len() + 8 * self.nodes + 32 * self.required.len())
     }
 }

@@ -9,7 +9,7 @@ use crate::error::Cause;
 use crate::history::Op;
 
 /// An operation's index at a height.
-type Step = (i64, u32);
+pub(super) type Step = (i64, u32);
 
 #[derive(Default)]
 struct Ladder {

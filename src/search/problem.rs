@@ -1,11 +1,13 @@
 //! The operations of one search, compiled into flat tables. They are numbered in order of invocation.
 
+use std::cell::OnceCell;
+
 use super::spec::Spec;
 use crate::error::Cause;
-use crate::history::{Member, Op, Position};
+use crate::history::{Member, NEVER, Op, Position};
 use crate::limits::{Budget, Reservation};
 use crate::model::{ANY, Acceptance, Access, Compiled, Fate, Machine, QueueOp, Structure};
-use crate::order::Inferred;
+use crate::order::{Inferred, sort_nearly_sorted};
 
 /// What the tables of a search take for each operation, the DAG and the memo aside.
 const BYTES_PER_OPERATION: usize = 128;
@@ -45,7 +47,9 @@ pub(super) struct Problem<'a> {
     /// Includes the crashed operations that are needed.
     pub required: Vec<bool>,
     pub initial: Vec<u32>,
-    pub classes: u32,
+    /// For one register: the value that it starts with.
+pub initial_value: u32,
+pub classes: u32,
     /// How many values the registers have in all; 0 for other models.
     pub values: u32,
     /// For each key, the number of its register's first value.
@@ -57,7 +61,8 @@ pub(super) struct Problem<'a> {
     pub inferred: Inferred,
     /// Whether the registers' accesses would be the same in any part of the history.
     pub has_literal_accesses: bool,
-    _memory: Reservation,
+    by_return: OnceCell<Vec<(Position, u32)>>,
+_memory: Reservation,
 }
 
 impl<'a> Problem<'a> {
@@ -75,7 +80,7 @@ impl<'a> Problem<'a> {
             nodes: Vec::with_capacity(members.len()),
             required: Vec::with_capacity(members.len()),
             initial: Vec::new(),
-            classes: 0,
+            initial_value: 0, by_return: OnceCell::new(), classes: 0,
             values: 0,
             first_values: Vec::new(),
             ceilings: Vec::new(),
@@ -125,12 +130,14 @@ impl<'a> Problem<'a> {
     }
 
     /// The operations that returned, in that order.
-    pub fn by_return(&self) -> Vec<(Position, u32)> {
-        let returns = self.nodes.iter().zip(0..).map(|(node, op)| (node.returned, op));
-        let mut returns: Vec<_> = returns.filter(|&(at, _)| at != crate::history::NEVER).collect();
-        crate::order::sort_nearly_sorted(&mut returns, |&(at, _)| at);
-        returns
-    }
+pub fn by_return(&self) -> &[(Position, u32)] {
+self.by_return.get_or_init(|| {
+let mut returns = Vec::with_capacity(self.nodes.len());
+returns.extend(self.nodes.iter().zip(0..).map(|(node, op)| (node.returned, op)).filter(|&(at, _)| at != NEVER));
+sort_nearly_sorted(&mut returns, |&(at, _)| at);
+returns
+})
+}
 
     pub fn members(&self, order: impl IntoIterator<Item = u32>) -> Vec<Member> {
         order.into_iter().map(|op| self.ops[op as usize].member()).collect()
@@ -138,7 +145,7 @@ impl<'a> Problem<'a> {
 
     fn add_key(&mut self, compiled: Compiled<'a>) -> Key<'a> {
         let (first_class, first_value) = (self.classes, self.values);
-        if let Structure::Register { values, is_literal, .. } = compiled.structure {
+        if let Structure::Register { values, initial, is_literal, .. } = compiled.structure { self.initial_value = initial;
             self.values += values;
             self.has_literal_accesses &= is_literal;
         }

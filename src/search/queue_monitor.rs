@@ -29,7 +29,7 @@ pub(super) fn decide(problem: &Problem<'_>) -> Option<Result<Vec<u32>, u32>> {
     let mut sweep = Sweep {
         problem,
         is_fifo: *is_fifo,
-        partners: partners(&kinds, &returns),
+        partners: partners(&kinds, returns),
         kinds,
         begun: 0,
         is_placed: vec![false; problem.nodes.len()],
@@ -42,7 +42,7 @@ pub(super) fn decide(problem: &Problem<'_>) -> Option<Result<Vec<u32>, u32>> {
     let enqueues =
         (0..problem.len()).filter(|&op| sweep.is_fifo && matches!(sweep.kinds[op as usize], QueueOp::Enqueue(_)));
     sweep.by_departure = enqueues.map(|op| Reverse((sweep.departure(op).1, op))).collect();
-    Some(returns.into_iter().try_for_each(|(at, op)| sweep.complete(at, op)).map(|()| sweep.order))
+    Some(returns.iter().try_for_each(|&(at, op)| sweep.complete(at, op)).map(|()| sweep.order))
 }
 
 /// Pairs each enqueue with the dequeue that takes its element. Of two dequeues of one element, the later has no partner.

@@ -1,65 +1,105 @@
 //! A linear test that refutes most faulty register histories without a search. It needs real time.
 //!
 //! An operation r that needs v must get it from a write w of v that began before r returned. That cannot be if some
-//! operation lies wholly between w and r and leaves the register holding another value:
+//! operation lies wholly between w and r and leaves the register holding another value; or, where reads may be stale,
+//! if K writes do:
 //!
 //! ```text
 //!   |- write 1 -|  |- write 2, or read 2 -|  |- read 1 -|
 //! ```
+//!
+//! If no required write can be the source, a crashed one is spent, as late as r allows so that it serves as many later
+//! operations as possible. No order can spend fewer, so running out of them is a violation too.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use super::problem::Problem;
-use crate::history::Position;
-use crate::model::ANY;
+use crate::history::{NEVER, Position};
+use crate::model::{ANY, Acceptance};
 
-/// The first operation, by completion, for which every write of the value it needs is ruled out.
+/// A position, shifted to make room for these two.
+type Time = u32;
+const NOT_YET: Time = 0;
+const START: Time = 1;
+
+fn time(at: Position) -> Time {
+    at.saturating_add(START + 1)
+}
+
+#[derive(Clone, Copy, Default)]
+struct Supply {
+    /// The last completion among the writes begun so far.
+    until: Time,
+    /// Crashed writes that have begun and are not spent.
+    crashed: u32,
+}
+
+/// The first operation, by completion, for which every write of the value that it needs is ruled out.
 pub(super) fn find(problem: &Problem<'_>) -> Option<u32> {
-    if !problem.is_plain_register() || !problem.has_one_key() || !problem.spec.in_real_time() {
+    if problem.values == 0 || !problem.has_one_key() || !problem.spec.in_real_time() {
         return None;
     }
-    // Times are offset, so that 0 is "never" and the initial value has a completion before all others.
-    let tick = |at: Position| u64::from(at) + 2;
-    let mut last_write_return = vec![0; problem.values as usize];
-    last_write_return[problem.initial[0] as usize] = 1;
-    let mut witnesses = Witnesses::default();
+    let mut supplies = vec![Supply::default(); problem.values as usize];
+    supplies[problem.initial_value as usize].until = START;
+    let mut witnesses = match problem.spec.acceptance {
+        Acceptance::Stale(states) => Witnesses::LastWrites(BinaryHeap::new(), states),
+        _ => Witnesses::OtherValue { latest: NOT_YET, value: ANY, latest_other: NOT_YET },
+    };
     let mut must_outlast = Vec::with_capacity(problem.nodes.len());
-    for (returned, op) in problem.by_return() {
+    for &(returned, op) in problem.by_return() {
         for node in problem.nodes[must_outlast.len()..].iter().take_while(|node| node.invoked < returned) {
-            must_outlast.push(witnesses.latest_other_than(node.access.needs));
-            if let Some(last) = last_write_return.get_mut(node.access.gives as usize) {
-                *last = tick(node.returned).max(*last);
+            must_outlast.push(witnesses.against(node.access.needs));
+            match supplies.get_mut(node.access.gives as usize) {
+                Some(supply) if node.returned == NEVER => supply.crashed += 1,
+                Some(supply) => supply.until = supply.until.max(time(node.returned)),
+                None => {}
             }
         }
         let node = problem.node(op);
-        if node.access.needs != ANY && last_write_return[node.access.needs as usize] <= must_outlast[op as usize] {
-            return Some(op);
+        if let Some(supply) = supplies.get_mut(node.access.needs as usize).filter(|supply| supply.until <= must_outlast[op as usize]) {
+            let Some(crashed) = supply.crashed.checked_sub(1) else { return Some(op) };
+            *supply = Supply { until: time(returned), crashed };
         }
-        witnesses.add(tick(node.invoked), if node.access.gives == ANY { node.access.needs } else { node.access.gives });
+        let leaves = if node.access.gives == ANY { node.access.needs } else { node.access.gives };
+        witnesses.add(time(node.invoked), leaves, !node.eager);
     }
     None
 }
 
-/// Of the operations that have returned, the last invoked, and the last invoked that left another value than it did.
-#[derive(Default)]
-struct Witnesses {
-    latest: u64,
-    value: u32,
-    latest_other: u64,
+/// The invocations of operations that have returned, which a source must not have returned before.
+enum Witnesses {
+    /// The latest, and the latest that left another value than it did.
+    OtherValue { latest: Time, value: u32, latest_other: Time },
+    /// Those of the K writes invoked last, and K.
+    LastWrites(BinaryHeap<Reverse<Time>>, usize),
 }
 
 impl Witnesses {
-    fn add(&mut self, invoked: u64, value: u32) {
-        if value == ANY {
-            return;
-        }
-        if value != self.value {
-            self.latest_other = self.latest_other.max(self.latest.min(invoked));
-        }
-        if invoked > self.latest {
-            (self.latest, self.value) = (invoked, value);
+    fn add(&mut self, invoked: Time, leaves: u32, is_write: bool) {
+        match self {
+            Self::OtherValue { latest, value, latest_other } if leaves != ANY => {
+                if leaves != *value {
+                    *latest_other = invoked.min(*latest).max(*latest_other);
+                }
+                if invoked > *latest {
+                    (*latest, *value) = (invoked, leaves);
+                }
+            }
+            Self::LastWrites(writes, states) if is_write => {
+                writes.push(Reverse(invoked));
+                if writes.len() > *states {
+                    writes.pop();
+                }
+            }
+            _ => {}
         }
     }
 
-    fn latest_other_than(&self, value: u32) -> u64 {
-        if value == self.value { self.latest_other } else { self.latest }
+    fn against(&self, needed: u32) -> Time {
+        match *self {
+            Self::OtherValue { latest, value, latest_other } => if needed == value { latest_other } else { latest },
+            Self::LastWrites(ref writes, states) => writes.peek().filter(|_| writes.len() == states).map_or(NOT_YET, |first| first.0),
+        }
     }
 }
