@@ -72,7 +72,9 @@ pub(crate) enum Structure {
     /// The accesses are *literal* if they would mean the same among any other operations.
     Register {
         accesses: Vec<Access>,
-        values: u32, initial: u32, is_literal: bool,
+        values: u32,
+        initial: u32,
+        is_literal: bool,
     },
     /// Reads change the machine's state, which counts them. Each source is a write, and an operation that must follow it.
     CountsReads {

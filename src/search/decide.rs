@@ -2,12 +2,14 @@
 
 use super::lookahead::Lookahead;
 use super::partial_order::PartialOrder;
+use super::pool::Rations;
 use super::problem::{Machines, Problem, Variant};
 use super::side_checks::SideChecks;
 use super::spec::{Spec, by_key};
+use super::terrain::Terrain;
 use super::timing::Timing;
 use super::walk::{Progress, Strategy, Walk};
-use super::{Answer, Decision, Effort, Standing, blocks, just_in_time, queue_monitor, replay, stale_read};
+use super::{Answer, Decision, Effort, Standing, blocks, hinted_order, queue_monitor, replay, stale_read};
 use crate::error::{Cause, Error, Halt};
 use crate::history::Member;
 use crate::limits::Budget;
@@ -15,6 +17,14 @@ use crate::order::Dag;
 
 /// Decides whether `members`, in order of invocation, are valid. Running out of steps counts as a timeout.
 pub(crate) fn decide(spec: Spec<'_>, members: &[Member], budget: &Budget, max_steps: u64) -> Result<Decision, Error> {
+    if let Some(order) =
+        hinted_order::guess(spec, members).filter(|order| replay::confirm(spec, members, order, budget).is_ok())
+    {
+        return Ok(Decision {
+            effort: Effort { steps: order.len() as u64, backtracks: 0 },
+            answer: Answer::Valid(order),
+        });
+    }
     let mut solver = Solver { budget, effort: Effort::default() };
     let mut answer =
         solver.solve(spec, members, Task { max_steps, has_side_checks: true, variant: Variant::default() });
@@ -109,50 +119,29 @@ impl Solver<'_> {
         task: Task,
     ) -> Result<Answer, Cause> {
         let end = self.effort.steps.saturating_add(task.max_steps);
-        let first_round = (4 * u64::from(problem.len()) + 256).min(task.max_steps);
-        let own_times = Timing::own();
-        let mut walk_once = |solver: &mut Self, strategy, steps| {
-            let point = PartialOrder::new(problem, machines, dag, &own_times, Lookahead::new(problem, None));
-            let mut walk = Walk::new(point, strategy, solver.budget)?;
-            Ok::<_, Cause>(
-                solver
-                    .run(&mut walk, problem, steps)
-                    .unwrap_or_else(|| Answer::Unknown(Cause::Timeout, walk.standing())),
-            )
-        };
-
+        let mut round = (4 * u64::from(problem.len()) + 256).min(task.max_steps);
         let mut standing = Standing::default();
-        if dag.has_hint_edges() {
-            // A first try without the tables below, which cost more than following good hints does.
-            match walk_once(self, Strategy::General, first_round)? {
+        if let Some(ranks) = blocks::rank_writes(problem, dag) {
+            return self.walk_without_tables(problem, machines, dag, Strategy::Scripted(ranks), u64::MAX);
+        }
+        if dag.has_hint_edges() && problem.inferred.sources.is_empty() {
+            // The tables below cost more than following good hints does.
+            match self.walk_without_tables(problem, machines, dag, Strategy::General, round)? {
                 Answer::Unknown(_, reached) => standing = reached,
                 answer => return Ok(answer),
             }
         }
-        let is_just_in_time = just_in_time::applies(problem, dag);
-        if let Some(ranks) = blocks::rank_writes(problem, dag) {
-            return Ok(match walk_once(self, Strategy::Scripted(ranks), u64::MAX)? {
-                Answer::Invalid(_) if standing.stuck_at.is_some() => Answer::Invalid(standing),
-                answer => answer,
-            });
-        }
-        let has_only_real_time = problem.spec.in_real_time() && !dag.has_hint_edges();
-        let Some(timing) = (if has_only_real_time { Some(Timing::own()) } else { Timing::through(problem, dag) })
-        else {
-            return Ok(Answer::Invalid(standing));
-        };
-
-        let point = PartialOrder::new(problem, machines, dag, &timing, Lookahead::new(problem, Some(&timing)));
-        let mut walk =
-            Walk::new(point, if is_just_in_time { Strategy::JustInTime } else { Strategy::General }, self.budget)?;
-        let mut side_checks = task.has_side_checks.then(|| SideChecks::new(problem, members));
-        let mut round = first_round;
+        let Some(terrain) = Terrain::survey(problem, dag) else { return Ok(Answer::Invalid(standing)) };
+        let mut walk = terrain.walk(machines, Rations::EXACT, self.budget)?;
+        let mut side_checks = SideChecks::new(&terrain, members, task);
         loop {
-            if let Some(answer) = self.run(&mut walk, problem, round) {
+            if let Some(answer) = self.run(&mut walk, round) {
                 return Ok(answer);
             }
-            if let Some(answer) = side_checks.as_mut().and_then(|checks| checks.run(self, walk.standing(), round)) {
-                return Ok(answer);
+            match side_checks.run(self, walk.standing(), round) {
+                Ok(Some(answer)) => return Ok(answer),
+                // A side check that has no room leaves the search to go on alone.
+                Ok(None) | Err(_) => {}
             }
             round = round.saturating_mul(2).min(end.saturating_sub(self.effort.steps));
             if round == 0 {
@@ -161,12 +150,26 @@ impl Solver<'_> {
         }
     }
 
+    fn walk_without_tables<'a>(
+        &mut self,
+        problem: &Problem<'a>,
+        machines: &mut Machines<'a>,
+        dag: &Dag,
+        strategy: Strategy,
+        steps: u64,
+    ) -> Result<Answer, Cause> {
+        let timing = Timing::own();
+        let point = PartialOrder::new(problem, machines, dag, &timing, Lookahead::new(problem, None), Rations::EXACT);
+        let mut walk = Walk::new(point, strategy, self.budget)?;
+        Ok(self.run(&mut walk, steps).unwrap_or_else(|| Answer::Unknown(Cause::Timeout, walk.standing())))
+    }
+
     /// `None` if the walk has only paused.
-    fn run(&mut self, walk: &mut Walk<'_, '_>, problem: &Problem<'_>, steps: u64) -> Option<Answer> {
+    fn run(&mut self, walk: &mut Walk<'_, '_>, steps: u64) -> Option<Answer> {
         let progress = walk.run(steps);
         self.effort += walk.take_effort();
         match progress {
-            Ok(Progress::Found) => Some(Answer::Valid(problem.members(walk.order()))),
+            Ok(Progress::Found) => Some(Answer::Valid(walk.order())),
             Ok(Progress::Exhausted) => Some(Answer::Invalid(walk.standing())),
             Ok(Progress::Paused) => None,
             Err(cause) => Some(Answer::Unknown(cause, walk.standing())),

@@ -3,7 +3,7 @@
 //! The ready required operations are the heads of the clients' chains that nothing blocks, so there is at most one for
 //! each client, and they determine which required operations are placed.
 
-use super::pool::{Pool, Shortages};
+use super::pool::{Pool, Rations, Shortages};
 use super::problem::Problem;
 use crate::order::Dag;
 
@@ -23,12 +23,12 @@ pub(super) struct Frontier<'p> {
 }
 
 impl<'p> Frontier<'p> {
-    pub fn new(problem: &'p Problem<'_>, dag: &'p Dag) -> Self {
+    pub fn new(problem: &'p Problem<'_>, dag: &'p Dag, rations: Rations) -> Self {
         let mut frontier = Self {
             dag,
             required: &problem.required,
             ready: Vec::with_capacity(32),
-            pool: Pool::new(problem, dag),
+            pool: Pool::new(problem, dag, rations),
             slots: vec![NOT_READY; dag.operations],
             blockers: dag.blockers.clone(),
             overtaken: vec![0; if dag.has_optional_source() { dag.nodes() } else { 0 }],

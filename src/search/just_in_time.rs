@@ -110,8 +110,10 @@ pub(super) fn list_late(point: &mut PartialOrder<'_, '_>, moves: &mut Moves) {
     if needs != ANY && can_hide(point, urgent) {
         for &class in point.frontier.pool.giving(needs) {
             if point.frontier.pool.classes[class as usize].access.is_blind()
-                && let Some(op) = point.frontier.next_optional(class, &mut point.shortages)
-                && problem.node(op).invoked < point.cover.until
+                && let Some(op) = point
+                    .frontier
+                    .pool
+                    .next_if(class, &mut point.shortages, |op| problem.node(op).invoked < point.cover.until)
             {
                 moves.list.push(Move::late(tier(0, true), due, op).hidden());
             }

@@ -2,7 +2,7 @@
 
 use super::frontier::Frontier;
 use super::lookahead::Lookahead;
-use super::pool::Shortages;
+use super::pool::{Rations, Shortages};
 use super::problem::{Machines, Problem};
 use super::timing::Timing;
 use crate::history::Position;
@@ -52,6 +52,8 @@ pub(super) struct PartialOrder<'p, 'a> {
     /// The last operation, by completion, that a refused step would have made impossible.
     pub blamed: Option<u32>,
     pub steps: u64,
+    /// Where a generous search has spent what was not there: place in the trail, and class.
+    pub overdrafts: Vec<(usize, Shortages)>,
     machines: &'p mut Machines<'a>,
     is_plain_register: bool,
     trail: Vec<Placed>,
@@ -64,13 +66,14 @@ impl<'p, 'a> PartialOrder<'p, 'a> {
         dag: &'p Dag,
         timing: &'p Timing,
         lookahead: Lookahead,
+        rations: Rations,
     ) -> Self {
         let required_total = problem.required.iter().filter(|&&required| required).count();
         Self {
             problem,
             dag,
             timing,
-            frontier: Frontier::new(problem, dag),
+            frontier: Frontier::new(problem, dag, rations),
             lookahead,
             states: problem.initial.clone(),
             cover: Cover::default(),
@@ -80,6 +83,7 @@ impl<'p, 'a> PartialOrder<'p, 'a> {
             shortages: 0,
             blamed: None,
             steps: 0,
+            overdrafts: Vec::new(),
             machines,
             is_plain_register: problem.is_plain_register(),
             trail: Vec::with_capacity(problem.nodes.len()),
@@ -235,6 +239,9 @@ impl<'p, 'a> PartialOrder<'p, 'a> {
 
     fn push(&mut self, op: u32, state: u32, hidden_before: u32) -> bool {
         let previous = self.change(op, state);
+        if !self.problem.required[op as usize] {
+            self.overdrafts.extend(self.frontier.pool.overdraft(op).map(|class| (self.trail.len(), class)));
+        }
         self.trail.push(Placed { op, state: previous, hidden_before });
         self.required_left -= usize::from(self.problem.required[op as usize]);
         self.lookahead.place(op);
@@ -243,6 +250,7 @@ impl<'p, 'a> PartialOrder<'p, 'a> {
 
     fn undo_last(&mut self) {
         let Some(Placed { op, state, .. }) = self.trail.pop() else { return };
+        self.overdrafts.pop_if(|overdraft| overdraft.0 == self.trail.len());
         self.frontier.unplace(op);
         self.lookahead.unplace(op);
         self.required_left += usize::from(self.problem.required[op as usize]);

@@ -20,6 +20,18 @@ pub(super) const ENTANGLED: Shortages = 1 << 63;
 /// Names a list of spent operations; 0 is the empty one. Lists share their beginnings.
 pub(super) type Spending = u32;
 
+/// Which classes' shortages a search heeds; see [`rationing`](super::rationing).
+#[derive(Clone, Copy)]
+pub(super) struct Rations {
+    pub counted: Shortages,
+    /// Whether the other classes never run out.
+    pub is_generous: bool,
+}
+
+impl Rations {
+    pub const EXACT: Self = Self { counted: Shortages::MAX, is_generous: false };
+}
+
 pub(super) struct Class {
     pub access: Access,
     /// Then it has one member, and placing it may shut others out, or be shut out by them.
@@ -44,6 +56,7 @@ pub(super) struct Pool {
     pub classes: Vec<Class>,
     /// The classes of which some member is or was ready.
     pub live: Vec<u32>,
+    rations: Rations,
     class_of: Vec<u32>,
     /// Each class's invocations, in order.
     members: Vec<Position>,
@@ -57,7 +70,7 @@ pub(super) struct Pool {
 }
 
 impl Pool {
-    pub fn new(problem: &Problem<'_>, dag: &Dag) -> Self {
+    pub fn new(problem: &Problem<'_>, dag: &Dag, rations: Rations) -> Self {
         let is_entangled = |op: u32| dag.is_hint_source(op) || !dag.forerunners(op).is_empty();
         let optional = (0..problem.len()).filter(|&op| !problem.required[op as usize]);
         let mut sorted: Vec<_> = optional.map(|op| (is_entangled(op), problem.node(op).class, op)).collect();
@@ -82,6 +95,7 @@ impl Pool {
             members: sorted.iter().map(|&(_, _, op)| problem.node(op).invoked).collect(),
             arrivals: vec![0; sorted.len()],
             classes,
+            rations,
             class_of,
             live: Vec::new(),
             receipts: Vec::new(),
@@ -105,27 +119,46 @@ impl Pool {
 
     /// The member to spend next, if one is ready. If all that were ready are spent, that is a shortage.
     pub fn next(&self, number: u32, shortages: &mut Shortages) -> Option<u32> {
+        self.next_if(number, shortages, |_| true)
+    }
+
+    /// The same, for a use that only the earlier members are fit for.
+    pub fn next_if(&self, number: u32, shortages: &mut Shortages, is_fit: impl Fn(u32) -> bool) -> Option<u32> {
         let class = &self.classes[number as usize];
-        if class.spent < class.ready {
-            return Some(self.arrivals[(class.start + class.spent) as usize]);
-        }
-        *shortages |= self.shortage(number);
-        None
+        let member =
+            |at: u32| (at < class.ready).then(|| self.arrivals[(class.start + at) as usize]).filter(|&op| is_fit(op));
+        member(class.spent).or_else(|| {
+            *shortages |= self.shortage(number);
+            member(0).filter(|_| self.is_endless(number))
+        })
+    }
+
+    fn is_endless(&self, number: u32) -> bool {
+        self.rations.is_generous && self.rations.counted & self.bit(number) == 0
+    }
+
+    /// The class's bit, if spending this member now would take what is not there.
+    pub fn overdraft(&self, op: u32) -> Option<Shortages> {
+        let number = self.class_of[op as usize];
+        let class = &self.classes[number as usize];
+        (class.spent >= class.ready || self.arrivals[(class.start + class.spent) as usize] != op)
+            .then(|| self.bit(number))
     }
 
     pub fn available(&self, number: u32) -> u32 {
-        self.classes[number as usize].ready - self.classes[number as usize].spent
+        self.classes[number as usize].ready.saturating_sub(self.classes[number as usize].spent)
     }
 
     /// No unspent member of the class, ready or not, is of use before this invocation.
     pub fn earliest_unspent(&self, number: u32) -> Option<Position> {
         let class = &self.classes[number as usize];
-        (class.spent < class.size).then(|| self.members[(class.start + class.spent) as usize])
+        let spent = if self.is_endless(number) { 0 } else { class.spent };
+        (spent < class.size).then(|| self.members[(class.start + spent) as usize])
     }
 
     /// The class's bit, if anything of it is spent.
     pub fn shortage(&self, number: u32) -> Shortages {
-        if self.classes[number as usize].spent > 0 { self.bit(number) } else { 0 }
+        if self.classes[number as usize].spent > 0 { self.bit(number) & self.rations.counted } else { 0 }
     }
 
     fn bit(&self, number: u32) -> Shortages {

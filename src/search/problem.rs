@@ -48,8 +48,8 @@ pub(super) struct Problem<'a> {
     pub required: Vec<bool>,
     pub initial: Vec<u32>,
     /// For one register: the value that it starts with.
-pub initial_value: u32,
-pub classes: u32,
+    pub initial_value: u32,
+    pub classes: u32,
     /// How many values the registers have in all; 0 for other models.
     pub values: u32,
     /// For each key, the number of its register's first value.
@@ -62,7 +62,7 @@ pub classes: u32,
     /// Whether the registers' accesses would be the same in any part of the history.
     pub has_literal_accesses: bool,
     by_return: OnceCell<Vec<(Position, u32)>>,
-_memory: Reservation,
+    _memory: Reservation,
 }
 
 impl<'a> Problem<'a> {
@@ -80,7 +80,9 @@ impl<'a> Problem<'a> {
             nodes: Vec::with_capacity(members.len()),
             required: Vec::with_capacity(members.len()),
             initial: Vec::new(),
-            initial_value: 0, by_return: OnceCell::new(), classes: 0,
+            initial_value: 0,
+            by_return: OnceCell::new(),
+            classes: 0,
             values: 0,
             first_values: Vec::new(),
             ceilings: Vec::new(),
@@ -130,14 +132,16 @@ impl<'a> Problem<'a> {
     }
 
     /// The operations that returned, in that order.
-pub fn by_return(&self) -> &[(Position, u32)] {
-self.by_return.get_or_init(|| {
-let mut returns = Vec::with_capacity(self.nodes.len());
-returns.extend(self.nodes.iter().zip(0..).map(|(node, op)| (node.returned, op)).filter(|&(at, _)| at != NEVER));
-sort_nearly_sorted(&mut returns, |&(at, _)| at);
-returns
-})
-}
+    pub fn by_return(&self) -> &[(Position, u32)] {
+        self.by_return.get_or_init(|| {
+            let mut returns = Vec::with_capacity(self.nodes.len());
+            returns.extend(
+                self.nodes.iter().zip(0..).map(|(node, op)| (node.returned, op)).filter(|&(at, _)| at != NEVER),
+            );
+            sort_nearly_sorted(&mut returns, |&(at, _)| at);
+            returns
+        })
+    }
 
     pub fn members(&self, order: impl IntoIterator<Item = u32>) -> Vec<Member> {
         order.into_iter().map(|op| self.ops[op as usize].member()).collect()
@@ -145,7 +149,8 @@ returns
 
     fn add_key(&mut self, compiled: Compiled<'a>) -> Key<'a> {
         let (first_class, first_value) = (self.classes, self.values);
-        if let Structure::Register { values, initial, is_literal, .. } = compiled.structure { self.initial_value = initial;
+        if let Structure::Register { values, initial, is_literal, .. } = compiled.structure {
+            self.initial_value = initial;
             self.values += values;
             self.has_literal_accesses &= is_literal;
         }

@@ -14,13 +14,14 @@ const STEPS_BETWEEN_POLLS: usize = 256;
 /// An error here is a fault in Pine, never a verdict.
 pub(super) fn confirm(spec: Spec<'_>, members: &[Member], order: &[Member], budget: &Budget) -> Result<(), Halt> {
     let replay = Replay { spec, order, budget };
+    if spec.spans_keys(order) {
+        super::by_key(spec.history, order).iter().try_for_each(|order| replay.is_accepted(order))?;
+    } else {
+        replay.is_accepted(order)?;
+    }
     replay.has_the_operations(members)?;
     replay.keeps_the_clocks()?;
-    spec.hints.iter().try_for_each(|rule| replay.keeps(rule.as_ref()))?;
-    if !spec.spans_keys(order) {
-        return replay.is_accepted(order);
-    }
-    super::by_key(spec.history, order).iter().try_for_each(|order| replay.is_accepted(order))
+    spec.hints.iter().try_for_each(|rule| replay.keeps(rule.as_ref()))
 }
 
 struct Replay<'r> {

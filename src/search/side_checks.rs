@@ -6,8 +6,11 @@
 use super::decide::{Solver, Task};
 use super::locate::prefix;
 use super::problem::{Problem, Variant};
+use super::rationing::Rationing;
 use super::spec::{Spec, by_key};
+use super::terrain::Terrain;
 use super::{Answer, Standing};
+use crate::error::Cause;
 use crate::history::{Member, OpId};
 use crate::model::{ANY, Acceptance};
 use crate::order::{Clock, Clocks};
@@ -16,8 +19,10 @@ use crate::order::{Clock, Clocks};
 const FIRST_WINDOW: usize = 8;
 
 pub(super) struct SideChecks<'p, 'a> {
-    problem: &'p Problem<'a>,
+    terrain: &'p Terrain<'p, 'a>,
     members: &'p [Member],
+    task: Task,
+    rationing: Rationing,
     /// Made on first use: most searches end in their first round.
     open: Option<Vec<Question<'a>>>,
     /// Where the search was stuck, and the least window before it that is not known to be valid.
@@ -32,14 +37,33 @@ struct Question<'a> {
 }
 
 impl<'p, 'a> SideChecks<'p, 'a> {
-    pub fn new(problem: &'p Problem<'a>, members: &'p [Member]) -> Self {
-        Self { problem, members, open: None, window: (None, FIRST_WINDOW) }
+    pub fn new(terrain: &'p Terrain<'p, 'a>, members: &'p [Member], task: Task) -> Self {
+        Self { terrain, members, task, rationing: Rationing::new(), open: None, window: (None, FIRST_WINDOW) }
     }
 
     /// The answer to the main question, if one of these gives it.
-    pub fn run(&mut self, solver: &mut Solver<'_>, standing: Standing, steps: u64) -> Option<Answer> {
+    pub fn run(&mut self, solver: &mut Solver<'_>, standing: Standing, steps: u64) -> Result<Option<Answer>, Cause> {
+        if !self.task.has_side_checks {
+            return Ok(None);
+        }
+        if let Some(answer) = self.ask_questions(solver, steps) {
+            return Ok(Some(answer));
+        }
+        if standing.stuck_at.is_some_and(|stuck_at| self.fails_in_a_window(solver, stuck_at, steps)) {
+            return Ok(Some(Answer::Invalid(standing)));
+        }
+        let problem = self.terrain.problem;
+        // Only the main search's states are checked for reads that write.
+        if !problem.required.contains(&false) || problem.spec.model.reads_may_write() {
+            return Ok(None);
+        }
+        let (_, mut machines) = Problem::new(problem.spec, self.members, self.task.variant, solver.budget)?;
+        self.rationing.run(solver, self.terrain, &mut machines, standing, steps)
+    }
+
+    fn ask_questions(&mut self, solver: &mut Solver<'_>, steps: u64) -> Option<Answer> {
         let mut still_open = Vec::new();
-        for question in self.open.take().unwrap_or_else(|| questions(self.problem.spec, self.members)) {
+        for question in self.open.take().unwrap_or_else(|| questions(self.terrain.problem.spec, self.members)) {
             let members = question.members.as_deref().unwrap_or(self.members);
             let max_steps = (steps / self.members.len().max(1) as u64 + 1).saturating_mul(members.len() as u64);
             match solver.solve(
@@ -54,7 +78,7 @@ impl<'p, 'a> SideChecks<'p, 'a> {
             }
         }
         self.open = Some(still_open);
-        self.fails_in_a_window(solver, standing.stuck_at?, steps).then_some(Answer::Invalid(standing))
+        None
     }
 
     /// Spares a register's search from going back through all that precedes a late fault.
@@ -62,7 +86,7 @@ impl<'p, 'a> SideChecks<'p, 'a> {
     /// A window starts at a write. What returned before that write began is dropped. Of what began before it returned,
     /// a read may see anything and a cas counts as a plain write. The rest follows that write, and so sees only what is kept.
     fn fails_in_a_window(&mut self, solver: &mut Solver<'_>, stuck_at: OpId, steps: u64) -> bool {
-        let (problem, spec) = (self.problem, self.problem.spec);
+        let (problem, spec) = (self.terrain.problem, self.terrain.problem.spec);
         if !problem.is_plain_register()
             || !problem.has_literal_accesses
             || !problem.has_one_key()

@@ -57,7 +57,9 @@ pub(super) fn find(problem: &Problem<'_>) -> Option<u32> {
             }
         }
         let node = problem.node(op);
-        if let Some(supply) = supplies.get_mut(node.access.needs as usize).filter(|supply| supply.until <= must_outlast[op as usize]) {
+        if let Some(supply) =
+            supplies.get_mut(node.access.needs as usize).filter(|supply| supply.until <= must_outlast[op as usize])
+        {
             let Some(crashed) = supply.crashed.checked_sub(1) else { return Some(op) };
             *supply = Supply { until: time(returned), crashed };
         }
@@ -98,8 +100,16 @@ impl Witnesses {
 
     fn against(&self, needed: u32) -> Time {
         match *self {
-            Self::OtherValue { latest, value, latest_other } => if needed == value { latest_other } else { latest },
-            Self::LastWrites(ref writes, states) => writes.peek().filter(|_| writes.len() == states).map_or(NOT_YET, |first| first.0),
+            Self::OtherValue { latest, value, latest_other } => {
+                if needed == value {
+                    latest_other
+                } else {
+                    latest
+                }
+            }
+            Self::LastWrites(ref writes, states) => {
+                writes.peek().filter(|_| writes.len() == states).map_or(NOT_YET, |first| first.0)
+            }
         }
     }
 }

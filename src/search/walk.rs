@@ -6,6 +6,7 @@ use super::partial_order::{Mark, PartialOrder};
 use super::pool::{ENTANGLED, Shortages};
 use super::{Effort, Standing, just_in_time};
 use crate::error::Cause;
+use crate::history::Member;
 use crate::limits::{Budget, Reservation};
 
 const STEPS_BETWEEN_POLLS: u64 = 128;
@@ -157,7 +158,15 @@ impl<'p, 'a> Walk<'p, 'a> {
         if frame.offers != NOBODY {
             moves.list.retain(|next| point.problem.node(next.op).access.needs == frame.offers);
         }
-        if !is_late {
+        if is_late {
+            let overdraws =
+                |op: u32| !point.problem.required[op as usize] && point.frontier.pool.overdraft(op).is_some();
+            moves
+                .list
+                .iter_mut()
+                .filter(|next| overdraws(next.op))
+                .for_each(|next| next.tier = next.tier.saturating_add(128));
+        } else {
             if frame.last_tried.is_none() {
                 frame.favourite = favourite(point.problem, &moves.list).unwrap_or(NOBODY);
             }
@@ -289,8 +298,13 @@ impl<'p, 'a> Walk<'p, 'a> {
     }
 
     /// The order so far: all of it, once it is found.
-    pub fn order(&self) -> Vec<u32> {
-        self.point.operations()
+    pub fn order(&self) -> Vec<Member> {
+        self.point.problem.members(self.point.operations())
+    }
+
+    /// How far into the order so far each overdraft is, and of which class.
+    pub fn overdrafts(&self) -> impl Iterator<Item = (usize, Shortages)> {
+        self.point.overdrafts.iter().copied()
     }
 
     /// The effort since this was last called.
