@@ -133,7 +133,7 @@ impl Solver<'_> {
         }
         let Some(terrain) = Terrain::survey(problem, dag) else { return Ok(Answer::Invalid(standing)) };
         let mut walk = terrain.walk(machines, Rations::EXACT, self.budget)?;
-        let mut side_checks = SideChecks::new(&terrain, members, task);
+        let mut side_checks = SideChecks::new(&terrain, members, task.has_side_checks);
         loop {
             if let Some(answer) = self.run(&mut walk, round) {
                 return Ok(answer);

@@ -79,15 +79,15 @@ impl Moves {
     /// First those that let the most urgent operation happen; then those of which most are left; then the latest crash,
     /// which is the likeliest to have taken effect just now.
     fn list_every_optional(&mut self, point: &mut PartialOrder<'_, '_>) {
-        let refused = point.most_urgent().filter(|&op| point.step(point.state_of(op), op).is_none());
+        let refused = point.refused_urgent();
         for at in 0..point.frontier.pool.live.len() {
             let class = point.frontier.pool.live[at];
             let Some(op) = point.frontier.next_optional(class, &mut point.shortages) else { continue };
             let (node, state) = (point.problem.node(op), point.state_of(op));
             let is_entangled = point.frontier.pool.classes[class as usize].is_entangled;
-            if let Some(next) = point.step(state, op).filter(|&next| next != state) {
-                let helps = |urgent| point.problem.node(urgent).cell == node.cell && point.step(next, urgent).is_some();
-                let group = if is_entangled || refused.is_some_and(helps) { 127 } else { 255 };
+            if point.step(state, op).is_some_and(|next| next != state) {
+                let group =
+                    if is_entangled || refused.is_some_and(|urgent| point.enables(op, urgent)) { 127 } else { 255 };
                 self.list.push(Move::late(
                     group - point.frontier.pool.available(class).min(127) as u8,
                     !node.invoked,

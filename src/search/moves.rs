@@ -94,7 +94,7 @@ impl Moves {
     }
 
     /// Lists the ready required operations: first what is due soonest, or what that needs.
-    pub fn list_required(&mut self, point: &PartialOrder<'_, '_>) {
+    pub fn list_required(&mut self, point: &mut PartialOrder<'_, '_>) {
         let (problem, dag) = (point.problem, point.dag);
         let is_free = !dag.has_optional_source();
         let has_rivals = is_free && problem.spec.in_real_time();
@@ -122,6 +122,12 @@ impl Moves {
                     op,
                 ));
             }
+        }
+        if problem.values == 0
+            && self.list.len() > 1
+            && let Some(urgent) = point.refused_urgent()
+        {
+            self.list.iter_mut().for_each(|next| next.tier += u8::from(!point.enables(next.op, urgent)));
         }
     }
 }

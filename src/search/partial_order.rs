@@ -214,6 +214,17 @@ impl<'p, 'a> PartialOrder<'p, 'a> {
         self.frontier.ready.iter().copied().min_by_key(|&op| (self.timing.due(self.problem, op), op))
     }
 
+    /// The most urgent operation, if the model refuses it now.
+    pub fn refused_urgent(&mut self) -> Option<u32> {
+        self.most_urgent().filter(|&op| self.step(self.state_of(op), op).is_none())
+    }
+
+    /// Whether the model would accept `second` just after `first`.
+    pub fn enables(&mut self, first: u32, second: u32) -> bool {
+        self.problem.node(first).cell == self.problem.node(second).cell
+            && self.step(self.state_of(first), first).is_some_and(|state| self.step(state, second).is_some())
+    }
+
     /// The operations placed, with each hidden one where it belongs.
     pub fn operations(&self) -> Vec<u32> {
         let mut hidden = self.trail.iter().filter(|placed| placed.hidden_before != VISIBLE).peekable();

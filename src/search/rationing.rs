@@ -1,4 +1,4 @@
-//! A side check for histories in which crashed operations run short.
+//! A side check for register histories in which crashed operations run short.
 //!
 //! Many earlier choices change what is left of the crashed operations, few of them matter where the search is stuck,
 //! and the search tries every combination. So count only the classes that matter there, and search twice:
@@ -10,7 +10,7 @@
 
 use super::decide::Solver;
 use super::pool::{ENTANGLED, Rations, Shortages};
-use super::problem::Machines;
+
 use super::terrain::Terrain;
 use super::walk::Progress;
 use super::{Answer, Standing};
@@ -31,15 +31,16 @@ impl Rationing {
         Self { counted: ENTANGLED, needs_more: false, furthest: 0 }
     }
 
-    pub fn run<'a>(
+    pub fn run(
         &mut self,
         solver: &mut Solver<'_>,
-        terrain: &Terrain<'_, 'a>,
-        machines: &mut Machines<'a>,
+        terrain: &Terrain<'_, '_>,
         standing: Standing,
         steps: u64,
     ) -> Result<Option<Answer>, Cause> {
         self.furthest = self.furthest.max(standing.placed);
+        // A plain register's steps need no machine.
+        let machines = &mut Vec::new();
         let end = solver.effort.steps.saturating_add(steps.saturating_mul(2));
         while solver.effort.steps < end {
             let mut generous =

@@ -21,7 +21,7 @@ const FIRST_WINDOW: usize = 8;
 pub(super) struct SideChecks<'p, 'a> {
     terrain: &'p Terrain<'p, 'a>,
     members: &'p [Member],
-    task: Task,
+    is_enabled: bool,
     rationing: Rationing,
     /// Made on first use: most searches end in their first round.
     open: Option<Vec<Question<'a>>>,
@@ -37,13 +37,13 @@ struct Question<'a> {
 }
 
 impl<'p, 'a> SideChecks<'p, 'a> {
-    pub fn new(terrain: &'p Terrain<'p, 'a>, members: &'p [Member], task: Task) -> Self {
-        Self { terrain, members, task, rationing: Rationing::new(), open: None, window: (None, FIRST_WINDOW) }
+    pub fn new(terrain: &'p Terrain<'p, 'a>, members: &'p [Member], is_enabled: bool) -> Self {
+        Self { terrain, members, is_enabled, rationing: Rationing::new(), open: None, window: (None, FIRST_WINDOW) }
     }
 
     /// The answer to the main question, if one of these gives it.
     pub fn run(&mut self, solver: &mut Solver<'_>, standing: Standing, steps: u64) -> Result<Option<Answer>, Cause> {
-        if !self.task.has_side_checks {
+        if !self.is_enabled {
             return Ok(None);
         }
         if let Some(answer) = self.ask_questions(solver, steps) {
@@ -53,12 +53,10 @@ impl<'p, 'a> SideChecks<'p, 'a> {
             return Ok(Some(Answer::Invalid(standing)));
         }
         let problem = self.terrain.problem;
-        // Only the main search's states are checked for reads that write.
-        if !problem.required.contains(&false) || problem.spec.model.reads_may_write() {
+        if !problem.is_plain_register() || !problem.required.contains(&false) {
             return Ok(None);
         }
-        let (_, mut machines) = Problem::new(problem.spec, self.members, self.task.variant, solver.budget)?;
-        self.rationing.run(solver, self.terrain, &mut machines, standing, steps)
+        self.rationing.run(solver, self.terrain, standing, steps)
     }
 
     fn ask_questions(&mut self, solver: &mut Solver<'_>, steps: u64) -> Option<Answer> {
