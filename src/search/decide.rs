@@ -83,16 +83,13 @@ impl Solver<'_> {
 
     fn solve_together(&mut self, spec: Spec<'_>, members: &[Member], task: Task) -> Result<Answer, Cause> {
         let (problem, mut machines) = Problem::new(spec, members, task.variant, self.budget)?;
-        let refuted_at = |op: u32| {
-            Answer::Invalid(Standing { stuck_at: Some(problem.ops[op as usize].id()), ..Standing::default() })
-        };
         if let Some(swept) = queue_monitor::decide(&problem) {
             self.effort.steps += u64::from(problem.len());
-            return Ok(swept.map_or_else(refuted_at, |order| Answer::Valid(problem.members(order))));
+            return Ok(swept.map_or_else(|op| refuted_at(&problem, op), |order| Answer::Valid(problem.members(order))));
         }
         // Hints mostly leave a single order, and trying it is as quick as this test.
         if let Some(op) = spec.hints.is_empty().then(|| stale_read::find(&problem)).flatten() {
-            return Ok(refuted_at(op));
+            return Ok(refuted_at(&problem, op));
         }
         let dag = Dag::build(spec.orders(), &problem.ops, &problem.required, &problem.inferred, self.budget)?;
         let answer = self.search(&problem, &mut machines, &dag, members, task)?;
@@ -132,6 +129,9 @@ impl Solver<'_> {
             }
         }
         let Some(terrain) = Terrain::survey(problem, dag) else { return Ok(Answer::Invalid(standing)) };
+        if let Some(op) = stale_read::find_by_edges(problem, &terrain.timing) {
+            return Ok(refuted_at(problem, op));
+        }
         let mut walk = terrain.walk(machines, Rations::EXACT, self.budget)?;
         let mut side_checks = SideChecks::new(&terrain, members, task.has_side_checks);
         loop {
@@ -175,4 +175,8 @@ impl Solver<'_> {
             Err(cause) => Some(Answer::Unknown(cause, walk.standing())),
         }
     }
+}
+
+fn refuted_at(problem: &Problem<'_>, op: u32) -> Answer {
+    Answer::Invalid(Standing { stuck_at: Some(problem.ops[op as usize].id()), ..Standing::default() })
 }

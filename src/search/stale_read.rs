@@ -1,4 +1,4 @@
-//! A linear test that refutes most faulty register histories without a search. It needs real time.
+//! Near-linear tests that refute most faulty histories of one register without a search.
 //!
 //! An operation r that needs v must get it from a write w of v that began before r returned. That cannot be if some
 //! operation lies wholly between w and r and leaves the register holding another value; or, where reads may be stale,
@@ -15,6 +15,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::problem::Problem;
+use super::timing::Timing;
 use crate::history::{NEVER, Position};
 use crate::model::{ANY, Acceptance};
 
@@ -35,7 +36,7 @@ struct Supply {
     crashed: u32,
 }
 
-/// The first operation, by completion, for which every write of the value that it needs is ruled out.
+/// In real time: the first operation, by completion, for which every write of the value that it needs is ruled out.
 pub(super) fn find(problem: &Problem<'_>) -> Option<u32> {
     if problem.values == 0 || !problem.has_one_key() || !problem.spec.in_real_time() {
         return None;
@@ -64,9 +65,46 @@ pub(super) fn find(problem: &Problem<'_>) -> Option<u32> {
             *supply = Supply { until: time(returned), crashed };
         }
         let leaves = if node.access.gives == ANY { node.access.needs } else { node.access.gives };
-        witnesses.add(time(node.invoked), leaves, !node.eager);
+        // A cas that changes nothing keeps its value fresh, so it counts as a read here.
+        witnesses.add(time(node.invoked), leaves, node.access.gives != ANY);
     }
     None
+}
+
+/// Where only writes keep real time: a read whose sources all return before a write that precedes it begins, or begin
+/// after a write that follows it returns.
+pub(super) fn find_by_edges(problem: &Problem<'_>, timing: &Timing) -> Option<u32> {
+    let spec = problem.spec;
+    // A cas that changes nothing is a write to the level, and overwrites nothing.
+    let has_idle_cas = || problem.nodes.iter().zip(&problem.ops).any(|(node, &op)| node.eager && !spec.is_read(op));
+    if !problem.is_plain_register()
+        || !problem.has_one_key()
+        || spec.in_real_time()
+        || !spec.clocks.orders_writes()
+        || has_idle_cas()
+    {
+        return None;
+    }
+    // By value and invocation, each with the last completion so far.
+    let mut writes: Vec<_> = problem
+        .nodes
+        .iter()
+        .filter(|node| !node.eager)
+        .map(|node| (node.access.gives, node.invoked, node.returned))
+        .collect();
+    writes.sort_unstable();
+    for at in 1..writes.len() {
+        if writes[at].0 == writes[at - 1].0 {
+            writes[at].2 = writes[at].2.max(writes[at - 1].2);
+        }
+    }
+    problem.by_return().iter().map(|&(_, op)| op).filter(|&op| problem.node(op).eager).find(|&read| {
+        let (value, release) = (problem.node(read).access.needs, timing.release(problem, read));
+        let in_time =
+            &writes[..writes.partition_point(|write| (write.0, write.1) <= (value, timing.deadline(problem, read)))];
+        let has_source = in_time.last().is_some_and(|write| write.0 == value && write.2 > release);
+        !(has_source || value == ANY || value == problem.initial_value && release == 0)
+    })
 }
 
 /// The invocations of operations that have returned, which a source must not have returned before.

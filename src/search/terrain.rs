@@ -14,7 +14,7 @@ use crate::order::Dag;
 pub(super) struct Terrain<'p, 'a> {
     pub problem: &'p Problem<'a>,
     dag: &'p Dag,
-    timing: Timing,
+    pub timing: Timing,
 }
 
 impl<'p, 'a> Terrain<'p, 'a> {
