@@ -5,7 +5,7 @@
 
 use super::decide::{Solver, Task};
 use super::locate::prefix;
-use super::problem::{Problem, Variant};
+use super::problem::Variant;
 use super::rationing::Rationing;
 use super::spec::{Spec, by_key};
 use super::terrain::Terrain;
