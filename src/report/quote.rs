@@ -1,6 +1,6 @@
 //! The facts about operations that the text, the picture and the page all show.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use super::escape::{Inert, inert};
 use crate::edn::Value;
@@ -99,10 +99,12 @@ pub(super) fn brief(value: &Value) -> String {
     inert(value.brief())
 }
 
-/// At most `limit` operations of the counterexample, in order: those nearest to the culprit.
+/// At most `limit` operations of the counterexample, in order: those that the proof names, and then those nearest
+/// to the culprit.
 pub(super) fn excerpt<'a>(checked: &'a Checked, failure: &Failure, limit: usize) -> Vec<Quote<'a>> {
     let mut members = failure.counterexample.clone();
-    members.sort_by_key(|member| member.id.abs_diff(failure.op));
+    let named: HashSet<_> = failure.edges.iter().flat_map(|edge| [edge.from, edge.to]).chain([failure.op]).collect();
+    members.sort_by_key(|member| (!named.contains(&member.id), member.id.abs_diff(failure.op)));
     members.truncate(limit);
     members.sort_by_key(|member| member.id);
     members.into_iter().map(|member| Quote::new(checked, member)).collect()

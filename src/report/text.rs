@@ -215,7 +215,7 @@ pub(super) fn sentences(checked: &Checked, finding: &Finding) -> Vec<String> {
 /// How much of a counterexample is shown.
 pub(super) fn extent(failure: &Failure, shown: usize) -> String {
     let all = count(failure.counterexample.len(), "operation");
-    if shown < failure.counterexample.len() { format!("the {shown} nearest to the failure of its {all}") } else { all }
+    if shown < failure.counterexample.len() { format!("{shown} of its {all}") } else { all }
 }
 
 pub(super) fn verdict_word(verdict: Verdict) -> &'static str {

@@ -108,6 +108,15 @@ fn text_gives_the_verdict_first_and_draws_the_counterexample() {
 }
 
 #[test]
+fn a_long_counterexample_is_cut_but_keeps_what_the_proof_names() {
+    let additions: String = (100..140).map(|element| operation(0, "add", &element.to_string())).collect();
+    let all_but_the_first: String = (101..140).map(|element| format!("{element} ")).collect();
+    let text = check(&(additions + &operation(1, "read", &format!("#{{{all_but_the_first}}}"))), "").exits(1).out;
+    assert_has(&text, "Counterexample, 24 of its 41 operations");
+    assert!(text.lines().any(|line| line.contains(" add 100 ") && line.ends_with('|')), "{text}");
+}
+
+#[test]
 fn escape_codes_and_bidi_controls_stay_text_in_every_format() {
     let hostile = "\"a\u{1b}[2J\u{9b}\u{202e}\"";
     let history = keyed(0, "write", hostile, "1") + &keyed(1, "read", hostile, hostile);
