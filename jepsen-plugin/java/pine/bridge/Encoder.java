@@ -109,7 +109,8 @@ final class Encoder {
         }
         String name = keyword.sym.toString();
         // (keyword nil "a/b") has the text of :a/b, and is not equal to it.
-        if (isUnicode(name) && Keyword.intern(name) == keyword) {
+        boolean readsBack = name.indexOf('/') < 0 || Keyword.intern(name) == keyword;
+        if (readsBack && isUnicode(name)) {
             written.put(keyword, written.size());
             tag(Tag.KEYWORD).text(name);
         } else {
