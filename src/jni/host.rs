@@ -7,20 +7,16 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use jni::errors::Error;
-use jni::ids::JMethodID;
 use jni::objects::{JByteArray, JObject};
 use jni::refs::Global;
-use jni::signature::{Primitive, ReturnType};
 use jni::{Env, JValue, JValueOwned, JavaVM, jni_sig, jni_str};
 
 use super::attach::{self, Failure};
-use super::wire;
+use super::method::Method;
+use super::wire::{self, StateId};
 use crate::edn::Value;
 use crate::history::Position;
 use crate::limits::Control;
-
-/// A state of the user's model, numbered by the JVM from 0, which is the initial one.
-pub(super) type StateId = u32;
 
 /// An operation for the user's model: where its event is, and whether a key must be taken off its value.
 #[derive(Clone, Copy)]
@@ -33,22 +29,26 @@ pub(super) struct Host {
     pub control: Control,
     vm: JavaVM,
     object: Global<JObject<'static>>,
-    // Looked up once, since they are called millions of times.
-    step: JMethodID,
-    order: JMethodID,
+    step: Method,
+    order: Method,
+    index: Method,
+    event: Method,
+    show: Method,
     failed: AtomicBool,
     failure: Mutex<Option<Failure>>,
 }
 
 impl Host {
     pub fn new(env: &mut Env<'_>, object: &JObject<'_>) -> Result<Self, Error> {
-        let class = env.get_object_class(object)?;
         Ok(Self {
             control: Control::default(),
             vm: env.get_java_vm()?,
             object: env.new_global_ref(object)?,
-            step: env.get_method_id(&class, jni_str!("step"), jni_sig!("(IIZ)I"))?,
-            order: env.get_method_id(&class, jni_str!("order"), jni_sig!("(III)I"))?,
+            step: Method::find(env, object, jni_str!("step"), jni_sig!("(IIZ)I"))?,
+            order: Method::find(env, object, jni_str!("order"), jni_sig!("(III)I"))?,
+            index: Method::find(env, object, jni_str!("index"), jni_sig!("(I)J"))?,
+            event: Method::find(env, object, jni_str!("event"), jni_sig!("(I)[B"))?,
+            show: Method::find(env, object, jni_str!("show"), jni_sig!("(I)[B"))?,
             failed: AtomicBool::new(false),
             failure: Mutex::new(None),
         })
@@ -83,21 +83,13 @@ impl Host {
     }
 
     /// The next state, unless the model refuses the operation.
-    #[expect(unsafe_code, reason = "a checked call looks the method up each time")]
     pub fn step(&self, state: StateId, op: Operand) -> Option<StateId> {
-        let arguments = step_arguments(state, op).map(|argument| argument.as_jni());
-        // SAFETY: the method is this object's `int step(int, int, boolean)`, and these are such arguments.
-        let next =
-            self.essential(|env| unsafe { env.call_method_unchecked(&self.object, self.step, INT, &arguments) }?.i());
-        next?.try_into().ok()
+        self.essential(|env| self.step.call(env, step_arguments(state, op))?.i())?.try_into().ok()
     }
 
     /// The number of an oracle's answer on two events.
-    #[expect(unsafe_code, reason = "a checked call looks the method up each time")]
     pub fn order(&self, oracle: u32, a: Position, b: Position) -> Option<i32> {
-        let arguments = [oracle, a, b].map(|argument| int(argument).as_jni());
-        // SAFETY: the method is this object's `int order(int, int, int)`, and these are three ints.
-        self.essential(|env| unsafe { env.call_method_unchecked(&self.object, self.order, INT, &arguments) }?.i())
+        self.essential(|env| self.order.call(env, [oracle, a, b].map(int))?.i())
     }
 
     pub fn is_caller_interrupted(&self) -> bool {
@@ -107,18 +99,16 @@ impl Host {
     }
 
     pub fn index(&self, at: Position) -> Option<i64> {
-        let ask =
-            |env: &mut Env<'_>| env.call_method(&self.object, jni_str!("index"), jni_sig!("(I)J"), &[int(at)])?.j();
-        attach::with_env(&self.vm, ask).ok()
+        attach::with_env(&self.vm, |env| self.index.call(env, [int(at)])?.j()).ok()
     }
 
     pub fn event(&self, at: Position) -> Value {
-        self.cosmetic(|env| env.call_method(&self.object, jni_str!("event"), jni_sig!("(I)[B"), &[int(at)]))
+        self.cosmetic(|env| self.event.call(env, [int(at)]))
     }
 
     /// The state's text.
     pub fn show(&self, state: StateId) -> Value {
-        self.cosmetic(|env| env.call_method(&self.object, jni_str!("show"), jni_sig!("(I)[B"), &[int(state)]))
+        self.cosmetic(|env| self.show.call(env, [int(state)]))
     }
 
     /// The model's own words on why it refuses the operation.
@@ -149,8 +139,6 @@ impl Host {
         message.map_or(Value::NIL, |message| wire::decode(&message))
     }
 }
-
-const INT: ReturnType = ReturnType::Primitive(Primitive::Int);
 
 /// Positions and states are numbered by the JVM, so they fit.
 fn int(number: u32) -> JValue<'static> {

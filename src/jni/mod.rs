@@ -6,6 +6,8 @@
 mod attach;
 mod events;
 mod host;
+mod interrupts;
+mod method;
 mod model;
 mod oracle;
 mod request;

@@ -3,8 +3,8 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::host::{Host, Operand, StateId};
-use super::wire;
+use super::host::{Host, Operand};
+use super::wire::{self, StateId};
 use crate::edn::Value;
 use crate::history::{Op, Position};
 use crate::model::Model;

@@ -1,14 +1,11 @@
 //! What the entry points do.
 
 use std::sync::Arc;
-use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
-use std::thread;
-use std::time::Duration;
 
 use super::attach::Failure;
 use super::host::Host;
 use super::request::Request;
-use super::{events, wire, wording};
+use super::{events, interrupts, wire, wording};
 use crate::check::Checker;
 use crate::edn::Value;
 use crate::error::{Error, Halt};
@@ -17,8 +14,6 @@ use crate::limits::Budget;
 use crate::outcome::Outcome;
 use crate::report;
 
-const INTERRUPT_POLL: Duration = Duration::from_millis(20);
-
 /// Nil, or what is wrong with the options.
 pub(super) fn validate(host: &Arc<Host>, request: &Request) -> Result<Value, Failure> {
     Ok(checker(host, request).err().map_or(Value::NIL, |error| wording::with_keywords(error.cause()).into()))
@@ -26,10 +21,9 @@ pub(super) fn validate(host: &Arc<Host>, request: &Request) -> Result<Value, Fai
 
 /// The result map.
 pub(super) fn check(host: &Arc<Host>, request: &Request) -> Result<Value, Failure> {
-    let checked = checker(host, request).and_then(|checker| {
-        let _watch = watch_for_interrupt(host);
-        checker.check_with(|wanted, budget| read(host, request, wanted, budget))
-    });
+    interrupts::watch(host);
+    let checked = checker(host, request)
+        .and_then(|checker| checker.check_with(|wanted, budget| read(host, request, wanted, budget)));
     host.take_failure()?;
     let result = match checked {
         Ok(outcome) => describe(outcome, host, request),
@@ -50,25 +44,6 @@ fn read(host: &Arc<Host>, request: &Request, wanted: &[FieldPath], budget: &Budg
         Some(at) if request.needs_uniform_tuples() => Err(history.error_at(at, MIXED).into()),
         _ => Ok(history),
     }
-}
-
-/// The JVM has no way to tell native code of an interrupt, so a thread asks until the returned sender is dropped.
-fn watch_for_interrupt(host: &Arc<Host>) -> Sender<()> {
-    let poll = |host: &Host| {
-        if host.is_caller_interrupted() {
-            host.control.interrupt();
-        }
-    };
-    poll(host);
-    let (checking, done) = channel();
-    let host = Arc::downgrade(host);
-    // Nothing joins it: a small check would take longer to wait for the thread than to run.
-    thread::spawn(move || {
-        while done.recv_timeout(INTERRUPT_POLL) == Err(RecvTimeoutError::Timeout) {
-            host.upgrade().inspect(|host| poll(host));
-        }
-    });
-    checking
 }
 
 /// Writes the report, if one is due. A fault in it is only a warning.

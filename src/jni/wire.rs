@@ -12,9 +12,11 @@
 //!
 //! Only `pine.bridge` of the same version writes what this reads, so a malformed message is a bug, and panics.
 
-use super::host::StateId;
 use crate::edn::{Value, View};
 use crate::history::Position;
+
+/// A state of the user's model, numbered by the JVM from 0, which is the initial one.
+pub(super) type StateId = u32;
 
 const NIL: u8 = 0;
 const FALSE: u8 = 1;

@@ -17,7 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** Writes one message for src/jni/wire.rs, such that values are equal there exactly when Clojure's = says so. */
+/** Writes messages for src/jni/wire.rs, such that values are equal there exactly when Clojure's = says so. */
 final class Encoder {
     /** Anything deeper is interned whole, which keeps its equality and bounds the native recursion. */
     private static final int MAX_DEPTH = 32;
@@ -50,8 +50,12 @@ final class Encoder {
         return out.position();
     }
 
-    byte[] bytes() {
-        return Arrays.copyOf(out.array(), out.position());
+    /** Ends the message. The next one uses the same buffer. */
+    byte[] take() {
+        byte[] message = Arrays.copyOf(out.array(), out.position());
+        out.clear();
+        written.clear();
+        return message;
     }
 
     /** The common cases, small enough to inline. */
@@ -165,7 +169,7 @@ final class Encoder {
         room(Integer.BYTES + bytes.length).putInt(bytes.length).put(bytes);
     }
 
-    ByteBuffer room(int bytes) {
+    private ByteBuffer room(int bytes) {
         if (out.remaining() < bytes) {
             int capacity = Math.max(2 * out.capacity(), Math.addExact(out.position(), bytes));
             out = ByteBuffer.allocate(capacity).order(ByteOrder.LITTLE_ENDIAN).put(out.flip());

@@ -53,7 +53,6 @@ final class Events {
 
     /** Writes nothing at the end of the history. */
     Encoder nextBatch(Encoder out) {
-        out.room(BATCH_BYTES + BATCH_BYTES / 8);
         while (out.size() < BATCH_BYTES && unread.hasNext()) {
             Object op = unread.next();
             write(op, out);

@@ -28,6 +28,7 @@ public final class Host {
     final States model;
 
     private final Callbacks callbacks;
+    private final Encoder batches = new Encoder(foreign);
     private final Thread caller = Thread.currentThread();
     private final ClassLoader loader = caller.getContextClassLoader();
     private final Object bindings = Var.cloneThreadBindingFrame();
@@ -60,7 +61,7 @@ public final class Host {
     }
 
     private byte[] encode(Object value) {
-        return new Encoder(foreign).value(value).bytes();
+        return new Encoder(foreign).value(value).take();
     }
 
     private Object decode(byte[] message) {
@@ -77,7 +78,7 @@ public final class Host {
     }
 
     private byte[] nextBatch() {
-        return events.nextBatch(new Encoder(foreign)).bytes();
+        return events.nextBatch(batches).take();
     }
 
     private long firstStray() {
@@ -89,7 +90,7 @@ public final class Host {
     }
 
     private byte[] event(int at) {
-        return asCaller(() -> events.quote(at, new Encoder(foreign)).bytes());
+        return asCaller(() -> events.quote(at, new Encoder(foreign)).take());
     }
 
     private int step(int state, int at, boolean keyed) {
