@@ -64,7 +64,7 @@ impl FieldPath {
 pub(crate) trait Events: Send + Sync {
     fn event(&self, at: Position) -> Value;
 
-    /// The line on which the event starts, from 1. None past the last event.
+    /// The line on which the event starts, from 1.
     fn line(&self, at: Position) -> Option<usize>;
 
     /// The event's own `:index`.

@@ -53,11 +53,9 @@ impl Fault {
     }
 }
 
-/// The event's line, unless a neighbour is on it too, as in most JSON files.
+/// The event's line, unless an earlier event starts on it too, as in most JSON files.
 fn own_line(events: &dyn Events, at: Position) -> Option<usize> {
-    let line = events.line(at)?;
-    let mut neighbours = [at.checked_sub(1), at.checked_add(1)].into_iter().flatten();
-    neighbours.all(|neighbour| events.line(neighbour) != Some(line)).then_some(line)
+    events.line(at).filter(|&line| at == 0 || events.line(at - 1) != Some(line))
 }
 
 fn place(events: &dyn Events, at: Position) -> String {
