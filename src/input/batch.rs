@@ -73,12 +73,15 @@ pub(super) struct Field {
 pub(super) struct Batch {
     pub events: Vec<Event>,
     pub fields: Vec<Field>,
+    /// Whether some event of a text has something before it on its line.
+    pub has_indented_event: bool,
 }
 
 impl Batch {
     pub fn clear(&mut self) {
         self.events.clear();
         self.fields.clear();
+        self.has_indented_event = false;
     }
 
     /// Adds the event that `fill` describes, unless `fill` fails.

@@ -207,7 +207,7 @@ impl Reading<'_> {
     fn accept(&mut self, batch: &mut Batch, length: usize, lines: usize) -> Result<(), End> {
         let count = batch.events.len();
         if let Some(bytes_per_event) = length.checked_div(count) {
-            self.chunks.push(Chunk::new(self.at..self.at + length, self.line, self.position));
+            self.chunks.push(Chunk::new(self.at..self.at + length, self.line, self.position, batch));
             if self.position == 0 {
                 // Later events are longer, as their numbers grow, so this is rarely too few.
                 self.builder.expect(self.source.len() / bytes_per_event * 9 / 8);

@@ -5,6 +5,9 @@
 use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use memchr::memchr_iter;
 
 use super::syntax::{Syntax, Window, count_lines};
 use crate::edn::Value;
@@ -12,49 +15,74 @@ use crate::history::{Events, FieldPath, Position};
 use crate::input::batch::{Batch, Selection};
 use crate::input::source::Source;
 
-/// Consecutive events.
+/// Up to this many of a chunk's `:index`es are read singly, as a few sentences need. A report wants them all.
+const SINGLE_INDICES: usize = 32;
+
+/// Consecutive events. If the file has been changed since, fewer or none are found again.
 pub(super) struct Chunk {
     bytes: Range<usize>,
     line: usize,
     first: Position,
+    count: usize,
+    has_indented_event: bool,
     spots: OnceLock<Vec<Spot>>,
+    indices: OnceLock<Vec<Option<i64>>>,
+    indices_asked: AtomicUsize,
 }
 
-/// One event's first byte, its line and its `:index`.
+/// One event's first byte and its line.
 struct Spot {
     start: usize,
     line: usize,
-    index: Option<i64>,
 }
 
 impl Chunk {
-    pub fn new(bytes: Range<usize>, line: usize, first: Position) -> Self {
-        Self { bytes, line, first, spots: OnceLock::new() }
+    pub fn new(bytes: Range<usize>, line: usize, first: Position, batch: &Batch) -> Self {
+        let (count, has_indented_event) = (batch.events.len(), batch.has_indented_event);
+        let (spots, indices, indices_asked) = Default::default();
+        Self { bytes, line, first, count, has_indented_event, spots, indices, indices_asked }
     }
 
-    /// Finds fewer events, or none, if the file has been changed since.
-    fn locate<S: Syntax>(&self, source: &Source) -> Vec<Spot> {
-        let mut buffer = Vec::new();
-        let text = source.window(self.bytes.clone(), &mut buffer).unwrap_or_default();
-        let (window, wanted) = (Window { text, is_last: true }, [FieldPath(vec!["index".into()])]);
-        let (with_index, without) = (Selection::new(&wanted), Selection::new(&[]));
-        let (mut batch, mut spots) = (Batch::default(), Vec::new());
+    fn locate<S: Syntax>(&self, text: &[u8]) -> Vec<Spot> {
+        self.locate_by_lines(text).unwrap_or_else(|| self.locate_by_reading::<S>(text))
+    }
+
+    /// If every event starts a line, and as many lines start with something as there are events, those are they.
+    fn locate_by_lines(&self, text: &[u8]) -> Option<Vec<Spot>> {
+        if self.has_indented_event {
+            return None;
+        }
+        let lines = [0].into_iter().chain(memchr_iter(b'\n', text).map(|newline| newline + 1)).zip(self.line..);
+        let filled = lines.filter(|&(start, _)| text.get(start).is_some_and(|byte| !byte.is_ascii_whitespace()));
+        let spots: Vec<_> = filled.map(|(start, line)| Spot { start: self.bytes.start + start, line }).collect();
+        (spots.len() == self.count).then_some(spots)
+    }
+
+    fn locate_by_reading<S: Syntax>(&self, text: &[u8]) -> Vec<Spot> {
+        let (selection, mut batch, mut spots) = (Selection::new(&[]), Batch::default(), Vec::new());
         let (mut at, mut line, mut counted) = (0, self.line, 0);
         while let Ok(start) = S::skip_gap(text, at)
             && start < text.len()
+            && let Ok(end) = S::event(Window { text, is_last: true }, start, &selection, &mut batch)
         {
-            // The first reading skipped `:index`, so it may be unreadable.
-            let read = S::event(window, start, &with_index, &mut batch);
-            let Ok(end) = read.or_else(|_| S::event(window, start, &without, &mut batch)) else { break };
             line += count_lines(&text[counted..start]);
             (at, counted) = (end, start);
-            spots.push(Spot { start: self.bytes.start + start, line, index: None });
-        }
-        for field in &batch.fields {
-            spots[field.event as usize].index = field.value.as_i64();
+            spots.push(Spot { start: self.bytes.start + start, line });
         }
         spots
     }
+}
+
+/// The `:index` of the event at each of `starts`. The first reading skipped it, so it may be unreadable.
+fn read_indices<S: Syntax>(text: &[u8], starts: impl Iterator<Item = usize>) -> Vec<Option<i64>> {
+    let wanted = [FieldPath(vec!["index".into()])];
+    let (selection, mut batch) = (Selection::new(&wanted), Batch::default());
+    let read = |start| {
+        batch.clear();
+        (start < text.len()).then(|| S::event(Window { text, is_last: true }, start, &selection, &mut batch))?.ok()?;
+        batch.fields.first()?.value.as_i64()
+    };
+    starts.map(read).collect()
 }
 
 pub(super) struct TextEvents<S> {
@@ -68,26 +96,41 @@ impl<S: Syntax> TextEvents<S> {
         Self { source, chunks, syntax: PhantomData }
     }
 
-    /// An event, and where the next one starts.
-    fn spot(&self, at: Position) -> Option<(&Spot, usize)> {
+    fn with_text<T>(&self, bytes: Range<usize>, read: impl FnOnce(&[u8]) -> T) -> T {
+        read(self.source.window(bytes, &mut Vec::new()).unwrap_or_default())
+    }
+
+    /// An event's chunk, the chunk's events, and its number among them.
+    fn find(&self, at: Position) -> Option<(&Chunk, &[Spot], usize)> {
         let chunk = &self.chunks[self.chunks.partition_point(|chunk| chunk.first <= at).checked_sub(1)?];
-        let spots = chunk.spots.get_or_init(|| chunk.locate::<S>(&self.source));
+        let spots = chunk.spots.get_or_init(|| self.with_text(chunk.bytes.clone(), |text| chunk.locate::<S>(text)));
         let number = (at - chunk.first) as usize;
-        Some((spots.get(number)?, spots.get(number + 1).map_or(chunk.bytes.end, |next| next.start)))
+        (number < spots.len()).then_some((chunk, spots, number))
+    }
+
+    /// From an event's start to the next one's.
+    fn bytes(&self, at: Position) -> Option<Range<usize>> {
+        let (chunk, spots, number) = self.find(at)?;
+        Some(spots[number].start..spots.get(number + 1).map_or(chunk.bytes.end, |next| next.start))
     }
 }
 
 impl<S: Syntax> Events for TextEvents<S> {
     fn event(&self, at: Position) -> Value {
-        let read = |(spot, end): (&Spot, _)| self.source.window(spot.start..end, &mut Vec::new()).ok().map(S::whole);
-        self.spot(at).and_then(read).unwrap_or_default()
+        self.bytes(at).map(|bytes| self.with_text(bytes, S::whole)).unwrap_or_default()
     }
 
     fn line(&self, at: Position) -> Option<usize> {
-        Some(self.spot(at)?.0.line)
+        self.find(at).map(|(_, spots, number)| spots[number].line)
     }
 
     fn index(&self, at: Position) -> Option<i64> {
-        self.spot(at)?.0.index
+        let (chunk, spots, number) = self.find(at)?;
+        if chunk.indices_asked.fetch_add(1, Relaxed) < SINGLE_INDICES {
+            return self.with_text(self.bytes(at)?, |text| read_indices::<S>(text, [0].into_iter())[0]);
+        }
+        let starts = spots.iter().map(|spot| spot.start - chunk.bytes.start);
+        chunk.indices.get_or_init(|| self.with_text(chunk.bytes.clone(), |text| read_indices::<S>(text, starts)))
+            [number]
     }
 }

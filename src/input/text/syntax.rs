@@ -57,6 +57,7 @@ pub(super) fn scan<S: Syntax>(
     selection: &Selection,
     batch: &mut Batch,
 ) -> (usize, Stop) {
+    let start = at;
     loop {
         at = match S::skip_gap(window.text, at) {
             Ok(next) if next == window.text.len() => return (at, Stop::Exhausted),
@@ -65,6 +66,7 @@ pub(super) fn scan<S: Syntax>(
             Ok(next) => next,
             Err(error) => return (at, Stop::Failed(error)),
         };
+        batch.has_indented_event |= at > start && window.text[at - 1] != b'\n';
         match S::event(window, at, selection, batch) {
             Ok(end) => at = end,
             Err(error) => return (at, Stop::Failed(error)),
