@@ -25,6 +25,8 @@ mod side_checks;
 mod spec;
 mod stale_read;
 mod terrain;
+#[cfg(test)]
+mod tests;
 mod timing;
 mod walk;
 

@@ -59,7 +59,7 @@ impl<'p, 'a> SideChecks<'p, 'a> {
         self.rationing.run(solver, self.terrain, standing, steps)
     }
 
-    fn ask_questions(&mut self, solver: &mut Solver<'_>, steps: u64) -> Option<Answer> {
+    pub fn ask_questions(&mut self, solver: &mut Solver<'_>, steps: u64) -> Option<Answer> {
         let mut still_open = Vec::new();
         for question in self.open.take().unwrap_or_else(|| questions(self.terrain.problem.spec, self.members)) {
             let members = question.members.as_deref().unwrap_or(self.members);
@@ -83,7 +83,7 @@ impl<'p, 'a> SideChecks<'p, 'a> {
     ///
     /// A window starts at a write. What returned before that write began is dropped. Of what began before it returned,
     /// a read may see anything and a cas counts as a plain write. The rest follows that write, and so sees only what is kept.
-    fn fails_in_a_window(&mut self, solver: &mut Solver<'_>, stuck_at: OpId, steps: u64) -> bool {
+    pub fn fails_in_a_window(&mut self, solver: &mut Solver<'_>, stuck_at: OpId, steps: u64) -> bool {
         let (problem, spec) = (self.terrain.problem, self.terrain.problem.spec);
         if !problem.is_plain_register()
             || !problem.has_literal_accesses

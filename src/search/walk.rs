@@ -288,9 +288,13 @@ impl<'p, 'a> Walk<'p, 'a> {
         if self.pace.forgettings.1 > MOST_FRUITLESS_FORGETTINGS {
             return Err(Cause::OutOfMemory);
         }
+        self.forget();
+        self.weigh()
+    }
+
+    pub fn forget(&mut self) {
         self.memo = Memo::default();
         self.point.frontier.pool.forget();
-        self.weigh()
     }
 
     fn weigh(&mut self) -> Result<(), Cause> {
