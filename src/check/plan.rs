@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::error::Error;
-use crate::history::{Completion, FieldPath, History, Op, Reads};
+use crate::history::{Completion, FieldPath, History, Independent, Op, Reads};
 use crate::model::{self, Acceptance, AnyModel, MODELS, ModelRow, Settings};
 use crate::options::{ModelChoice, Options};
 use crate::order::{Clocks, Column, FieldMapping, LEVELS, Level, SystemRow, detect_system, hint_field_names};
@@ -125,7 +125,12 @@ impl Plan {
         let row = given.map_or_else(|| model::infer(history), Ok)?;
         if row.has_key_field {
             history.split_by_key_field();
-        } else if history.keys.is_empty() && has_several_keys(history) {
+        } else if has_several_keys(history) {
+            if given.is_none() && self.options.independent == Independent::Auto {
+                return Err(Error::input(
+                    "the operations have several :key fields, and are not those of a kv. Only kv takes its keys from :key; other models take [key value] pairs. Name a model with --model",
+                ));
+            }
             let warning = format!(
                 "The operations have several :key fields, which a {} ignores. Only kv takes its keys from :key; other models take [key value] pairs.",
                 row.name
@@ -165,13 +170,37 @@ impl Plan {
                 looked_for.join(", ")
             )));
         }
+        if has_ok && !columns.is_empty() {
+            history.warnings.extend(self.missing_fields(system, &present));
+        }
         Ok(Hints { system, columns })
+    }
+
+    /// A rule says nothing without its fields, so a field that is nowhere weakens the check.
+    fn missing_fields(&self, system: Option<&SystemRow>, present: &[&str]) -> Option<String> {
+        let system = system?;
+        let is_marked = system.marks.iter().any(|mark| present.contains(mark));
+        let matters = |name: &str| {
+            !is_marked && system.marks.contains(&name) || self.options.fields.iter().any(|field| field.name == name)
+        };
+        let missing = self.mappings.iter().filter(|mapping| !present.contains(&mapping.name) && matters(mapping.name));
+        let missing: Vec<_> = missing.map(ToString::to_string).collect();
+        (!missing.is_empty()).then(|| {
+            format!(
+                "No operation has {}, so the {} rules that need it checked nothing.",
+                missing.join(" or "),
+                system.name
+            )
+        })
     }
 }
 
+/// Whether the `:key`s differ within what is otherwise one object.
 fn has_several_keys(history: &History) -> bool {
-    let mut keys = history.field(&FieldPath::key()).unwrap_or_default().iter().filter(|key| !key.is_nil());
-    keys.next().is_some_and(|first| keys.any(|key| key != first))
+    let mut first_keys = vec![None; history.keys.len().max(1)];
+    let keys = history.operations.iter().zip(history.field(&FieldPath::key()).unwrap_or_default());
+    keys.filter(|(_, key)| !key.is_nil())
+        .any(|(operation, key)| *first_keys[operation.key as usize].get_or_insert(key) != key)
 }
 
 /// Whether each operation is a read. Refuses one that the model does not have, unless it failed.

@@ -110,6 +110,7 @@ impl HistoryBuilder {
         Ok(History {
             operations: self.operations,
             processes: self.processes.values,
+            names: self.functions.values.iter().map(super::op::Names::of).collect(),
             functions: self.functions.values,
             keys: Vec::new(),
             asides: self.asides,
@@ -175,6 +176,7 @@ impl HistoryBuilder {
             key: 0,
             f: f.try_into().map_err(|_| Fault::TooMany("different :f values", 1 << u16::BITS))?,
             completion: Completion::Missing,
+            changes_key: false,
         });
         Ok(id)
     }
@@ -203,6 +205,11 @@ impl HistoryBuilder {
         }
         (operation.completed, operation.completion) = (self.position, completion);
         if completion == Completion::Ok {
+            if operation.invoked_shape != Shape::Other
+                && let (Some([before, _]), Some([after, _])) = (operation.value.as_slice(), event.value.as_slice())
+            {
+                operation.changes_key = before != after;
+            }
             self.value_bytes = self.value_bytes + event.value.heap_size() - operation.value.heap_size();
             operation.value = take(&mut event.value);
         }

@@ -58,6 +58,9 @@ impl History {
             let at = if operation.invoked_shape == Shape::Other { operation.invoked } else { operation.completed };
             return Err(self.question(at, &format!("the value {} is no [key value] pair", operation.value.brief())));
         }
+        if let Some(operation) = self.operations.iter().find(|operation| operation.changes_key) {
+            return Err(self.question(operation.completed, "this completion's key is not its invocation's"));
+        }
         let mut keys = Keys::default();
         for operation in &mut self.operations {
             if let Some([key, value]) = operation.value.as_slice() {

@@ -86,6 +86,8 @@ pub(crate) struct Operation {
     pub f: u16,
     pub completion: Completion,
     pub invoked_shape: Shape,
+    /// Whether the invocation's value and the `:ok`'s are pairs that start differently.
+    pub changes_key: bool,
 }
 
 pub(crate) struct History {
@@ -103,6 +105,8 @@ pub(crate) struct History {
     pub event_count: u32,
     /// The wanted fields that some operation has, each with a value for every operation.
     fields: Vec<(FieldPath, Vec<Value>)>,
+    /// For each of `functions`.
+    names: Vec<op::Names>,
     events: Box<dyn Events>,
     _memory: Reservation,
 }

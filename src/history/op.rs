@@ -38,7 +38,7 @@ impl<'h> Op<'h> {
 
     /// The name of its `:f`, without the colon; empty if that is not a keyword or a string.
     pub fn f(self) -> &'h str {
-        name(&self.history.functions[usize::from(self.operation().f)])
+        &self.history.names[usize::from(self.operation().f)].own
     }
 
     /// The `:value` of its `:ok`, or else of its invocation. An independent key is already removed.
@@ -80,7 +80,7 @@ impl<'h> Op<'h> {
 
     /// Its `:f`, with `get` and `put` as `read` and `write`.
     pub(crate) fn verb(self) -> &'h str {
-        verb(&self.history.functions[usize::from(self.operation().f)])
+        &self.history.names[usize::from(self.operation().f)].verb
     }
 
     /// The same operation with no relaxation.
@@ -118,6 +118,18 @@ impl<'h> Op<'h> {
     /// Whether the history has it as `:ok`, even if this search relaxes it.
     pub(crate) fn completed_ok(self) -> bool {
         matches!(self.operation().completion, Completion::Ok)
+    }
+}
+
+/// What an `:f` is called, worked out once.
+pub(super) struct Names {
+    own: Box<str>,
+    verb: Box<str>,
+}
+
+impl Names {
+    pub fn of(f: &Value) -> Self {
+        Self { own: name(f).into(), verb: verb(f).into() }
     }
 }
 

@@ -27,13 +27,13 @@ const fn model(name: &'static str, verbs: &'static [&'static str], build: Build)
 pub(crate) static MODELS: &[ModelRow] = &[
     ModelRow { fits: |_| false, ..model("register", &["read", "write"], |settings| register::build(settings, false)) },
     ModelRow {
-        fits: |history| !is_keyed_strings(history),
+        fits: |history| !is_keyed_strings(history) && !reads_gather_writes(history),
         ..model("cas-register", &["read", "write", "cas"], |settings| register::build(settings, true))
     },
     model("multi-register", &["txn"], multi_register::build),
     model("mutex", &["acquire", "release"], mutex::build),
     ModelRow {
-        fits: |history| has(history, "add") && all_seen(history, |seen| seen.elements().is_none()),
+        fits: |history| has(history, "add") && all_seen(history, |seen| !is_collection(seen)),
         ..model("counter", &["add", "read"], counter::build)
     },
     ModelRow {
@@ -94,6 +94,20 @@ fn all_seen(history: &History, test: impl Fn(&Value) -> bool) -> bool {
     ops(history).filter(|op| op.is_required() && op.verb() == "read" && !op.value().is_nil()).all(|op| test(op.value()))
 }
 
+fn is_collection(value: &Value) -> bool {
+    value.elements().is_some() || value.entries().is_some()
+}
+
+/// Writes of plain values, and reads of collections of them: some other workload that shares a register's names.
+fn reads_gather_writes(history: &History) -> bool {
+    let writes = || ops(history).filter(|op| op.verb() == "write");
+    !all_seen(history, |_| false)
+        && all_seen(history, is_collection)
+        && writes().next().is_some()
+        && !writes().any(|op| is_collection(op.value()))
+        && !has(history, "cas")
+}
+
 fn writes_strings(history: &History) -> bool {
     ops(history).all(|op| op.verb() == "read" || op.value().as_str().is_some())
         && all_seen(history, |seen| seen.as_str().is_some())
@@ -107,12 +121,13 @@ fn is_keyed_strings(history: &History) -> bool {
 
 /// The one model that the history fits.
 pub(crate) fn infer(history: &History) -> Result<&'static ModelRow, Error> {
+    let is_known = |verb: &str| MODELS.iter().any(|model| model.verbs.contains(&verb));
+    let has_known_write = history.functions.iter().map(verb).any(|verb| verb != "read" && is_known(verb));
     let mut first_of = vec![None; history.functions.len()];
     for op in ops(history) {
-        // An unknown operation that always failed is dropped like any failure.
+        // An unknown operation that always failed is dropped like any failure, unless only reads would be left.
         if first_of[usize::from(op.operation().f)].is_none()
-            && (op.operation().completion != Completion::Fail
-                || MODELS.iter().any(|model| model.verbs.contains(&op.verb())))
+            && (op.operation().completion != Completion::Fail || !has_known_write || is_known(op.verb()))
         {
             first_of[usize::from(op.operation().f)] = Some(op);
         }
@@ -136,13 +151,20 @@ pub(crate) fn infer(history: &History) -> Result<&'static ModelRow, Error> {
             format!("the history could be of a {}. Which? Say with --model", names.join(" or a "))
         }
     };
-    let is_unknown = |op: &&Op<'_>| !MODELS.iter().any(|model| model.verbs.contains(&op.verb()));
-    let culprit = used.iter().find(is_unknown);
+    let culprit = used.iter().find(|op| !is_known(op.verb()));
     Err(culprit.map_or_else(|| Error::input(&cause), |op| history.error_at(op.invoked(), &cause)))
 }
 
 /// Refuses Elle's transactional workloads. Its `:r` and `:w` pass only where a multi-register was asked for.
 pub(crate) fn refuse_foreign_workload(history: &History, model: Option<&ModelRow>) -> Result<(), Error> {
+    let holds_micro_reads = |op: &Op<'_>| {
+        op.value().as_slice().and_then(|parts| parts.first()?.as_slice()?.first()?.as_keyword()) == Some("r")
+    };
+    if let Some(op) = ops(history).find(|op| op.verb() == "read").filter(|op| model.is_none() && holds_micro_reads(op))
+    {
+        let cause = "this read is a transaction, as in the long-fork workload, which no built-in model fits. Name one with --model if it is only a value";
+        return Err(history.error_at(op.invoked(), cause));
+    }
     if !has(history, "txn") && !has(history, "") {
         return Ok(());
     }

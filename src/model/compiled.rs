@@ -27,6 +27,11 @@ pub(crate) trait Machine {
         0
     }
 
+    /// For [`Structure::Rising`], where reads show the state.
+    fn state_seen_by(&mut self, _read: u32) -> u32 {
+        0
+    }
+
     /// For [`Structure::Register`]: the value that reads could see before a step and cannot after it.
     fn hidden_by(&self, before: u32, after: u32) -> Option<u32> {
         (before != after).then_some(before)
@@ -83,6 +88,8 @@ pub(crate) enum Structure {
     /// The state's height never falls, and each operation with a ceiling must come before the height exceeds it.
     Rising {
         ceilings: Vec<Option<i64>>,
+        /// Whether each such operation determines the state, which would mean the same among any other operations.
+        reads_show_the_state: bool,
     },
     /// A queue that starts empty, in which no value that was dequeued is enqueued twice.
     UniqueQueue {

@@ -79,7 +79,7 @@ fn compile(counter: &Counter, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
     Some(Compiled {
         initial: 0,
         roles: actions.iter().map(&mut role).collect(),
-        structure: Structure::Rising { ceilings: actions.iter().map(ceiling).collect() },
+        structure: Structure::Rising { ceilings: actions.iter().map(ceiling).collect(), reads_show_the_state: true },
         machine: Box::new(Sums { counter: *counter, actions, sums: Interner::starting_with(counter.initial()) }),
     })
 }
@@ -105,6 +105,10 @@ impl Machine for Sums {
 
     fn bytes(&self) -> usize {
         self.sums.bytes()
+    }
+
+    fn state_seen_by(&mut self, read: u32) -> u32 {
+        if let Action::Read(Some(seen)) = self.actions[read as usize] { self.sums.number(seen) } else { 0 }
     }
 
     fn height(&self, state: u32) -> i64 {

@@ -44,9 +44,9 @@ impl<T: Eq + Hash> Interner<T> {
         self.items.len()
     }
 
-    /// With room for the table's next doubling.
+    /// With room for the next doubling.
     pub fn bytes(&self) -> usize {
-        self.items.len() * size_of::<T>() + 3 * self.numbers.allocation_size()
+        2 * self.items.capacity() * size_of::<T>() + 3 * self.numbers.allocation_size()
     }
 }
 

@@ -10,9 +10,10 @@ use crate::history::Op;
 pub(super) fn compile(queue: &Queue, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
     let actions: Vec<Action> = ops.iter().map(|&op| queue.action(op).ok()).collect::<Option<_>>()?;
     let mut numbers = ValueNumbers::new(ops.len());
-    let mut number_dequeue =
-        |action| if let &Action::Dequeue(ref element) = action { numbers.number(element) } else { 0 };
-    let dequeued: Vec<u32> = actions.iter().map(&mut number_dequeue).collect();
+    let mut dequeued = Vec::with_capacity(ops.len());
+    for action in &actions {
+        dequeued.push(if let Action::Dequeue(element) = action { numbers.number(element) } else { 0 });
+    }
     let number = |(action, dequeued): (&Action, u32)| match action {
         Action::Enqueue(element) => QueueOp::Enqueue(numbers.find(element)),
         Action::Dequeue(_) => QueueOp::Dequeue(dequeued),

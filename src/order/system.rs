@@ -9,7 +9,7 @@ use crate::error::Error;
 pub(crate) struct SystemRow {
     pub name: &'static str,
     /// Fields that are a sign of this system.
-    marks: &'static [&'static str],
+    pub marks: &'static [&'static str],
     /// Its other fields, whose names are too common to be a sign.
     others: &'static [&'static str],
     pub rules: BuildRules,
@@ -74,16 +74,28 @@ pub(crate) fn detect_system(present: &[&str], mapped: &[&str]) -> Result<Option<
     if !mapped.is_empty() {
         candidates.retain(|system| system.fields().any(|field| mapped.contains(&field) && present.contains(&field)));
     }
+    // A system whose mark is missing may still fit better, as EPaxos's :instance and :replica do than HoliPaxos.
+    let outdoes = |other: &SystemRow, system: &SystemRow| {
+        found(other).len() > found(system).len() && found(system).iter().all(|field| found(other).contains(field))
+    };
+    if let [system] = candidates[..]
+        && mapped.is_empty()
+        && let Some(other) = SYSTEMS.iter().find(|other| outdoes(other, system))
+    {
+        return Err(ambiguous(&[system, other], found));
+    }
     let explains_all = |system: &&&SystemRow| {
         candidates.iter().flat_map(|other| found(other)).all(|field| system.fields().any(|own| own == field))
     };
     match candidates.iter().filter(explains_all).min_by_key(|system| system.fields().count()) {
         Some(system) => Ok(Some(system)),
         None if candidates.is_empty() => Ok(None),
-        None => {
-            let list: Vec<_> =
-                candidates.iter().map(|system| format!("{} (:{})", system.name, found(system).join(" :"))).collect();
-            Err(Error::input(format!("the hints could be those of {}. Which? Say with --system", list.join(" or "))))
-        }
+        None => Err(ambiguous(&candidates, found)),
     }
+}
+
+fn ambiguous(systems: &[&SystemRow], found: impl Fn(&SystemRow) -> Vec<&'static str>) -> Error {
+    let list: Vec<_> =
+        systems.iter().map(|system| format!("{} (:{})", system.name, found(system).join(" :"))).collect();
+    Error::input(format!("the hints could be those of {}. Which? Say with --system", list.join(" or ")))
 }

@@ -1,5 +1,6 @@
 //! Runs the shortcuts that apply, then the search, with side checks between its rounds.
 
+use super::blocks::Blocks;
 use super::lookahead::Lookahead;
 use super::partial_order::PartialOrder;
 use super::pool::Rations;
@@ -9,7 +10,7 @@ use super::spec::{Spec, by_key};
 use super::terrain::Terrain;
 use super::timing::Timing;
 use super::walk::{Progress, Strategy, Walk};
-use super::{Answer, Decision, Effort, Standing, blocks, hinted_order, queue_monitor, replay, stale_read};
+use super::{Answer, Decision, Effort, Standing, hinted_order, queue_monitor, replay, stale_read};
 use crate::error::{Cause, Error, Halt};
 use crate::history::Member;
 use crate::limits::Budget;
@@ -33,7 +34,8 @@ pub(crate) fn decide(spec: Spec<'_>, members: &[Member], budget: &Budget, max_st
             Ok(()) => {}
             Err(Halt::Error(error)) => return Err(error),
             Err(Halt::Limit(cause)) => {
-                answer = Answer::Unknown(cause, Standing { placed: order.len(), total: order.len(), stuck_at: None })
+                answer =
+                    Answer::Unknown(cause, Standing { placed: order.len(), total: order.len(), ..Standing::default() })
             }
         }
     }
@@ -85,14 +87,35 @@ impl Solver<'_> {
         let (problem, mut machines) = Problem::new(spec, members, task.variant, self.budget)?;
         if let Some(swept) = queue_monitor::decide(&problem) {
             self.effort.steps += u64::from(problem.len());
-            return Ok(swept.map_or_else(|op| refuted_at(&problem, op), |order| Answer::Valid(problem.members(order))));
+            return Ok(swept.map_or_else(
+                |op| Answer::Invalid(stuck_at(&problem, op)),
+                |order| Answer::Valid(problem.members(order)),
+            ));
         }
-        // Hints mostly leave a single order, and trying it is as quick as this test.
-        if let Some(op) = spec.hints.is_empty().then(|| stale_read::find(&problem)).flatten() {
-            return Ok(refuted_at(&problem, op));
+        let blocks = Blocks::of(&problem);
+        let zones =
+            blocks.as_ref().filter(|_| spec.in_real_time() && spec.hints.is_empty()).map(Blocks::order_in_real_time);
+        if let Some(Ok(order)) = zones {
+            self.effort.steps += order.len() as u64;
+            return Ok(Answer::Valid(problem.members(order)));
+        }
+        if let Some(op) = stale_read::find(&problem) {
+            // A kv's appends are known from later reads, without which the prefix could be valid.
+            return Ok(Answer::Invalid(Standing {
+                prefix_fails: problem.has_literal_accesses,
+                ..stuck_at(&problem, op)
+            }));
+        }
+        if let Some(Err(op)) = zones {
+            return Ok(Answer::Invalid(stuck_at(&problem, op)));
         }
         let dag = Dag::build(spec.orders(), &problem.ops, &problem.required, &problem.inferred, self.budget)?;
-        let answer = self.search(&problem, &mut machines, &dag, members, task)?;
+        let answer = match blocks.map(|blocks| blocks.rank_writes(&dag)) {
+            Some(ranks) => {
+                self.walk_without_tables(&problem, &mut machines, &dag, Strategy::Scripted(ranks), u64::MAX)?
+            }
+            None => self.search(&problem, &mut machines, &dag, members, task)?,
+        };
         if matches!(answer, Answer::Invalid(_)) && !task.variant.distrust_reads {
             for machine in &mut machines {
                 if !machine.reads_were_reads(spec.in_real_time(), self.budget)? {
@@ -118,9 +141,6 @@ impl Solver<'_> {
         let end = self.effort.steps.saturating_add(task.max_steps);
         let mut round = (4 * u64::from(problem.len()) + 256).min(task.max_steps);
         let mut standing = Standing::default();
-        if let Some(ranks) = blocks::rank_writes(problem, dag) {
-            return self.walk_without_tables(problem, machines, dag, Strategy::Scripted(ranks), u64::MAX);
-        }
         if dag.has_hint_edges() && problem.inferred.sources.is_empty() {
             // The tables below cost more than following good hints does.
             match self.walk_without_tables(problem, machines, dag, Strategy::General, round)? {
@@ -130,7 +150,7 @@ impl Solver<'_> {
         }
         let Some(terrain) = Terrain::survey(problem, dag) else { return Ok(Answer::Invalid(standing)) };
         if let Some(op) = stale_read::find_by_edges(problem, &terrain.timing) {
-            return Ok(refuted_at(problem, op));
+            return Ok(Answer::Invalid(stuck_at(problem, op)));
         }
         let mut walk = terrain.walk(machines, Rations::EXACT, self.budget)?;
         let mut side_checks = SideChecks::new(&terrain, members, task.has_side_checks);
@@ -138,10 +158,9 @@ impl Solver<'_> {
             if let Some(answer) = self.run(&mut walk, round) {
                 return Ok(answer);
             }
-            match side_checks.run(self, walk.standing(), round) {
-                Ok(Some(answer)) => return Ok(answer),
-                // A side check that has no room leaves the search to go on alone.
-                Ok(None) | Err(_) => {}
+            // A side check that has no room leaves the search to go on alone.
+            if let Ok(Some(answer)) = side_checks.run(self, walk.standing(), round) {
+                return Ok(answer);
             }
             round = round.saturating_mul(2).min(end.saturating_sub(self.effort.steps));
             if round == 0 {
@@ -159,8 +178,16 @@ impl Solver<'_> {
         steps: u64,
     ) -> Result<Answer, Cause> {
         let timing = Timing::own();
-        let point = PartialOrder::new(problem, machines, dag, &timing, Lookahead::new(problem, None), Rations::EXACT);
-        let mut walk = Walk::new(point, strategy, self.budget)?;
+        let point = PartialOrder::new(
+            problem,
+            machines,
+            dag,
+            &timing,
+            Lookahead::new(problem, None),
+            Rations::EXACT,
+            self.budget,
+        );
+        let mut walk = Walk::new(point, strategy)?;
         Ok(self.run(&mut walk, steps).unwrap_or_else(|| Answer::Unknown(Cause::Timeout, walk.standing())))
     }
 
@@ -177,6 +204,6 @@ impl Solver<'_> {
     }
 }
 
-fn refuted_at(problem: &Problem<'_>, op: u32) -> Answer {
-    Answer::Invalid(Standing { stuck_at: Some(problem.ops[op as usize].id()), ..Standing::default() })
+fn stuck_at(problem: &Problem<'_>, op: u32) -> Standing {
+    Standing { stuck_at: Some(problem.ops[op as usize].id()), ..Standing::default() }
 }

@@ -11,7 +11,7 @@ use crate::limits::Budget;
 use crate::order::Clock;
 
 /// The verdict is known by now, so a prefix that is too hard only makes the place less exact.
-const STEPS_FOR_A_PREFIX: u64 = 50_000_000;
+const STEPS_FOR_A_PREFIX: u64 = 20_000_000;
 const STEPS_FOR_A_WEAK_PREFIX: u64 = 100_000;
 
 pub(crate) struct Located {
@@ -59,6 +59,9 @@ pub(crate) fn locate(
         (0, returns.len().checked_sub(1).ok_or_else(|| Error::internal("an invalid history has no :ok"))?);
     let mut located = Located { op: 0, exact: spec.in_real_time(), longest: Vec::new() };
     let mut guess = standing.stuck_at.and_then(rank).unwrap_or(invalid);
+    if standing.prefix_fails {
+        invalid = guess;
+    }
     let mut probes = 0;
     while valid < invalid {
         let stride = (1usize << probes.min(31)) / 2;
@@ -70,8 +73,9 @@ pub(crate) fn locate(
         match decision.answer {
             Answer::Valid(order) => (valid, guess, located.longest) = (probe + 1, probe + 1 + stride, order),
             Answer::Invalid(standing) => {
-                invalid = probe;
-                guess = probe.saturating_sub(1 + stride).min(standing.stuck_at.and_then(rank).unwrap_or(probe));
+                let suspect = standing.stuck_at.and_then(rank).unwrap_or(probe).min(probe);
+                invalid = if standing.prefix_fails { suspect } else { probe };
+                guess = probe.saturating_sub(1 + stride).min(suspect);
             }
             Answer::Unknown(..) => {
                 located.exact = false;

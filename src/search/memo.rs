@@ -7,6 +7,7 @@ use hashbrown::HashTable;
 
 use super::partial_order::{PartialOrder, mix};
 use super::pool::{Shortages, Spending};
+use super::slab::Slab;
 use crate::history::Position;
 
 /// Entries of one scope are compared only with each other.
@@ -14,6 +15,7 @@ pub(super) type Scope = u32;
 
 pub(super) const EVERYWHERE: Scope = 0;
 
+#[derive(Clone, Copy)]
 struct Entry {
     hash: u64,
     shortages: Shortages,
@@ -28,15 +30,15 @@ struct Entry {
 #[derive(Default)]
 pub(super) struct Memo {
     table: HashTable<u32>,
-    entries: Vec<Entry>,
-    words: Vec<u32>,
+    entries: Slab<Entry>,
+    words: Slab<u32>,
 }
 
 impl Memo {
     /// If an entry dominates the point, the shortages that its failure rests on.
     pub fn find(&self, point: &PartialOrder<'_, '_>, scope: Scope) -> Option<Shortages> {
         let hash = point.hash ^ mix(scope.into());
-        let mut entries = self.table.iter_hash(hash).map(|&index| &self.entries[index as usize]);
+        let mut entries = self.table.iter_hash(hash).map(|&index| self.entries.get(index));
         let dominates = |entry: &&Entry| {
             entry.hash == hash
                 && entry.scope == scope
@@ -49,22 +51,21 @@ impl Memo {
 
     pub fn insert(&mut self, point: &PartialOrder<'_, '_>, scope: Scope, shortages: Shortages) {
         let hash = point.hash ^ mix(scope.into());
-        self.entries.push(Entry {
+        let entry = Entry {
             hash,
             shortages,
-            start: self.words.len(),
+            start: self.words.push(&[&point.frontier.ready, &point.states]),
             frontier_length: point.frontier.ready.len() as u32,
             scope,
             spending: point.frontier.pool.spending(),
             cover: point.cover.until,
-        });
-        self.words.extend(&point.frontier.ready);
-        self.words.extend(&point.states);
-        self.table.insert_unique(hash, self.entries.len() as u32 - 1, |&index| self.entries[index as usize].hash);
+        };
+        let index = self.entries.push(&[&[entry]]) as u32;
+        self.table.insert_unique(hash, index, |&index| self.entries.get(index).hash);
     }
 
     fn is_at(&self, entry: &Entry, point: &PartialOrder<'_, '_>) -> bool {
-        let (frontier, rest) = self.words[entry.start..].split_at(entry.frontier_length as usize);
+        let (frontier, rest) = self.words.starting_at(entry.start).split_at(entry.frontier_length as usize);
         frontier.len() == point.frontier.ready.len()
             && rest.starts_with(&point.states)
             && frontier.iter().all(|&op| point.frontier.is_ready(op))
@@ -72,11 +73,11 @@ impl Memo {
 
     /// Whether entries can still be numbered.
     pub fn has_room(&self) -> bool {
-        self.entries.len() < 1 << 31
+        self.table.len() < 1 << 31
     }
 
     /// With room for the table's next doubling.
     pub fn bytes(&self) -> usize {
-        size_of_val(self.entries.as_slice()) + size_of_val(self.words.as_slice()) + 3 * self.table.allocation_size()
+        self.entries.bytes() + self.words.bytes() + 3 * self.table.allocation_size()
     }
 }

@@ -22,6 +22,7 @@ mod queue_monitor;
 mod rationing;
 mod replay;
 mod side_checks;
+mod slab;
 mod spec;
 mod stale_read;
 mod terrain;
@@ -29,6 +30,7 @@ mod terrain;
 mod tests;
 mod timing;
 mod walk;
+mod window;
 
 pub(crate) use cycle::shortest_cycle;
 pub(crate) use decide::decide;
@@ -72,4 +74,6 @@ pub(crate) struct Standing {
     pub total: usize,
     /// The last operation that ended an attempt: a good guess at the one at fault.
     pub stuck_at: Option<OpId>,
+    /// Whether the history is known to be invalid by that operation's completion.
+    pub prefix_fails: bool,
 }

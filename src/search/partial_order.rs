@@ -5,9 +5,13 @@ use super::lookahead::Lookahead;
 use super::pool::{Rations, Shortages};
 use super::problem::{Machines, Problem};
 use super::timing::Timing;
+use crate::error::Cause;
 use crate::history::Position;
+use crate::limits::Budget;
 use crate::model::ANY;
 use crate::order::Dag;
+
+const STEPS_BETWEEN_POLLS: u64 = 128;
 
 const VISIBLE: u32 = u32::MAX;
 
@@ -52,6 +56,9 @@ pub(super) struct PartialOrder<'p, 'a> {
     /// The last operation, by completion, that a refused step would have made impossible.
     pub blamed: Option<u32>,
     pub steps: u64,
+    pub budget: &'p Budget,
+    /// The limit that was reached. From then on every step is refused.
+    pub halt: Option<Cause>,
     /// Where a generous search has spent what was not there: place in the trail, and class.
     pub overdrafts: Vec<(usize, Shortages)>,
     machines: &'p mut Machines<'a>,
@@ -67,6 +74,7 @@ impl<'p, 'a> PartialOrder<'p, 'a> {
         timing: &'p Timing,
         lookahead: Lookahead,
         rations: Rations,
+        budget: &'p Budget,
     ) -> Self {
         let required_total = problem.required.iter().filter(|&&required| required).count();
         Self {
@@ -83,10 +91,20 @@ impl<'p, 'a> PartialOrder<'p, 'a> {
             shortages: 0,
             blamed: None,
             steps: 0,
+            budget,
+            halt: None,
             overdrafts: Vec::new(),
             machines,
             is_plain_register: problem.is_plain_register(),
             trail: Vec::with_capacity(problem.nodes.len()),
+        }
+    }
+
+    pub fn add_steps(&mut self, steps: u64) {
+        let before = self.steps;
+        self.steps += steps;
+        if self.steps / STEPS_BETWEEN_POLLS != before / STEPS_BETWEEN_POLLS && self.halt.is_none() {
+            self.halt = self.budget.poll().err();
         }
     }
 
@@ -122,16 +140,22 @@ impl<'p, 'a> PartialOrder<'p, 'a> {
     /// Places every eager operation that can be placed, without branching. By the promise of eagerness, if any order
     /// goes on from here then one goes on with it, provided that it shuts out no optional operation.
     pub fn place_eager_ops(&mut self) {
-        let mut at = 0;
+        // A register's eager operations change nothing, and have no ceilings, so one pass finds them all.
+        while self.place_eager_ops_once() && !self.is_plain_register {}
+    }
+
+    /// Returns whether it placed any.
+    fn place_eager_ops_once(&mut self) -> bool {
+        let (mut at, mut has_placed) = (0, false);
         while let Some(&op) = self.frontier.ready.get(at) {
             let node = self.problem.node(op);
             let state = self.states[node.cell as usize];
             if node.eager && (!self.is_plain_register || node.access.step(state).is_some()) {
                 match self.try_step(op) {
                     Some(true) => self.undo_last(),
-                    // Another operation has taken its slot; and others may have become possible too.
                     Some(false) => {
-                        at = if self.is_plain_register { at } else { 0 };
+                        // Another operation has taken its slot.
+                        has_placed = true;
                         continue;
                     }
                     None => {}
@@ -142,11 +166,15 @@ impl<'p, 'a> PartialOrder<'p, 'a> {
             }
             at += 1;
         }
+        has_placed
     }
 
     /// `None` if refused; otherwise whether it shut out an optional operation.
     fn try_step(&mut self, op: u32) -> Option<bool> {
-        self.steps += 1;
+        self.add_steps(1);
+        if self.halt.is_some() {
+            return None;
+        }
         let (cell, before) = (self.problem.node(op).cell as usize, self.state_of(op));
         let after = self.step(before, op)?;
         if after == before {
@@ -180,7 +208,7 @@ impl<'p, 'a> PartialOrder<'p, 'a> {
     /// If the lookahead refuses, the caller must go back to its mark.
     pub fn try_hide(&mut self, write: u32) -> bool {
         let (value, state) = (self.problem.node(write).access.gives, self.state_of(write));
-        self.steps += 1;
+        self.add_steps(1);
         self.push(write, state, self.cover.place);
         let mut at = 0;
         while let Some(&op) = self.frontier.ready.get(at) {

@@ -7,6 +7,7 @@
 //! good. A failure even holds for *any* spending of the classes that it never ran out of: see [`Shortages`].
 
 use super::problem::Problem;
+use super::slab::Slab;
 use crate::history::Position;
 use crate::model::{ANY, Access};
 use crate::order::{Adjacency, Dag};
@@ -65,7 +66,7 @@ pub(super) struct Pool {
     by_value: Adjacency,
     /// The values that an optional cas needs, sorted.
     needs: Vec<u32>,
-    receipts: Vec<Receipt>,
+    receipts: Slab<Receipt>,
     spendings: Vec<Spending>,
 }
 
@@ -98,7 +99,7 @@ impl Pool {
             rations,
             class_of,
             live: Vec::new(),
-            receipts: Vec::new(),
+            receipts: Slab::default(),
             spendings: Vec::new(),
         }
     }
@@ -192,8 +193,11 @@ impl Pool {
         let class = self.class_of[op as usize];
         self.classes[class as usize].spent += 1;
         let (count, depth) = (self.classes[class as usize].spent, self.spendings.len() as u32);
-        self.receipts.push(Receipt { earlier: self.spending(), depth, class, count });
-        self.spendings.push(self.receipts.len() as u32);
+        self.record(Receipt { earlier: self.spending(), depth, class, count });
+    }
+
+    fn record(&mut self, receipt: Receipt) {
+        self.spendings.push(self.receipts.push(&[&[receipt]]) as u32 + 1);
     }
 
     pub fn refund(&mut self, op: u32) {
@@ -208,7 +212,7 @@ impl Pool {
     /// Whether at least as much is spent now as in `other`, of each class in `among`.
     pub fn has_spent_at_least(&self, mut other: Spending, among: Shortages) -> bool {
         while other != 0 && among != 0 {
-            let receipt = self.receipts[other as usize - 1];
+            let receipt = self.receipts.get(other - 1);
             if self.spendings.get(receipt.depth as usize) == Some(&other) {
                 break;
             }
@@ -222,13 +226,13 @@ impl Pool {
 
     /// Drops every spending but the current one.
     pub fn forget(&mut self) {
-        let current =
-            (0..).zip(&self.spendings).map(|(earlier, &own)| Receipt { earlier, ..self.receipts[own as usize - 1] });
-        self.receipts = current.collect();
-        self.spendings = (1..=self.receipts.len() as u32).collect();
+        let receipts = std::mem::take(&mut self.receipts);
+        for spending in std::mem::take(&mut self.spendings) {
+            self.record(Receipt { earlier: self.spending(), ..*receipts.get(spending - 1) });
+        }
     }
 
     pub fn bytes(&self) -> usize {
-        size_of_val(self.receipts.as_slice())
+        self.receipts.bytes()
     }
 }

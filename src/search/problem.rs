@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 
 use super::spec::Spec;
 use crate::error::Cause;
-use crate::history::{Member, NEVER, Op, Position};
+use crate::history::{Member, NEVER, Op, OpId, Position};
 use crate::limits::{Budget, Reservation};
 use crate::model::{ANY, Acceptance, Access, Compiled, Fate, Machine, QueueOp, Structure};
 use crate::order::{Inferred, sort_nearly_sorted};
@@ -33,10 +33,20 @@ pub(super) struct Node {
 /// Departures from the problem as it is posed.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Variant {
-    /// A register's required operations that are invoked before this need no particular value.
-    pub blind_before: Option<Position>,
+    pub start: Start,
     /// Take nothing for a read.
     pub distrust_reads: bool,
+}
+
+/// Where a [`window`](super::window) starts.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Start {
+    #[default]
+    Initial,
+    /// A register's required operations that are invoked before this need no particular value.
+    BlindBefore(Position),
+    /// In the state that this read saw.
+    SeenBy(OpId),
 }
 
 pub(super) struct Problem<'a> {
@@ -54,13 +64,15 @@ pub(super) struct Problem<'a> {
     pub values: u32,
     /// For each key, the number of its register's first value.
     pub first_values: Vec<u32>,
-    /// For a rising model: key, ceiling and operation.
+    /// For a rising model: key, ceiling and operation, in the order of the last.
     pub ceilings: Vec<(u32, i64, u32)>,
     /// For a queue with unique elements: whether it is FIFO, and its operations by `Node::local`.
     pub queue: Option<(bool, Vec<QueueOp>)>,
     pub inferred: Inferred,
     /// Whether the registers' accesses would be the same in any part of the history.
     pub has_literal_accesses: bool,
+    /// Whether each read that has a ceiling determines the state.
+    pub reads_show_the_state: bool,
     by_return: OnceCell<Vec<(Position, u32)>>,
     _memory: Reservation,
 }
@@ -89,6 +101,7 @@ impl<'a> Problem<'a> {
             queue: None,
             inferred: Inferred::default(),
             has_literal_accesses: true,
+            reads_show_the_state: false,
             _memory: memory,
         };
         let mut compiled = Vec::with_capacity(cells.len());
@@ -190,20 +203,24 @@ impl<'a> Problem<'a> {
         match &key.compiled.structure {
             Structure::Register { accesses, .. } => {
                 access = accesses[local as usize];
-                if op.is_required() && variant.blind_before.is_some_and(|end| op.invoked() < end) {
+                if op.is_required() && matches!(variant.start, Start::BlindBefore(end) if op.invoked() < end) {
                     access.needs = ANY;
                     role.class = if access.is_blind() { access.gives } else { role.class };
                 }
                 let across_keys = |value: u32| if value == ANY { ANY } else { key.first_value + value };
                 access = Access { needs: across_keys(access.needs), gives: across_keys(access.gives) };
             }
-            Structure::Rising { ceilings } => {
+            Structure::Rising { ceilings, reads_show_the_state } => {
+                self.reads_show_the_state = *reads_show_the_state;
+                if variant.start == Start::SeenBy(op.id()) {
+                    self.initial[cell as usize] = key.compiled.machine.state_seen_by(local);
+                }
                 self.ceilings.extend(ceilings[local as usize].map(|ceiling| (cell, ceiling, self.len())));
             }
             Structure::Opaque | Structure::CountsReads { .. } | Structure::UniqueQueue { .. } => {}
         }
         // What a weakened operation would have needed is needed no more.
-        self.required.push(op.is_required() || role.fate == Fate::Needed && variant.blind_before.is_none());
+        self.required.push(op.is_required() || role.fate == Fate::Needed && variant.start == Start::Initial);
         self.ops.push(op);
         let (invoked, returned, class) = (op.invoked(), op.returned(), key.first_class + role.class);
         self.nodes.push(Node { invoked, returned, access, cell, local, class, eager: role.eager });

@@ -4,19 +4,16 @@
 //! here: without hints, on one key alone, or in a window of time that ignores all that came before.
 
 use super::decide::{Solver, Task};
-use super::locate::prefix;
 use super::problem::Variant;
 use super::rationing::Rationing;
 use super::spec::{Spec, by_key};
 use super::terrain::Terrain;
+use super::window::Window;
 use super::{Answer, Standing};
 use crate::error::Cause;
-use crate::history::{Member, OpId};
-use crate::model::{ANY, Acceptance};
+use crate::history::Member;
+use crate::model::Acceptance;
 use crate::order::{Clock, Clocks};
-
-/// In operations.
-const FIRST_WINDOW: usize = 8;
 
 pub(super) struct SideChecks<'p, 'a> {
     terrain: &'p Terrain<'p, 'a>,
@@ -25,8 +22,7 @@ pub(super) struct SideChecks<'p, 'a> {
     rationing: Rationing,
     /// Made on first use: most searches end in their first round.
     open: Option<Vec<Question<'a>>>,
-    /// Where the search was stuck, and the least window before it that is not known to be valid.
-    window: (Option<OpId>, usize),
+    window: Window,
 }
 
 struct Question<'a> {
@@ -38,7 +34,7 @@ struct Question<'a> {
 
 impl<'p, 'a> SideChecks<'p, 'a> {
     pub fn new(terrain: &'p Terrain<'p, 'a>, members: &'p [Member], is_enabled: bool) -> Self {
-        Self { terrain, members, is_enabled, rationing: Rationing::new(), open: None, window: (None, FIRST_WINDOW) }
+        Self { terrain, members, is_enabled, rationing: Rationing::new(), open: None, window: Window::default() }
     }
 
     /// The answer to the main question, if one of these gives it.
@@ -49,10 +45,11 @@ impl<'p, 'a> SideChecks<'p, 'a> {
         if let Some(answer) = self.ask_questions(solver, steps) {
             return Ok(Some(answer));
         }
-        if standing.stuck_at.is_some_and(|stuck_at| self.fails_in_a_window(solver, stuck_at, steps)) {
-            return Ok(Some(Answer::Invalid(standing)));
-        }
         let problem = self.terrain.problem;
+        if standing.stuck_at.is_some_and(|stuck_at| self.window.fails(solver, problem, self.members, stuck_at, steps)) {
+            return Ok(Some(Answer::Invalid(Standing { prefix_fails: true, ..standing })));
+        }
+
         if !problem.is_plain_register() || !problem.required.contains(&false) {
             return Ok(None);
         }
@@ -77,41 +74,6 @@ impl<'p, 'a> SideChecks<'p, 'a> {
         }
         self.open = Some(still_open);
         None
-    }
-
-    /// Spares a register's search from going back through all that precedes a late fault.
-    ///
-    /// A window starts at a write. What returned before that write began is dropped. Of what began before it returned,
-    /// a read may see anything and a cas counts as a plain write. The rest follows that write, and so sees only what is kept.
-    pub fn fails_in_a_window(&mut self, solver: &mut Solver<'_>, stuck_at: OpId, steps: u64) -> bool {
-        let (problem, spec) = (self.terrain.problem, self.terrain.problem.spec);
-        if !problem.is_plain_register()
-            || !problem.has_literal_accesses
-            || !problem.has_one_key()
-            || !spec.in_real_time()
-        {
-            return false;
-        }
-        if self.window.0 != Some(stuck_at) {
-            self.window = (Some(stuck_at), FIRST_WINDOW);
-        }
-        let end = spec.history.operations[stuck_at as usize].completed;
-        let until_end = prefix(spec, self.members, end);
-        let begun = problem.nodes.partition_point(|node| node.invoked < end);
-        let step_limit = solver.effort.steps.saturating_add(steps);
-        while let Some(earlier) = problem.nodes.get(..begun.wrapping_sub(self.window.1))
-            && let Some(first) = earlier.iter().rfind(|node| node.access.gives != ANY && node.returned < end)
-        {
-            let is_kept = |member: &&Member| spec.op(**member).returned() >= first.invoked;
-            let window: Vec<Member> = until_end.iter().filter(is_kept).copied().collect();
-            let variant = Variant { blind_before: Some(first.returned), distrust_reads: false };
-            let max_steps = step_limit.saturating_sub(solver.effort.steps);
-            match solver.solve(spec, &window, Task { max_steps, has_side_checks: false, variant }) {
-                Answer::Valid(_) => self.window.1 *= 2,
-                answer => return matches!(answer, Answer::Invalid(_)),
-            }
-        }
-        false
     }
 }
 

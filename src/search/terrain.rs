@@ -33,7 +33,8 @@ impl<'p, 'a> Terrain<'p, 'a> {
     ) -> Result<Walk<'w, 'a>, Cause> {
         let Self { problem, dag, timing } = self;
         let strategy = if just_in_time::applies(problem, dag) { Strategy::JustInTime } else { Strategy::General };
-        let point = PartialOrder::new(problem, machines, dag, timing, Lookahead::new(problem, Some(timing)), rations);
-        Walk::new(point, strategy, budget)
+        let point =
+            PartialOrder::new(problem, machines, dag, timing, Lookahead::new(problem, Some(timing)), rations, budget);
+        Walk::new(point, strategy)
     }
 }

@@ -7,13 +7,15 @@ use super::pool::{ENTANGLED, Shortages};
 use super::{Effort, Standing, just_in_time};
 use crate::error::Cause;
 use crate::history::Member;
-use crate::limits::{Budget, Reservation};
+use crate::limits::Reservation;
 
-const STEPS_BETWEEN_POLLS: u64 = 128;
 const STEPS_BETWEEN_WEIGHINGS: u64 = 1024;
 
 /// Forgetting is given up after this many times in a row that got the search no further.
 const MOST_FRUITLESS_FORGETTINGS: u32 = 3;
+
+/// Listing this many moves counts as a step, so that limits are polled however wide the frontier is.
+const MOVES_PER_STEP: u64 = 64;
 
 const NOBODY: u32 = u32::MAX;
 
@@ -57,20 +59,20 @@ pub(super) struct Walk<'p, 'a> {
     steps_taken: u64,
     backtracks: u64,
     fewest_left: usize,
-    pace: Pace<'p>,
+    pace: Pace,
 }
 
-struct Pace<'p> {
-    budget: &'p Budget,
+struct Pace {
     memory: Reservation,
-    polled_at: u64,
+
     weighed_at: u64,
     /// How far the search had got when it last forgot, and how often it has forgotten there.
     forgettings: (usize, u32),
 }
 
 impl<'p, 'a> Walk<'p, 'a> {
-    pub fn new(point: PartialOrder<'p, 'a>, strategy: Strategy, budget: &'p Budget) -> Result<Self, Cause> {
+    pub fn new(point: PartialOrder<'p, 'a>, strategy: Strategy) -> Result<Self, Cause> {
+        let memory = point.budget.reserve(0)?;
         let mut walk = Self {
             moves: Moves::new(point.problem),
             fewest_left: point.required_left,
@@ -81,7 +83,7 @@ impl<'p, 'a> Walk<'p, 'a> {
             detours: EVERYWHERE,
             steps_taken: 0,
             backtracks: 0,
-            pace: Pace { budget, memory: budget.reserve(0)?, polled_at: 0, weighed_at: 0, forgettings: (0, 0) },
+            pace: Pace { memory, weighed_at: 0, forgettings: (0, 0) },
         };
         walk.settle();
         walk.open_frame(None);
@@ -96,7 +98,10 @@ impl<'p, 'a> Walk<'p, 'a> {
                 return Ok(Progress::Paused);
             }
             self.keep_limits()?;
-            if !self.advance() && !self.retreat() {
+            let has_advanced = self.advance();
+            // Once a limit is reached every step is refused, which proves nothing.
+            self.point.halt.map_or(Ok(()), Err)?;
+            if !has_advanced && !self.retreat() {
                 return Ok(Progress::Exhausted);
             }
         }
@@ -113,7 +118,8 @@ impl<'p, 'a> Walk<'p, 'a> {
                 continue;
             }
             self.list_untried_moves(is_late);
-            while let Some(next) = self.take_best_move() {
+            for taken in 0.. {
+                let Some(next) = self.take_best_move(taken) else { break };
                 if self.try_move(next) && self.arrive(mark) {
                     return true;
                 }
@@ -127,7 +133,7 @@ impl<'p, 'a> Walk<'p, 'a> {
     fn retreat(&mut self) -> bool {
         self.fewest_left = self.fewest_left.min(self.point.required_left);
         self.point.most_urgent().into_iter().for_each(|op| self.point.blame(op));
-        self.point.steps += 1;
+        self.point.add_steps(1);
         let Some(frame) = self.frames.pop().filter(|_| !matches!(self.strategy, Strategy::Scripted(_))) else {
             return false;
         };
@@ -155,6 +161,7 @@ impl<'p, 'a> Walk<'p, 'a> {
                 moves.list.extend(writes.map(|&op| Move::required(1, ranks[op as usize], op)).min());
             }
         }
+        point.add_steps(moves.list.len() as u64 / MOVES_PER_STEP);
         if frame.offers != NOBODY {
             moves.list.retain(|next| point.problem.node(next.op).access.needs == frame.offers);
         }
@@ -177,9 +184,14 @@ impl<'p, 'a> Walk<'p, 'a> {
         }
     }
 
-    fn take_best_move(&mut self) -> Option<Move> {
-        let (best, _) = self.moves.list.iter().enumerate().min_by_key(|&(_, next)| next)?;
-        let next = self.moves.list.swap_remove(best);
+    /// The first move mostly works, so the rest are sorted only if it does not.
+    fn take_best_move(&mut self, taken: usize) -> Option<Move> {
+        let list = &mut self.moves.list;
+        if taken == 1 {
+            list.sort_unstable_by(|a, b| b.cmp(a));
+        }
+        let best = if taken == 0 { (0..list.len()).min_by_key(|&at| list[at])? } else { list.len().checked_sub(1)? };
+        let next = list.swap_remove(best);
         self.frames.last_mut()?.last_tried = Some(next);
         Some(next)
     }
@@ -199,8 +211,8 @@ impl<'p, 'a> Walk<'p, 'a> {
 
     /// Places what needs no choice: eager operations, and a write that is the only thing ready.
     fn settle(&mut self) {
-        // Bounded, so that limits are still polled along a history with no choices at all.
-        for _ in 0..STEPS_BETWEEN_POLLS {
+        // Bounded, so that memory is still weighed along a history with no choices at all.
+        for _ in 0..STEPS_BETWEEN_WEIGHINGS {
             self.point.place_eager_ops();
             let [only] = self.point.frontier.ready[..] else { return };
             if !self.has_no_alternative(only) || !self.try_move(Move::required(0, 0, only)) {
@@ -268,16 +280,12 @@ impl<'p, 'a> Walk<'p, 'a> {
 
     fn keep_limits(&mut self) -> Result<(), Cause> {
         let steps = self.point.steps;
-        if steps - self.pace.polled_at < STEPS_BETWEEN_POLLS {
-            return Ok(());
-        }
-        self.pace.polled_at = steps;
-        self.pace.budget.poll()?;
+
         if steps - self.pace.weighed_at < STEPS_BETWEEN_WEIGHINGS {
             return Ok(());
         }
         let Standing { placed, total, .. } = self.standing();
-        self.pace.budget.report(steps - self.pace.weighed_at, placed, total);
+        self.point.budget.report(steps - self.pace.weighed_at, placed, total);
         self.pace.weighed_at = steps;
         if self.weigh().is_ok() && self.memo.has_room() && self.detours < 1 << 31 {
             return Ok(());
@@ -320,6 +328,11 @@ impl<'p, 'a> Walk<'p, 'a> {
     pub fn standing(&self) -> Standing {
         let total = self.point.required_total;
         let stuck_at = self.point.blamed.map(|op| self.point.problem.ops[op as usize].id());
-        Standing { placed: total - self.fewest_left.min(self.point.required_left), total, stuck_at }
+        Standing {
+            placed: total - self.fewest_left.min(self.point.required_left),
+            total,
+            stuck_at,
+            prefix_fails: false,
+        }
     }
 }

@@ -84,6 +84,7 @@ fn the_graph_has_exactly_the_edges_of_the_definitions() {
                 keys: 1 + seed as usize / 4 % 2,
                 values: 3,
                 hints: Some((system.name, ALL_FIELDS)),
+                is_counter: false,
             };
             let sample = Sample::new(seed, recipe);
             let rules = sample.rules();

@@ -1,4 +1,4 @@
-//! Seeded cas-register histories, and the plain search that decides them.
+//! Seeded histories of a cas-register or a counter, and the plain search that decides them.
 
 use std::collections::HashSet;
 use std::fmt::Write;
@@ -23,6 +23,7 @@ pub struct Recipe {
     /// 0 for unique values.
     pub values: usize,
     pub hints: Option<(&'static str, Hinter)>,
+    pub is_counter: bool,
 }
 
 pub struct Sample {
@@ -44,7 +45,8 @@ impl Sample {
         let wanted: Vec<FieldPath> = mappings.iter().flat_map(|mapping| mapping.paths.clone()).collect();
         let mut history = read_bytes(text.clone().into(), None, &wanted, &Budget::unlimited()).unwrap();
         history.split_tuples(Independent::Yes, Reads::Nil).unwrap();
-        let row = MODELS.iter().find(|row| row.name == "cas-register").unwrap();
+        let row =
+            MODELS.iter().find(|row| row.name == if recipe.is_counter { "counter" } else { "cas-register" }).unwrap();
         let ids = 0..history.operations.len() as u32;
         Self {
             text,
@@ -107,6 +109,7 @@ fn simulate(rng: &mut Rng, recipe: Recipe) -> String {
                 };
                 let (f, invoked_with) = match rng.usize(..5) {
                     0 | 1 => ("read", "nil".to_owned()),
+                    _ if recipe.is_counter => ("add", gives.to_string()),
                     2 | 3 => ("write", gives.to_string()),
                     _ => ("cas", format!("[{needs} {gives}]")),
                 };
@@ -139,7 +142,7 @@ fn simulate(rng: &mut Rng, recipe: Recipe) -> String {
                 "read" => Some(past[past.len() - 1 - lag].to_string()),
                 "cas" if past.last() != Some(&call.needs) => None,
                 _ => {
-                    past.push(call.gives);
+                    past.push(call.gives + if call.f == "add" { past[past.len() - 1] } else { 0 });
                     Some(call.invoked_with.clone())
                 }
             };
@@ -175,6 +178,7 @@ pub fn is_valid(spec: Spec<'_>, members: &[Member]) -> bool {
             let value = &mut next[op.operation().key as usize];
             match (op.f(), op.value().as_slice()) {
                 ("write", _) => *value = op.value().as_i64().unwrap(),
+                ("add", _) => *value += op.value().as_i64().unwrap(),
                 ("cas", Some([old, new])) if old.as_i64() == Some(*value) => *value = new.as_i64().unwrap(),
                 ("read", _) if op.is_required() && op.value().as_i64() == Some(*value) => {}
                 _ => continue,

@@ -6,6 +6,7 @@ use super::sample::{Hinter, Recipe, Sample, is_valid, seeds};
 use crate::history::Member;
 use crate::limits::Budget;
 use crate::order::{Clock, Clocks, Dag};
+use crate::search::blocks::Blocks;
 use crate::search::decide::Solver;
 use crate::search::lookahead::Lookahead;
 use crate::search::partial_order::PartialOrder;
@@ -15,11 +16,12 @@ use crate::search::rationing::Rationing;
 use crate::search::side_checks::SideChecks;
 use crate::search::terrain::Terrain;
 use crate::search::walk::{Progress, Strategy, Walk};
-use crate::search::{Answer, Effort, Spec, Standing, blocks, decide, replay, stale_read};
+use crate::search::window::Window;
+use crate::search::{Answer, Effort, Spec, Standing, decide, replay, stale_read};
 
 const STEPS: u64 = 200_000;
 const WRITES: Clocks = Clocks::SEQUENTIAL.with(Clock::RealTimeWrites);
-const PLAIN: Recipe = Recipe { operations: 36, keys: 1, values: 3, hints: None };
+const PLAIN: Recipe = Recipe { operations: 36, keys: 1, values: 3, hints: None, is_counter: false };
 
 /// Positions that sometimes tie and sometimes run backwards.
 const ROUGH_POSITIONS: Hinter =
@@ -53,35 +55,46 @@ fn answers(spec: Spec<'_>, members: &[Member]) -> Vec<(&'static str, Option<Foun
     let budget = Budget::unlimited();
     let (problem, mut machines) = Problem::new(spec, members, Variant::default(), &budget).unwrap();
     let dag = Dag::build(spec.orders(), &problem.ops, &problem.required, &problem.inferred, &budget).unwrap();
+    let zones = Blocks::of(&problem).filter(|_| spec.in_real_time() && spec.hints.is_empty());
     let mut answers = vec![
         ("decide", found(decide(spec, members, &budget, u64::MAX).unwrap().answer)),
         ("stale read", stale_read::find(&problem).map(|_| None)),
+        ("zones", zones.map(|blocks| blocks.order_in_real_time().ok().map(|order| problem.members(order)))),
     ];
     let Some(terrain) = Terrain::survey(&problem, &dag) else { return [answers, vec![("cycle", Some(None))]].concat() };
     answers.push(("stale read by edges", stale_read::find_by_edges(&problem, &terrain.timing).map(|_| None)));
 
     let mut walk = |strategy, has_lookahead: bool| {
         let lookahead = Lookahead::new(&problem, has_lookahead.then_some(&terrain.timing));
-        let point = PartialOrder::new(&problem, &mut machines, &dag, &terrain.timing, lookahead, Rations::EXACT);
-        finish(Walk::new(point, strategy, &budget).unwrap(), false)
+        let point =
+            PartialOrder::new(&problem, &mut machines, &dag, &terrain.timing, lookahead, Rations::EXACT, &budget);
+        finish(Walk::new(point, strategy).unwrap(), false)
     };
     answers.push(("general moves", walk(Strategy::General, false)));
     answers.push(("lookahead", walk(Strategy::General, true)));
-    answers
-        .push(("blocks", blocks::rank_writes(&problem, &dag).and_then(|ranks| walk(Strategy::Scripted(ranks), false))));
+    answers.push((
+        "blocks",
+        Blocks::of(&problem).and_then(|blocks| walk(Strategy::Scripted(blocks.rank_writes(&dag)), false)),
+    ));
     answers.push(("best moves", finish(terrain.walk(&mut machines, Rations::EXACT, &budget).unwrap(), false)));
     answers.push(("forgetting", finish(terrain.walk(&mut machines, Rations::EXACT, &budget).unwrap(), true)));
 
     let mut solver = Solver { budget: &budget, effort: Effort::default() };
-    let side_checks = || SideChecks::new(&terrain, members, true);
-    answers.push(("questions", side_checks().ask_questions(&mut solver, STEPS).and_then(found)));
-    let fails_in_a_window = |member: &Member| side_checks().fails_in_a_window(&mut solver, member.id, STEPS);
+
+    answers.push((
+        "questions",
+        SideChecks::new(&terrain, members, true).ask_questions(&mut solver, STEPS).and_then(found),
+    ));
+    let fails_in_a_window = |member: &Member| Window::default().fails(&mut solver, &problem, members, member.id, STEPS);
     answers.push((
         "window",
         members.iter().filter(|member| member.required).step_by(4).any(fails_in_a_window).then_some(None),
     ));
     let midway = Standing { placed: members.len() / 2, ..Standing::default() };
-    answers.push(("rationing", Rationing::new().run(&mut solver, &terrain, midway, STEPS).unwrap().and_then(found)));
+    if problem.is_plain_register() {
+        answers
+            .push(("rationing", Rationing::new().run(&mut solver, &terrain, midway, STEPS).unwrap().and_then(found)));
+    }
     answers
 }
 
@@ -125,8 +138,19 @@ fn few_values_in_real_time() {
 }
 
 #[test]
+fn a_counter_in_real_time() {
+    assert_agreement(Recipe { operations: 28, is_counter: true, ..PLAIN }, Clocks::LINEARIZABLE, 500, &["window"], &[]);
+}
+
+#[test]
 fn unique_values_in_real_time() {
-    assert_agreement(Recipe { values: 0, ..PLAIN }, Clocks::LINEARIZABLE, 400, &["blocks", "window"], &["blocks"]);
+    assert_agreement(
+        Recipe { values: 0, ..PLAIN },
+        Clocks::LINEARIZABLE,
+        400,
+        &["zones", "blocks", "window"],
+        &["zones", "blocks"],
+    );
 }
 
 #[test]
