@@ -96,6 +96,12 @@ impl Budget {
         Ok(reservation)
     }
 
+    /// An empty share for what can be forgotten. It leaves some of the limit free, so that one hard history does not stop
+    /// others from being read.
+    pub fn reserve_spare(&self) -> Reservation {
+        Reservation { bytes: 0, limit: self.memory_limit / 8 * 7 }
+    }
+
     pub fn report(&self, new_steps: u64, placed: usize, total: usize) {
         let signals = &self.control.0;
         signals.steps.fetch_add(new_steps, Relaxed);

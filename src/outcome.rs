@@ -45,6 +45,10 @@ pub(crate) struct Checked {
     pub system: Option<&'static str>,
     /// The hint fields in use, by name, each with a value (or nil) for every operation.
     pub hints: Vec<(&'static str, crate::order::Column)>,
+    /// The oracles added to the level.
+    pub added_oracles: Vec<&'static str>,
+    /// The other options that were given and bear on the verdict, by name.
+    pub settings: Vec<(&'static str, Value)>,
     pub show_order: bool,
 }
 

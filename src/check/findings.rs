@@ -29,7 +29,7 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
     let (start, plan) = (Instant::now(), &checker.shared.plan);
     let chosen = plan.model_for(&mut history)?;
     let reads = plan::classify(&history, &chosen)?;
-    let hints = plan.hints_for(&mut history)?;
+    let hints = plan.hints_for(&mut history, &reads)?;
     let fields = Fields { history: &history, columns: &hints.columns, reads: &reads };
     let mut rules: Rules<'_> = hints.system.map(|system| (system.rules)(fields)).transpose()?.unwrap_or_default();
     rules.extend(plan.options.oracles.iter().map(|oracle| order::asked(oracle.as_ref())));
@@ -62,6 +62,8 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
         consistency: format!("{}{}", plan.level.name, if plan.uses_hints { "-hints" } else { "" }),
         system: hints.system.map(|system| system.name),
         hints: hints.columns,
+        added_oracles: plan.options.orders.iter().map(|clock| clock.name()).collect(),
+        settings: plan.settings(),
         show_order: plan.options.show_order,
     };
     let times = Times { check: start.elapsed().saturating_sub(explain), explain, ..Times::default() };

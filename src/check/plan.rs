@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::edn::Value;
 use crate::error::Error;
 use crate::history::{Completion, FieldPath, History, Independent, Op, Reads};
 use crate::model::{self, Acceptance, AnyModel, MODELS, ModelRow, Settings};
@@ -89,6 +90,17 @@ impl Plan {
         self.options.orders.iter().fold(self.level.clocks, |clocks, &clock| clocks.with(clock))
     }
 
+    /// The options that bear on the verdict and that the level's and the model's names do not show.
+    pub fn settings(&self) -> Vec<(&'static str, Value)> {
+        let options = &self.options;
+        let settings = [
+            ("staleness", options.staleness.map(|states| i64::try_from(states).unwrap_or(i64::MAX).into())),
+            ("initial", options.initial.clone()),
+            ("nil-reads", options.strict_nil.then(|| Value::keyword("strict"))),
+        ];
+        settings.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
+    }
+
     pub fn acceptance(&self) -> Acceptance<'_> {
         match (&self.options.validity, self.options.staleness) {
             (Some(validity), _) => Acceptance::Custom(validity.as_ref()),
@@ -128,7 +140,7 @@ impl Plan {
         } else if has_several_keys(history) {
             if given.is_none() && self.options.independent == Independent::Auto {
                 return Err(Error::input(
-                    "the operations have several :key fields, and are not those of a kv. Only kv takes its keys from :key; other models take [key value] pairs. Name a model with --model",
+                    "the operations have several :key fields, and are not those of a kv. Other models take their keys as [key value] pairs. If :key means nothing here, say --independent no",
                 ));
             }
             let warning = format!(
@@ -141,7 +153,7 @@ impl Plan {
     }
 
     /// Refuses a history with no hints at all: checking it without them would pass a weaker check off as this one.
-    pub fn hints_for(&self, history: &mut History) -> Result<Hints, Error> {
+    pub fn hints_for(&self, history: &mut History, reads: &[bool]) -> Result<Hints, Error> {
         if !self.uses_hints {
             if !self.options.fields.is_empty() {
                 let level = self.level.name;
@@ -171,17 +183,28 @@ impl Plan {
             )));
         }
         if has_ok && !columns.is_empty() {
-            history.warnings.extend(self.missing_fields(system, &present));
+            let ok_reads = || {
+                history
+                    .operations
+                    .iter()
+                    .zip(reads)
+                    .filter(|(operation, _)| operation.completion == Completion::Ok)
+                    .map(|(_, &is_read)| is_read)
+            };
+            let has_both_kinds = ok_reads().any(|is_read| is_read) && ok_reads().any(|is_read| !is_read);
+            history.warnings.extend(self.missing_fields(system, &present, has_both_kinds));
         }
         Ok(Hints { system, columns })
     }
 
-    /// A rule says nothing without its fields, so a field that is nowhere weakens the check.
-    fn missing_fields(&self, system: Option<&SystemRow>, present: &[&str]) -> Option<String> {
+    /// A rule says nothing without its fields, so a field that is nowhere weakens the check. Some are only for reads or only
+    /// for writes, and are not missed unless the history has both.
+    fn missing_fields(&self, system: Option<&SystemRow>, present: &[&str], has_both_kinds: bool) -> Option<String> {
         let system = system?;
         let is_marked = system.marks.iter().any(|mark| present.contains(mark));
         let matters = |name: &str| {
-            !is_marked && system.marks.contains(&name) || self.options.fields.iter().any(|field| field.name == name)
+            (!is_marked || has_both_kinds) && system.marks.contains(&name) && name != "soft-hint"
+                || self.options.fields.iter().any(|field| field.name == name)
         };
         let missing = self.mappings.iter().filter(|mapping| !present.contains(&mapping.name) && matters(mapping.name));
         let missing: Vec<_> = missing.map(ToString::to_string).collect();

@@ -53,13 +53,20 @@ impl History {
         if !is_keyed {
             return Ok(());
         }
-        let is_no_pair = |operation: &&Operation| Shape::of(&operation.value) == Shape::Other;
-        if let Some(operation) = self.operations.iter().find(is_no_pair) {
-            let at = if operation.invoked_shape == Shape::Other { operation.invoked } else { operation.completed };
-            return Err(self.question(at, &format!("the value {} is no [key value] pair", operation.value.brief())));
+        if let Some(operation) = self.operations.iter().find(|operation| operation.invoked_shape == Shape::Other) {
+            return Err(self.error_at(
+                operation.invoked,
+                "this invocation's value is no [key value] pair, as --independent yes needs",
+            ));
         }
-        if let Some(operation) = self.operations.iter().find(|operation| operation.changes_key) {
-            return Err(self.question(operation.completed, "this completion's key is not its invocation's"));
+        let has_lost_its_key =
+            |operation: &&Operation| operation.changes_key || Shape::of(&operation.value) == Shape::Other;
+        if let Some(operation) = self.operations.iter().find(has_lost_its_key) {
+            let cause = format!(
+                "the value {} does not have its invocation's key. A client must return (independent/tuple key value); if the values have no keys, say --independent no",
+                operation.value.brief()
+            );
+            return Err(self.error_at(operation.completed, cause));
         }
         let mut keys = Keys::default();
         for operation in &mut self.operations {

@@ -66,7 +66,7 @@ impl Search {
                 }
             } else if entry.file_type().is_symlink() && path.is_dir() {
                 self.roots.push_back(entry.into_path());
-            } else if is_history_file(entry.file_name()) {
+            } else if is_history_file(entry.file_name()) && !is_part_of_a_report(path) {
                 self.files.push(entry.into_path());
             }
         }
@@ -83,6 +83,10 @@ impl Search {
 fn is_run(folder: &Path) -> bool {
     let has = |name: &str| folder.join(name).symlink_metadata().is_ok();
     RUN_FILES.into_iter().any(has) || (is_named_by_time(folder) && (has("jepsen.log") || has("results.edn")))
+}
+
+fn is_part_of_a_report(file: &Path) -> bool {
+    file.ends_with("counterexample.edn") && file.with_file_name("report.html").exists()
 }
 
 /// As in `20240131T120000.000Z`.

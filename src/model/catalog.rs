@@ -142,13 +142,14 @@ pub(crate) fn infer(history: &History) -> Result<&'static ModelRow, Error> {
             let functions: Vec<_> =
                 used.iter().map(|op| history.functions[usize::from(op.operation().f)].brief()).collect();
             format!(
-                "no built-in model fits a history of {}. Name one with --model, or write your own",
-                functions.join(" ")
+                "no built-in model fits a history of {}{}. Name one with --model, or write your own",
+                functions.join(" "),
+                if MODELS.iter().any(|model| has_verbs(&model)) { " with such values" } else { "" }
             )
         }
         _ => {
             let names: Vec<_> = fitting.iter().map(|model| model.name).collect();
-            format!("the history could be of a {}. Which? Say with --model", names.join(" or a "))
+            format!("the history fits {}. Which is it? Say with --model", names.join(" and "))
         }
     };
     let culprit = used.iter().find(|op| !is_known(op.verb()));

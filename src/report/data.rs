@@ -49,6 +49,10 @@ pub(crate) fn describe(outcome: &Outcome, path: Option<&Path>, event: EventValue
         if let Some(system) = checked.system {
             fields.put("system", Value::keyword(system));
         }
+        if !checked.added_oracles.is_empty() {
+            fields.put("oracles", Value::vector(checked.added_oracles.iter().map(|name| Value::keyword(name))));
+        }
+        checked.settings.iter().for_each(|(name, value)| fields.put(name, value.clone()));
         let describer = Describer { checked, event, quoted: RefCell::default() };
         if let Some(finding) = outcome.headline() {
             if let Some(key) = finding.key {

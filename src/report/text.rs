@@ -229,10 +229,12 @@ pub(super) fn verdict_word(verdict: Verdict) -> &'static str {
 /// What the verdict means, such as `not linearizable with etcd hints`.
 pub(super) fn claim(outcome: &Outcome) -> String {
     let level = outcome.checked.as_ref().map_or_else(String::new, |checked| {
-        match (checked.consistency.strip_suffix("-hints"), checked.system) {
-            (Some(level), Some(system)) => format!("{level} with {system} hints"),
-            _ => checked.consistency.clone(),
-        }
+        let (level, hints) = match (checked.consistency.strip_suffix("-hints"), checked.system) {
+            (Some(level), Some(system)) => (level, Some(format!("{system} hints"))),
+            _ => (checked.consistency.as_str(), None),
+        };
+        let additions: Vec<&str> = checked.added_oracles.iter().copied().chain(hints.as_deref()).collect();
+        if additions.is_empty() { level.to_owned() } else { format!("{level} with {}", additions.join(" and ")) }
     });
     match outcome.verdict {
         Verdict::Valid => level,

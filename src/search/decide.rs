@@ -18,27 +18,21 @@ use crate::order::Dag;
 
 /// Decides whether `members`, in order of invocation, are valid. Running out of steps counts as a timeout.
 pub(crate) fn decide(spec: Spec<'_>, members: &[Member], budget: &Budget, max_steps: u64) -> Result<Decision, Error> {
-    if let Some(order) =
-        hinted_order::guess(spec, members).filter(|order| replay::confirm(spec, members, order, budget).is_ok())
-    {
-        return Ok(Decision {
-            effort: Effort { steps: order.len() as u64, backtracks: 0 },
-            answer: Answer::Valid(order),
-        });
+    let confirm = |order: &[Member]| replay::confirm(spec, members, order, budget);
+    if let Some(order) = hinted_order::guess(spec, members).filter(|order| confirm(order).is_ok()) {
+        let effort = Effort { steps: order.len() as u64, backtracks: 0 };
+        return Ok(Decision { answer: Answer::Valid(order), effort });
     }
     let mut solver = Solver { budget, effort: Effort::default() };
-    let mut answer =
-        solver.solve(spec, members, Task { max_steps, has_side_checks: true, variant: Variant::default() });
-    if let Answer::Valid(order) = &answer {
-        match replay::confirm(spec, members, order, budget) {
-            Ok(()) => {}
+    let task = Task { max_steps, has_side_checks: true, variant: Variant::default() };
+    let answer = match solver.solve(spec, members, task) {
+        Answer::Valid(order) => match confirm(&order) {
+            Ok(()) => Answer::Valid(order),
             Err(Halt::Error(error)) => return Err(error),
-            Err(Halt::Limit(cause)) => {
-                answer =
-                    Answer::Unknown(cause, Standing { placed: order.len(), total: order.len(), ..Standing::default() })
-            }
-        }
-    }
+            Err(Halt::Limit(cause)) => Answer::Unknown(cause, unstarted(members)),
+        },
+        other => other,
+    };
     Ok(Decision { answer, effort: solver.effort })
 }
 
@@ -59,10 +53,7 @@ impl Solver<'_> {
         if spec.is_local() && spec.spans_keys(members) {
             return self.solve_each_key(spec, members, task);
         }
-        self.solve_together(spec, members, task).unwrap_or_else(|cause| {
-            let total = members.iter().filter(|member| member.required).count();
-            Answer::Unknown(cause, Standing { total, ..Standing::default() })
-        })
+        self.solve_together(spec, members, task).unwrap_or_else(|cause| Answer::Unknown(cause, unstarted(members)))
     }
 
     /// Each key's order gives its operations moments within their intervals, and the moments merge the orders.
@@ -85,45 +76,21 @@ impl Solver<'_> {
 
     fn solve_together(&mut self, spec: Spec<'_>, members: &[Member], task: Task) -> Result<Answer, Cause> {
         let (problem, mut machines) = Problem::new(spec, members, task.variant, self.budget)?;
-        if let Some(swept) = queue_monitor::decide(&problem) {
-            self.effort.steps += u64::from(problem.len());
-            return Ok(swept.map_or_else(
-                |op| Answer::Invalid(stuck_at(&problem, op)),
-                |order| Answer::Valid(problem.members(order)),
-            ));
-        }
         let blocks = Blocks::of(&problem);
-        let zones =
-            blocks.as_ref().filter(|_| spec.in_real_time() && spec.hints.is_empty()).map(Blocks::order_in_real_time);
-        if let Some(Ok(order)) = zones {
-            self.effort.steps += order.len() as u64;
-            return Ok(Answer::Valid(problem.members(order)));
-        }
-        if let Some(op) = stale_read::find(&problem) {
-            // A kv's appends are known from later reads, without which the prefix could be valid.
-            return Ok(Answer::Invalid(Standing {
-                prefix_fails: problem.has_literal_accesses,
-                ..stuck_at(&problem, op)
-            }));
-        }
-        if let Some(Err(op)) = zones {
-            return Ok(Answer::Invalid(stuck_at(&problem, op)));
+        if let Some(answer) = without_a_graph(&problem, blocks.as_ref()) {
+            self.effort.steps += u64::from(problem.len());
+            return Ok(answer);
         }
         let dag = Dag::build(spec.orders(), &problem.ops, &problem.required, &problem.inferred, self.budget)?;
-        let answer = match blocks.map(|blocks| blocks.rank_writes(&dag)) {
-            Some(ranks) => {
-                self.walk_without_tables(&problem, &mut machines, &dag, Strategy::Scripted(ranks), u64::MAX)?
-            }
-            None => self.search(&problem, &mut machines, &dag, members, task)?,
+        let answer = match blocks.map(|blocks| Strategy::Scripted(blocks.rank_writes(&dag))) {
+            Some(script) => self.walk_without_tables(&problem, &mut machines, &dag, script, u64::MAX),
+            None => self.search(&problem, &mut machines, &dag, members, task),
         };
         if matches!(answer, Answer::Invalid(_)) && !task.variant.distrust_reads {
             for machine in &mut machines {
                 if !machine.reads_were_reads(spec.in_real_time(), self.budget)? {
-                    return self.solve_together(
-                        spec,
-                        members,
-                        Task { variant: Variant { distrust_reads: true, ..task.variant }, ..task },
-                    );
+                    let variant = Variant { distrust_reads: true, ..task.variant };
+                    return self.solve_together(spec, members, Task { variant, ..task });
                 }
             }
         }
@@ -137,34 +104,34 @@ impl Solver<'_> {
         dag: &Dag,
         members: &[Member],
         task: Task,
-    ) -> Result<Answer, Cause> {
+    ) -> Answer {
         let end = self.effort.steps.saturating_add(task.max_steps);
         let mut round = (4 * u64::from(problem.len()) + 256).min(task.max_steps);
         let mut standing = Standing::default();
         if dag.has_hint_edges() && problem.inferred.sources.is_empty() {
             // The tables below cost more than following good hints does.
-            match self.walk_without_tables(problem, machines, dag, Strategy::General, round)? {
+            match self.walk_without_tables(problem, machines, dag, Strategy::General, round) {
                 Answer::Unknown(_, reached) => standing = reached,
-                answer => return Ok(answer),
+                answer => return answer,
             }
         }
-        let Some(terrain) = Terrain::survey(problem, dag) else { return Ok(Answer::Invalid(standing)) };
+        let Some(terrain) = Terrain::survey(problem, dag) else { return Answer::Invalid(standing) };
         if let Some(op) = stale_read::find_by_edges(problem, &terrain.timing) {
-            return Ok(Answer::Invalid(stuck_at(problem, op)));
+            return Answer::Invalid(stuck_at(problem, op));
         }
-        let mut walk = terrain.walk(machines, Rations::EXACT, self.budget)?;
+        let mut walk = terrain.walk(machines, Rations::EXACT, self.budget);
         let mut side_checks = SideChecks::new(&terrain, members, task.has_side_checks);
         loop {
             if let Some(answer) = self.run(&mut walk, round) {
-                return Ok(answer);
+                return answer;
             }
             // A side check that has no room leaves the search to go on alone.
             if let Ok(Some(answer)) = side_checks.run(self, walk.standing(), round) {
-                return Ok(answer);
+                return answer;
             }
             round = round.saturating_mul(2).min(end.saturating_sub(self.effort.steps));
             if round == 0 {
-                return Ok(Answer::Unknown(Cause::Timeout, walk.standing()));
+                return Answer::Unknown(Cause::Timeout, walk.standing());
             }
         }
     }
@@ -176,19 +143,11 @@ impl Solver<'_> {
         dag: &Dag,
         strategy: Strategy,
         steps: u64,
-    ) -> Result<Answer, Cause> {
-        let timing = Timing::own();
-        let point = PartialOrder::new(
-            problem,
-            machines,
-            dag,
-            &timing,
-            Lookahead::new(problem, None),
-            Rations::EXACT,
-            self.budget,
-        );
-        let mut walk = Walk::new(point, strategy)?;
-        Ok(self.run(&mut walk, steps).unwrap_or_else(|| Answer::Unknown(Cause::Timeout, walk.standing())))
+    ) -> Answer {
+        let (timing, lookahead) = (Timing::own(), Lookahead::new(problem, None));
+        let point = PartialOrder::new(problem, machines, dag, &timing, lookahead, Rations::EXACT, self.budget);
+        let mut walk = Walk::new(point, strategy);
+        self.run(&mut walk, steps).unwrap_or_else(|| Answer::Unknown(Cause::Timeout, walk.standing()))
     }
 
     /// `None` if the walk has only paused.
@@ -206,4 +165,25 @@ impl Solver<'_> {
 
 fn stuck_at(problem: &Problem<'_>, op: u32) -> Standing {
     Standing { stuck_at: Some(problem.ops[op as usize].id()), ..Standing::default() }
+}
+
+fn unstarted(members: &[Member]) -> Standing {
+    Standing { total: members.iter().filter(|member| member.required).count(), ..Standing::default() }
+}
+
+/// The shortcuts that sweep through real time.
+fn without_a_graph(problem: &Problem<'_>, blocks: Option<&Blocks<'_>>) -> Option<Answer> {
+    let has_only_real_time = problem.spec.in_real_time() && problem.spec.hints.is_empty();
+    let swept = has_only_real_time
+        .then(|| blocks.map(Blocks::order_in_real_time).or_else(|| queue_monitor::decide(problem)))
+        .flatten();
+    let stuck = match swept {
+        Some(Ok(order)) => return Some(Answer::Valid(problem.members(order))),
+        Some(Err(op)) => Some(stuck_at(problem, op)),
+        None => None,
+    };
+    // A kv's appends are known from later reads, without which the prefix could be valid.
+    let stale = stale_read::find(problem)
+        .map(|op| Standing { prefix_fails: problem.has_literal_accesses, ..stuck_at(problem, op) });
+    stale.or(stuck).map(Answer::Invalid)
 }

@@ -71,11 +71,6 @@ impl Memo {
             && frontier.iter().all(|&op| point.frontier.is_ready(op))
     }
 
-    /// Whether entries can still be numbered.
-    pub fn has_room(&self) -> bool {
-        self.table.len() < 1 << 31
-    }
-
     /// With room for the table's next doubling.
     pub fn bytes(&self) -> usize {
         self.entries.bytes() + self.words.bytes() + 3 * self.table.allocation_size()

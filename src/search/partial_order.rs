@@ -199,9 +199,14 @@ impl<'p, 'a> PartialOrder<'p, 'a> {
         Some(shuts_out)
     }
 
-    /// Makes the write just placed the one to hide behind, for all that was invoked before `until`.
-    pub fn set_cover(&mut self, until: Position) {
-        self.cover = Cover { until, place: self.trail.len() as u32 - 1 };
+    /// Places a blind write, behind which all that is ready now can hide from then on.
+    pub fn try_place_as_cover(&mut self, write: u32) -> bool {
+        let until = self.most_urgent().map_or(0, |urgent| self.problem.node(urgent).returned);
+        let is_placed = self.try_place(write);
+        if is_placed {
+            self.cover = Cover { until, place: self.trail.len() as u32 - 1 };
+        }
+        is_placed
     }
 
     /// Places a covered write, and the covered reads of its value, just before the cover. The state stays as it is.

@@ -20,10 +20,9 @@ use crate::model::QueueOp;
 
 const NONE: u32 = u32::MAX;
 
-/// The order found, or the operation at which the sweep got stuck. `None` if the shortcut does not apply.
+/// The order found, or the operation at which the sweep got stuck. `None` for any other model.
 pub(super) fn decide(problem: &Problem<'_>) -> Option<Result<Vec<u32>, u32>> {
-    let (is_fifo, kinds) =
-        problem.queue.as_ref().filter(|_| problem.spec.in_real_time() && problem.spec.hints.is_empty())?;
+    let (is_fifo, kinds) = problem.queue.as_ref()?;
     let kinds: Vec<QueueOp> = problem.nodes.iter().map(|node| kinds[node.local as usize]).collect();
     let returns = problem.by_return();
     let mut sweep = Sweep {

@@ -44,7 +44,7 @@ impl Rationing {
         let end = solver.effort.steps.saturating_add(steps.saturating_mul(2));
         while solver.effort.steps < end {
             let mut generous =
-                terrain.walk(machines, Rations { counted: self.counted, is_generous: true }, solver.budget)?;
+                terrain.walk(machines, Rations { counted: self.counted, is_generous: true }, solver.budget);
             let progress = generous.run(steps);
             solver.effort += generous.take_effort();
             let nearest = generous.overdrafts().min_by_key(|&(placed, _)| placed.abs_diff(self.furthest));
@@ -62,7 +62,7 @@ impl Rationing {
             }
 
             let mut hasty =
-                terrain.walk(machines, Rations { counted: self.counted, is_generous: false }, solver.budget)?;
+                terrain.walk(machines, Rations { counted: self.counted, is_generous: false }, solver.budget);
             let progress = hasty.run(steps);
             solver.effort += hasty.take_effort();
             let went_further = hasty.standing().placed > self.furthest;

@@ -7,7 +7,7 @@ use super::pool::Rations;
 use super::problem::{Machines, Problem};
 use super::timing::Timing;
 use super::walk::{Strategy, Walk};
-use crate::error::Cause;
+
 use crate::limits::Budget;
 use crate::order::Dag;
 
@@ -25,12 +25,7 @@ impl<'p, 'a> Terrain<'p, 'a> {
         Some(Self { problem, dag, timing })
     }
 
-    pub fn walk<'w>(
-        &'w self,
-        machines: &'w mut Machines<'a>,
-        rations: Rations,
-        budget: &'w Budget,
-    ) -> Result<Walk<'w, 'a>, Cause> {
+    pub fn walk<'w>(&'w self, machines: &'w mut Machines<'a>, rations: Rations, budget: &'w Budget) -> Walk<'w, 'a> {
         let Self { problem, dag, timing } = self;
         let strategy = if just_in_time::applies(problem, dag) { Strategy::JustInTime } else { Strategy::General };
         let point =

@@ -36,6 +36,24 @@ fn options_reach_the_check() {
 }
 
 #[test]
+fn the_result_names_the_options_that_bear_on_it() {
+    let options = "--consistency sequential --order real-time --initial 3 --nil-reads strict";
+    assert_has(&check(&stale(), options).out, "not sequential with real-time");
+    let result = check(&stale(), &format!("{options} --format json")).json();
+    assert_eq!(
+        (&result["oracles"], &result["initial"], &result["nil-reads"]),
+        (&["real-time"].into(), &3.into(), &"strict".into())
+    );
+}
+
+#[test]
+fn a_report_is_not_taken_for_a_history() {
+    let folder = Folder::with([("runs/a.edn", &stale()), ("runs/b.edn", &valid())]);
+    folder.run("check runs --report runs/out").exits(1);
+    assert_eq!(folder.run("check runs --format json").lines().len(), 2);
+}
+
+#[test]
 fn the_last_of_a_repeated_option_wins() {
     check(&stale(), "--consistency linearizable --consistency sequential").exits(0);
 }

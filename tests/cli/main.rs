@@ -2,6 +2,7 @@
 
 mod batches;
 mod flags;
+mod inference;
 mod reports;
 mod results;
 mod support;

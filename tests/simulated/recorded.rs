@@ -21,3 +21,11 @@ fn shipped_recordings() {
         assert_eq!(is_valid(history, flags, file), valid, "{file} {flags}");
     }
 }
+
+#[test]
+fn public_reports_of_valid_histories() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("test-resources/reports");
+    for file in ["knossos-5.edn", "knossos-10.edn", "knossos-14.edn", "knossos-16.edn", "jepsen-596-as-info.edn"] {
+        assert!(is_valid(fs::read_to_string(folder.join(file)).unwrap(), "", file), "{file}");
+    }
+}

@@ -68,7 +68,7 @@ fn answers(spec: Spec<'_>, members: &[Member]) -> Vec<(&'static str, Option<Foun
         let lookahead = Lookahead::new(&problem, has_lookahead.then_some(&terrain.timing));
         let point =
             PartialOrder::new(&problem, &mut machines, &dag, &terrain.timing, lookahead, Rations::EXACT, &budget);
-        finish(Walk::new(point, strategy).unwrap(), false)
+        finish(Walk::new(point, strategy), false)
     };
     answers.push(("general moves", walk(Strategy::General, false)));
     answers.push(("lookahead", walk(Strategy::General, true)));
@@ -76,8 +76,8 @@ fn answers(spec: Spec<'_>, members: &[Member]) -> Vec<(&'static str, Option<Foun
         "blocks",
         Blocks::of(&problem).and_then(|blocks| walk(Strategy::Scripted(blocks.rank_writes(&dag)), false)),
     ));
-    answers.push(("best moves", finish(terrain.walk(&mut machines, Rations::EXACT, &budget).unwrap(), false)));
-    answers.push(("forgetting", finish(terrain.walk(&mut machines, Rations::EXACT, &budget).unwrap(), true)));
+    answers.push(("best moves", finish(terrain.walk(&mut machines, Rations::EXACT, &budget), false)));
+    answers.push(("forgetting", finish(terrain.walk(&mut machines, Rations::EXACT, &budget), true)));
 
     let mut solver = Solver { budget: &budget, effort: Effort::default() };
 
