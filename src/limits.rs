@@ -74,6 +74,14 @@ impl Budget {
         Self { deadline: Some(self.deadline.map_or(end, |deadline| deadline.min(end))), ..self.clone() }
     }
 
+    /// The same limits, with half of the time that is left.
+    pub fn half(&self) -> Self {
+        self.deadline.map_or_else(
+            || self.clone(),
+            |deadline| self.within(deadline.saturating_duration_since(Instant::now()) / 2),
+        )
+    }
+
     pub fn has_deadline(&self) -> bool {
         self.deadline.is_some()
     }

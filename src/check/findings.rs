@@ -166,7 +166,8 @@ impl Inquiry<'_> {
         let conclusion = match answer {
             Answer::Valid(order) => Conclusion::Valid(order),
             Answer::Invalid(standing) => {
-                let located = search::locate(self.subject.spec, members, standing, budget, &mut effort)?;
+                // An inexact place with a proof is worth more than no proof.
+                let located = search::locate(self.subject.spec, members, standing, &budget.half(), &mut effort)?;
                 let bare = Failure { op: located.op, ..Failure::default() };
                 Conclusion::Invalid(Box::new(
                     self.explain(|| explain::failure(&self.subject, members, located, budget)).unwrap_or(bare),

@@ -100,6 +100,11 @@ pub(crate) fn failure(subject: &Subject<'_>, members: &[Member], located: Locate
             failure.explanation.push(hints::sentence(subject, members, failure.valid_without_hints));
         }
     }
+    if subject.spec.in_real_time() && !located.exact && !failure.explanation.is_empty() {
+        failure
+            .explanation
+            .push("An earlier operation may be impossible too: finding the first one took too long.".to_owned());
+    }
     failure.previous_ok = previous_ok(subject, members, failure.op);
     failure.longest = located.longest;
     failure

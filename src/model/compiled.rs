@@ -22,6 +22,9 @@ pub(crate) trait Machine {
         0
     }
 
+    /// Says that the valid orders keep real time and start in the initial state, so that more steps can be refused.
+    fn assume_real_time(&mut self) {}
+
     /// For [`Structure::Rising`].
     fn height(&self, _state: u32) -> i64 {
         0

@@ -8,7 +8,7 @@ use super::erased::{AnyModel, erase_with};
 use super::numbering::Interner;
 use super::{Model, shown};
 use crate::edn::Value;
-use crate::history::Op;
+use crate::history::{NEVER, Op, Position};
 
 pub(super) fn build(settings: Settings<'_>) -> Result<Arc<dyn AnyModel>, String> {
     let initial = settings.initial_as("a 64-bit integer", Value::as_i64)?;
@@ -80,7 +80,16 @@ fn compile(counter: &Counter, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
         initial: 0,
         roles: actions.iter().map(&mut role).collect(),
         structure: Structure::Rising { ceilings: actions.iter().map(ceiling).collect(), reads_show_the_state: true },
-        machine: Box::new(Sums { counter: *counter, actions, sums: Interner::starting_with(counter.initial()) }),
+        machine: Box::new(Sums {
+            counter: *counter,
+            calls: ops
+                .iter()
+                .zip(&actions)
+                .map(|(op, &action)| Call { action, invoked: op.invoked(), returned: op.returned() })
+                .collect(),
+            states: Interner::starting_with((counter.initial(), 0)),
+            allowances: Vec::new(),
+        }),
     })
 }
 
@@ -89,29 +98,71 @@ fn clamp(sum: i128) -> i64 {
     sum.clamp(i64::MIN.into(), i64::MAX.into()) as i64
 }
 
+#[derive(Clone, Copy)]
+struct Call {
+    action: Action,
+    invoked: Position,
+    returned: Position,
+}
+
 struct Sums {
     counter: Counter,
-    actions: Vec<Action>,
-    sums: Interner<i128>,
+    calls: Vec<Call>,
+    /// The sum, and the part of it that crashed adds made.
+    states: Interner<(i128, i128)>,
+    /// By the value of a read: the most that crashed adds can have made before it or before any higher one.
+    allowances: Vec<(i128, i128)>,
 }
 
 impl Machine for Sums {
     fn step(&mut self, state: u32, op: u32) -> Option<u32> {
-        let before = *self.sums.get(state);
+        let (call, (before, mut crashed)) = (self.calls[op as usize], *self.states.get(state));
         let mut sum = before;
-        let is_allowed = self.counter.step(&mut sum, &self.actions[op as usize]);
-        is_allowed.then(|| if sum == before { state } else { self.sums.number(sum) })
+        if !self.counter.step(&mut sum, &call.action) {
+            return None;
+        }
+        if sum == before {
+            return Some(state);
+        }
+        if call.returned == NEVER && !self.allowances.is_empty() {
+            crashed += sum - before;
+            let still_to_come = self.allowances.get(self.allowances.partition_point(|&(seen, _)| seen <= before));
+            if still_to_come.is_some_and(|&(_, allowance)| crashed > allowance) {
+                return None;
+            }
+        }
+        Some(self.states.number((sum, crashed)))
+    }
+
+    /// A read includes every add that returned before it began, and crashed adds can have made only the rest.
+    fn assume_real_time(&mut self) {
+        let amount = |call: &Call| {
+            if let Action::Add(amount) = call.action { Some((call.returned, i128::from(amount))) } else { None }
+        };
+        let mut adds: Vec<_> = self.calls.iter().filter_map(amount).collect();
+        adds.sort_unstable();
+        let (mut adds, mut certain) = (adds.into_iter().peekable(), self.counter.initial());
+        for call in &self.calls {
+            certain += std::iter::from_fn(|| adds.next_if(|add| add.0 < call.invoked)).map(|add| add.1).sum::<i128>();
+            if let Action::Read(Some(seen)) = call.action {
+                self.allowances.push((seen, seen.saturating_sub(certain)));
+            }
+        }
+        self.allowances.sort_unstable();
+        for at in (1..self.allowances.len()).rev() {
+            self.allowances[at - 1].1 = self.allowances[at - 1].1.min(self.allowances[at].1);
+        }
     }
 
     fn bytes(&self) -> usize {
-        self.sums.bytes()
+        self.states.bytes()
     }
 
     fn state_seen_by(&mut self, read: u32) -> u32 {
-        if let Action::Read(Some(seen)) = self.actions[read as usize] { self.sums.number(seen) } else { 0 }
+        if let Action::Read(Some(seen)) = self.calls[read as usize].action { self.states.number((seen, 0)) } else { 0 }
     }
 
     fn height(&self, state: u32) -> i64 {
-        clamp(*self.sums.get(state))
+        clamp(self.states.get(state).0)
     }
 }

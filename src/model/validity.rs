@@ -116,17 +116,14 @@ impl Machine for Windows<'_> {
         let (op, is_read) = self.ops[index as usize];
         let mut model = Stepper { machine: self.base.as_mut(), op: index, is_read };
         let window = self.windows.get(state);
-        let next = match self.acceptance {
-            Acceptance::Custom(validity) => {
-                let mut next = window.clone();
-                validity.step(&mut next, op, &mut model).then_some(next)?
-            }
-            _ if is_read => return window.iter().rev().any(|&past| model.step(past).is_some()).then_some(state),
-            Acceptance::Latest => vec![model.step(*window.last()?)?],
-            Acceptance::Stale(length) => {
-                let newest = model.step(*window.last()?)?;
-                [&window[(window.len() + 1).saturating_sub(length)..], &[newest]].concat()
-            }
+        let next = if let Acceptance::Custom(validity) = self.acceptance {
+            let mut next = window.clone();
+            validity.step(&mut next, op, &mut model).then_some(next)?
+        } else if is_read {
+            return window.iter().rev().any(|&past| model.step(past).is_some()).then_some(state);
+        } else {
+            let is_full = matches!(self.acceptance, Acceptance::Stale(length) if window.len() == length);
+            [&window[usize::from(is_full)..], &[model.step(*window.last()?)?]].concat()
         };
         let (length, known) = (next.len(), self.windows.len());
         let number = self.windows.number(next);

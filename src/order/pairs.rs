@@ -28,6 +28,8 @@ struct Ladder {
 
 struct Chain {
     steps: Vec<Step>,
+    /// Their completions, which in real time settle most questions.
+    returns: Vec<Position>,
     /// How many the last operation reached; the next one reaches about as many.
     cursor: usize,
 }
@@ -90,15 +92,17 @@ impl Finder<'_, '_> {
         ladder.unreached.sort_unstable_by(|a, b| b.cmp(a));
         sort_nearly_sorted(&mut ladder.standing, |step| step.0);
         'steps: for step in std::mem::take(&mut ladder.standing) {
+            let returned = self.ops[step.1 as usize].returned();
             for at in (0..ladder.chains.len()).rev() {
                 let steps = &mut ladder.chains[at].steps;
                 if self.link(steps[steps.len() - 1].1, step.1)? {
                     steps.push(step);
+                    ladder.chains[at].returns.push(returned);
                     ladder.chains[at..].rotate_left(1);
                     continue 'steps;
                 }
             }
-            ladder.chains.push(Chain { steps: vec![step], cursor: 0 });
+            ladder.chains.push(Chain { steps: vec![step], returns: vec![returned], cursor: 0 });
         }
         Ok(())
     }
@@ -109,8 +113,9 @@ impl Finder<'_, '_> {
             && chain.steps.get(near.end).is_none_or(|step| step.0 > reach);
         let range = if is_near { near } else { 0..chain.steps.len() };
         chain.cursor = range.start + chain.steps[range].partition_point(|step| step.0 <= reach);
-        for &(_, source) in chain.steps[..chain.cursor].iter().rev() {
-            if self.link(source, target)? {
+        let begun = if self.in_real_time { self.ops[target as usize].invoked() } else { 0 };
+        for at in (0..chain.cursor).rev() {
+            if chain.returns[at] < begun || self.link(chain.steps[at].1, target)? {
                 break;
             }
         }

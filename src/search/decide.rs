@@ -19,7 +19,7 @@ use crate::order::Dag;
 /// Decides whether `members`, in order of invocation, are valid. Running out of steps counts as a timeout.
 pub(crate) fn decide(spec: Spec<'_>, members: &[Member], budget: &Budget, max_steps: u64) -> Result<Decision, Error> {
     let confirm = |order: &[Member]| replay::confirm(spec, members, order, budget);
-    if let Some(order) = hinted_order::guess(spec, members).filter(|order| confirm(order).is_ok()) {
+    if let Some(order) = hinted_order::find(spec, members, budget, |order| confirm(order).is_ok()) {
         let effort = Effort { steps: order.len() as u64, backtracks: 0 };
         return Ok(Decision { answer: Answer::Valid(order), effort });
     }

@@ -109,6 +109,9 @@ impl<'a> Problem<'a> {
             budget.poll()?;
             compiled.push(spec.acceptance.compile(spec.model, &ops, spec.reads));
         }
+        if spec.in_real_time() && variant.start == Start::Initial {
+            compiled.iter_mut().for_each(|key| key.machine.assume_real_time());
+        }
         let is_register = |key: &Compiled<'_>| matches!(key.structure, Structure::Register { .. });
         if !compiled.iter().all(is_register) {
             compiled.iter_mut().filter(|key| is_register(key)).for_each(|key| key.structure = Structure::Opaque);

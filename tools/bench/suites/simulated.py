@@ -24,7 +24,7 @@ HARD = [
 ]
 HARD_GOAL_SECONDS = 5
 
-UNDECIDABLE = "--model multi-register --values 5 --clients 200 --crashes 0.05 --operations 20000"
+UNDECIDABLE = "--model fifo-queue --values 5 --clients 50 --reads 0.5 --crashes 0.05 --operations 20000"
 
 
 def hard(runner: Runner) -> Section:
@@ -84,9 +84,9 @@ def limits(runner: Runner) -> Section:
     """A limit counts as kept only if it was reached: Pine itself has to answer that the history is undecided."""
     runner = replace(runner, limit=PATIENT_SECONDS)
     path = runner.simulate(UNDECIDABLE)
-    timed = runner.pine(path, flags="--time-limit 2s")
+    timed = runner.pine(path, flags="--model fifo-queue --time-limit 2s")
     # Near its memory limit Pine may forget what it has tried and go on, so it needs a time limit too.
-    squeezed = runner.pine(path, flags="--memory-limit 200M --time-limit 15s")
+    squeezed = runner.pine(path, flags="--model fifo-queue --memory-limit 200M --time-limit 15s")
     timed_out, squeezed_out = (bool(run.results) and verdict(run) == "undecided" for run in (timed, squeezed))
     time, memory = Figure(timed.time.value), Figure(squeezed.memory.value)
     targets = [
