@@ -26,7 +26,7 @@ impl Console {
     pub fn print(&self, text: &str) {
         if !text.is_empty()
             && self.failure.get().is_none()
-            && let Err(error) = write(AutoStream::always(io::stdout()), text)
+            && let Err(error) = write(io::stdout().lock(), text)
         {
             self.failure.get_or_init(|| error.kind());
             if self.lost_output() {
@@ -39,7 +39,7 @@ impl Console {
     pub fn note(&self, text: &str) {
         if !text.is_empty() {
             // A failure here has nowhere to be reported.
-            let _ = write(AutoStream::always(io::stderr()), text);
+            let _ = write(io::stderr().lock(), text);
         }
     }
 

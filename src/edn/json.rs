@@ -23,6 +23,9 @@ impl Serialize for Value {
             View::Char(character) => serializer.serialize_char(character),
             View::String(text) | View::Keyword(text) | View::Symbol(text) => serializer.serialize_str(text),
             View::Vector(items) | View::List(items) | View::Set(items) => serializer.collect_seq(items),
+            View::Map(entries) if entries.iter().all(|(key, _)| key.is_keyword()) => {
+                serializer.collect_map(entries.iter().map(|(key, value)| (key, value)))
+            }
             View::Map(entries) => {
                 serializer.collect_map(key_names(entries).iter().zip(entries.iter().map(|(_, value)| value)))
             }
@@ -37,7 +40,6 @@ fn key_names(entries: &[(Value, Value)]) -> Vec<Cow<'_, str>> {
     let keys = || entries.iter().map(|(key, _)| key);
     let names: Vec<_> =
         keys().map(|key| key.as_keyword().or(key.as_str()).map_or_else(|| key.to_string().into(), Cow::from)).collect();
-    let distinct =
-        keys().all(|key| key.as_keyword().is_some()) || names.iter().collect::<HashSet<_>>().len() == names.len();
+    let distinct = names.iter().collect::<HashSet<_>>().len() == names.len();
     if distinct { names } else { keys().map(|key| key.to_string().into()).collect() }
 }

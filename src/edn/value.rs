@@ -165,6 +165,11 @@ impl Value {
         if let View::Bool(truth) = self.view() { Some(truth) } else { None }
     }
 
+    /// Cheaper than asking for its name.
+    pub(super) fn is_keyword(&self) -> bool {
+        matches!(self.0, Repr::ShortKeyword(_)) || self.as_keyword().is_some()
+    }
+
     /// The integer, if this is one that fits.
     #[inline]
     pub fn as_i64(&self) -> Option<i64> {

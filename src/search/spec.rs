@@ -45,7 +45,8 @@ impl<'a> Spec<'a> {
 
     /// Is there a hard edge a → b?
     pub fn before(&self, a: Op<'_>, b: Op<'_>) -> bool {
-        self.clocks.rules(self.reads).any(|rule| rule.before(a, b)) || self.hint_edge(a, b).is_some()
+        let by_the_level = || self.in_real_time() || self.clocks.rules(self.reads).any(|rule| rule.before(a, b));
+        a.returns_before(b) && by_the_level() || self.hint_edge(a, b).is_some()
     }
 
     /// Why there is a hard edge a → b, if there is one.

@@ -85,6 +85,14 @@ fn read_indices<S: Syntax>(text: &[u8], starts: impl Iterator<Item = usize>) -> 
     starts.map(read).collect()
 }
 
+/// Jepsen prints the `:index` first, where it can be had without reading the event.
+fn leading_index(event: &[u8]) -> Option<i64> {
+    let rest = event.strip_prefix(b"{:index ")?;
+    let digits = &rest[..memchr::memchr(b',', rest)?];
+    // A leading zero means octal.
+    str::from_utf8(digits).ok().filter(|digits| digits.starts_with(|first| matches!(first, '1'..='9')))?.parse().ok()
+}
+
 pub(super) struct TextEvents<S> {
     source: Source,
     chunks: Vec<Chunk>,
@@ -127,7 +135,9 @@ impl<S: Syntax> Events for TextEvents<S> {
     fn index(&self, at: Position) -> Option<i64> {
         let (chunk, spots, number) = self.find(at)?;
         if chunk.indices_asked.fetch_add(1, Relaxed) < SINGLE_INDICES {
-            return self.with_text(self.bytes(at)?, |text| read_indices::<S>(text, [0].into_iter())[0]);
+            return self.with_text(self.bytes(at)?, |text| {
+                leading_index(text).or_else(|| read_indices::<S>(text, [0].into_iter())[0])
+            });
         }
         let starts = spots.iter().map(|spot| spot.start - chunk.bytes.start);
         chunk.indices.get_or_init(|| self.with_text(chunk.bytes.clone(), |text| read_indices::<S>(text, starts)))

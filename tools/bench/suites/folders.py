@@ -1,12 +1,14 @@
 """Pine beside its peers on histories that the user supplies."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from bench.report import Section, at_least, cost, ratio, seconds, table, times, total, verdict
 from bench.runner import HINTS, Figure, Run, Runner
+
+ETCD_ROUNDS = 5
 
 
 @dataclass(frozen=True)
@@ -59,9 +61,10 @@ def hints(runner: Runner, folder: Path) -> Section:
 def etcd(runner: Runner, folder: Path) -> Section:
     """Many small files in one call. Checking alone is timed one file at a time, so that files do not compete."""
     paths = _histories(folder)
-    checkers = {"Pine": runner.pine, "Porcupine": runner.porcupine, "porcupine-rs": runner.porcupine_rs}
-    whole = {name: check(*paths) for name, check in checkers.items()}
-    alone = {name: check(*paths, flags="--jobs 1").checking for name, check in checkers.items()}
+    # A machine's speed drifts by more than these figures can bear, so the checkers take turns.
+    rounds = [_one_round(replace(runner, measured={}), paths) for _ in range(ETCD_ROUNDS)]
+    whole = {name: _middle([runs[name][0] for runs in rounds], lambda run: run.time) for name in rounds[0]}
+    alone = {name: _middle([runs[name][1] for runs in rounds], lambda run: run.checking).checking for name in whole}
     whole_ratio = {name: ratio(run.time, whole["Pine"].time) for name, run in whole.items()}
     alone_ratio = {name: ratio(time, alone["Pine"]) for name, time in alone.items()}
     rows = [
@@ -74,6 +77,16 @@ def etcd(runner: Runner, folder: Path) -> Section:
     ]
     header = ["Checker", "Whole process", "Ratio", "Checking alone", "Ratio"]
     return Section([table(header, rows)], targets)
+
+
+def _one_round(runner: Runner, paths: list[Path]) -> dict[str, tuple[Run, Run]]:
+    """Each checker on all cores, and on one."""
+    checkers = {"Pine": runner.pine, "Porcupine": runner.porcupine, "porcupine-rs": runner.porcupine_rs}
+    return {name: (check(*paths), check(*paths, flags="--jobs 1")) for name, check in checkers.items()}
+
+
+def _middle(runs: list[Run], figure: Callable[[Run], Figure | None]) -> Run:
+    return sorted(runs, key=lambda run: (figure(run) or run.time).value)[len(runs) // 2]
 
 
 def _histories(folder: Path) -> list[Path]:
