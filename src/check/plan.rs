@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::edn::Value;
 use crate::error::Error;
-use crate::history::{Completion, FieldPath, History, Independent, Op, Reads};
+use crate::history::{Completion, FieldPath, History, Independent, Reads};
 use crate::model::{self, Acceptance, AnyModel, MODELS, ModelRow, Settings};
 use crate::options::{ModelChoice, Options};
 use crate::order::{Clocks, Column, FieldMapping, LEVELS, Level, SystemRow, detect_system, hint_field_names};
@@ -60,16 +60,16 @@ impl Plan {
 
     fn contradiction(&self) -> Option<String> {
         let (options, level) = (&self.options, self.level.name);
-        let is_foreign = |field: &&FieldMapping| !self.mappings.iter().any(|mapping| mapping.name == field.name);
-        Some(match options.system {
-            Some(system) if !self.uses_hints => {
+        let foreign =
+            options.fields.iter().find(|field| !self.mappings.iter().any(|mapping| mapping.name == field.name));
+        Some(match (options.system, foreign) {
+            (Some(system), _) if !self.uses_hints => {
                 format!(
                     "--system {} has no effect on {level}, which ignores hints; use --consistency {level}-hints",
                     system.name
                 )
             }
-            Some(system) if options.fields.iter().any(|field| is_foreign(&field)) => {
-                let field = options.fields.iter().find(is_foreign)?;
+            (Some(system), Some(field)) => {
                 let fields: Vec<_> = system.fields().collect();
                 format!("--field: {} has no field {}; its fields are {}", system.name, field.name, fields.join(", "))
             }
@@ -229,7 +229,7 @@ fn has_several_keys(history: &History) -> bool {
 /// Whether each operation is a read. Refuses one that the model does not have, unless it failed.
 pub(super) fn classify(history: &History, chosen: &ChosenModel) -> Result<Vec<bool>, Error> {
     let mut reads = Vec::with_capacity(history.operations.len());
-    for op in (0..history.operations.len() as u32).map(|id| Op::of(history, id)) {
+    for op in history.ops() {
         reads.push(match chosen.model.is_read(op) {
             Ok(is_read) => is_read,
             Err(_) if op.operation().completion == Completion::Fail => false,

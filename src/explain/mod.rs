@@ -27,6 +27,7 @@ mod tests;
 mod undecided;
 mod warnings;
 
+pub(crate) use narrator::count;
 pub(crate) use undecided::undecided;
 pub(crate) use warnings::warnings;
 
@@ -56,8 +57,7 @@ impl<'a> Subject<'a> {
 
     /// Every operation of the history as recorded, failed ones included.
     fn recorded(&self) -> impl Iterator<Item = Op<'a>> + Clone + use<'a> {
-        let history = self.spec.history;
-        (0..history.operations.len() as OpId).map(move |id| Op::of(history, id))
+        self.spec.history.ops()
     }
 
     /// Those that may have taken effect.

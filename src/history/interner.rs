@@ -25,6 +25,10 @@ impl Interner {
         self.later.get(value).copied()
     }
 
+    pub fn number(&mut self, value: &Value) -> u32 {
+        self.find(value).unwrap_or_else(|| self.add(value.clone()))
+    }
+
     pub fn add(&mut self, value: Value) -> u32 {
         let id = self.values.len() as u32;
         if self.values.len() >= Self::FIRST_FEW {

@@ -1,7 +1,6 @@
 //! Independent keys: telling whether values are `[key value]`, and moving each key out of its value.
 
-use hashbrown::HashMap;
-
+use super::interner::Interner;
 use super::{FieldPath, History, Operation, Shape, verb};
 use crate::edn::Value;
 use crate::error::Error;
@@ -68,7 +67,7 @@ impl History {
             );
             return Err(self.error_at(operation.completed, cause));
         }
-        let mut keys = Keys::default();
+        let mut keys = Interner::default();
         for operation in &mut self.operations {
             if let Some([key, value]) = operation.value.as_slice() {
                 (operation.key, operation.value) = (keys.number(key), value.clone());
@@ -81,7 +80,7 @@ impl History {
     /// Takes each operation's key from its `:key`, within its independent key if it has one.
     pub fn split_by_key_field(&mut self) {
         let Some(column) = self.field(&FieldPath::key()) else { return };
-        let mut keys = Keys::default();
+        let mut keys = Interner::default();
         let number = |(operation, key): (&Operation, &Value)| match self.keys.get(operation.key as usize) {
             Some(outer) => keys.number(&Value::pair(outer.clone(), key.clone())),
             None => keys.number(key),
@@ -133,23 +132,5 @@ fn sign(operation: &Operation, verb: &str, is_log: bool, may_be_log: bool) -> Si
         ("txn", Shape::PairWithSequence) if holds_micro_ops() => Sign::Keyed,
         ("cas" | "txn", _) => Sign::Plain,
         _ => Sign::Fits,
-    }
-}
-
-/// Keys numbered in order of first use.
-#[derive(Default)]
-struct Keys {
-    values: Vec<Value>,
-    numbers: HashMap<Value, u32>,
-}
-
-impl Keys {
-    fn number(&mut self, key: &Value) -> u32 {
-        if let Some(&number) = self.numbers.get(key) {
-            return number;
-        }
-        self.numbers.insert(key.clone(), self.values.len() as u32);
-        self.values.push(key.clone());
-        self.values.len() as u32 - 1
     }
 }

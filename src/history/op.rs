@@ -26,6 +26,13 @@ pub struct Op<'h> {
     member: Member,
 }
 
+impl History {
+    /// Every operation as recorded, failed ones included.
+    pub fn ops(&self) -> impl Iterator<Item = Op<'_>> + Clone {
+        (0..self.operations.len() as OpId).map(|id| Op::of(self, id))
+    }
+}
+
 impl<'h> Op<'h> {
     pub(crate) fn new(history: &'h History, member: Member) -> Self {
         Self { history, member }

@@ -81,17 +81,16 @@ impl Settings<'_> {
     }
 }
 
-fn ops(history: &History) -> impl Iterator<Item = Op<'_>> {
-    (0..history.operations.len() as u32).map(|id| Op::of(history, id))
-}
-
 fn has(history: &History, wanted: &str) -> bool {
     history.functions.iter().any(|f| verb(f) == wanted)
 }
 
 /// Whether every value but nil that a read returned passes the test.
 fn all_seen(history: &History, test: impl Fn(&Value) -> bool) -> bool {
-    ops(history).filter(|op| op.is_required() && op.verb() == "read" && !op.value().is_nil()).all(|op| test(op.value()))
+    history
+        .ops()
+        .filter(|op| op.is_required() && op.verb() == "read" && !op.value().is_nil())
+        .all(|op| test(op.value()))
 }
 
 fn is_collection(value: &Value) -> bool {
@@ -100,7 +99,7 @@ fn is_collection(value: &Value) -> bool {
 
 /// Writes of plain values, and reads of collections of them: some other workload that shares a register's names.
 fn reads_gather_writes(history: &History) -> bool {
-    let writes = || ops(history).filter(|op| op.verb() == "write");
+    let writes = || history.ops().filter(|op| op.verb() == "write");
     !all_seen(history, |_| false)
         && all_seen(history, is_collection)
         && writes().next().is_some()
@@ -109,14 +108,14 @@ fn reads_gather_writes(history: &History) -> bool {
 }
 
 fn writes_strings(history: &History) -> bool {
-    ops(history).all(|op| op.verb() == "read" || op.value().as_str().is_some())
+    history.ops().all(|op| op.verb() == "read" || op.value().as_str().is_some())
         && all_seen(history, |seen| seen.as_str().is_some())
 }
 
 /// A read of nil shows a register's initial state, which kv does not have.
 fn is_keyed_strings(history: &History) -> bool {
     history.field(&FieldPath::key()).is_some()
-        && ops(history).all(|op| op.value().as_str().is_some() || op.verb() == "read" && !op.is_required())
+        && history.ops().all(|op| op.value().as_str().is_some() || op.verb() == "read" && !op.is_required())
 }
 
 /// The one model that the history fits.
@@ -124,7 +123,7 @@ pub(crate) fn infer(history: &History) -> Result<&'static ModelRow, Error> {
     let is_known = |verb: &str| MODELS.iter().any(|model| model.verbs.contains(&verb));
     let has_known_write = history.functions.iter().map(verb).any(|verb| verb != "read" && is_known(verb));
     let mut first_of = vec![None; history.functions.len()];
-    for op in ops(history) {
+    for op in history.ops() {
         // An unknown operation that always failed is dropped like any failure, unless only reads would be left.
         if first_of[usize::from(op.operation().f)].is_none()
             && (op.operation().completion != Completion::Fail || !has_known_write || is_known(op.verb()))
@@ -161,7 +160,7 @@ pub(crate) fn refuse_foreign_workload(history: &History, model: Option<&ModelRow
     let holds_micro_reads = |op: &Op<'_>| {
         op.value().as_slice().and_then(|parts| parts.first()?.as_slice()?.first()?.as_keyword()) == Some("r")
     };
-    if let Some(op) = ops(history).find(|op| op.verb() == "read").filter(|op| model.is_none() && holds_micro_reads(op))
+    if let Some(op) = history.ops().find(|op| op.verb() == "read").filter(|op| model.is_none() && holds_micro_reads(op))
     {
         let cause = "this read is a transaction, as in the long-fork workload, which no built-in model fits. Name one with --model if it is only a value";
         return Err(history.error_at(op.invoked(), cause));
@@ -171,7 +170,8 @@ pub(crate) fn refuse_foreign_workload(history: &History, model: Option<&ModelRow
     }
     let first_with = |verbs: &[&str]| {
         let is_one = |micro_op: &Value| matches!(micro_op.as_slice(), Some([f, _, _]) if verbs.contains(&verb(f)));
-        ops(history)
+        history
+            .ops()
             .find(|op| matches!(op.verb(), "txn" | "") && op.value().as_slice().unwrap_or_default().iter().any(is_one))
     };
     let rw_register = || first_with(&["r", "w"]).filter(|_| model.is_none_or(|model| !model.verbs.contains(&"txn")));

@@ -4,9 +4,10 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::escape::inert;
-use super::text::{count, verdict_word};
+use super::text::verdict_word;
 use crate::edn::Value;
 use crate::error::Error;
+use crate::explain::count;
 use crate::outcome::{Conclusion, Outcome, Verdict};
 
 pub(crate) struct Entry {

@@ -8,6 +8,7 @@ use anstyle::{AnsiColor, Style};
 use super::escape::{Inert, inert};
 use super::quote::{Counts, Quote, Replay, brief, excerpt, moments};
 use super::table::Table;
+use crate::explain::count;
 use crate::history::{Member, NEVER, Position};
 use crate::outcome::{Checked, Conclusion, Failure, Finding, Outcome, Verdict};
 
@@ -257,14 +258,4 @@ pub(super) fn summary(checked: &Checked) -> String {
         summary += &format!("; {}", count(history.keys.len(), "key"));
     }
     summary
-}
-
-/// A number and its noun, such as `1 key` or `3 processes`.
-pub(super) fn count(number: usize, noun: &str) -> String {
-    match noun.strip_suffix("ry") {
-        _ if number == 1 => format!("1 {noun}"),
-        Some(stem) => format!("{number} {stem}ries"),
-        None if noun.ends_with('s') => format!("{number} {noun}es"),
-        None => format!("{number} {noun}s"),
-    }
 }
