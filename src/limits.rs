@@ -12,7 +12,7 @@ pub struct Control(Arc<Signals>);
 
 #[derive(Debug, Default)]
 struct Signals {
-    interrupted: AtomicBool,
+    interrupted: Arc<AtomicBool>,
     steps: AtomicU64,
     placed: AtomicUsize,
     total: AtomicUsize,
@@ -35,6 +35,11 @@ impl Control {
 
     pub(crate) fn is_interrupted(&self) -> bool {
         self.0.interrupted.load(Relaxed)
+    }
+
+    /// The flag that [`Self::interrupt`] raises, for a signal handler.
+    pub(crate) fn interruption(&self) -> &Arc<AtomicBool> {
+        &self.0.interrupted
     }
 
     pub(crate) fn progress(&self) -> Progress {

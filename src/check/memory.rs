@@ -1,6 +1,7 @@
 //! The memory limit when none is given.
 
-use std::fs::read_to_string;
+use std::fs::File;
+use std::io::{self, Read};
 use std::sync::OnceLock;
 
 /// For systems that have no `/proc/meminfo`.
@@ -17,6 +18,13 @@ pub(super) fn default_limit() -> usize {
             ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"].iter().find_map(number);
         usize::try_from(machine.min(container.unwrap_or(u64::MAX)) / 2).unwrap_or(usize::MAX)
     })
+}
+
+/// These files have no size, so without room for them they are read in many small parts.
+fn read_to_string(path: &str) -> io::Result<String> {
+    let mut text = String::with_capacity(4096);
+    File::open(path)?.read_to_string(&mut text)?;
+    Ok(text)
 }
 
 fn available(meminfo: &str) -> Option<u64> {

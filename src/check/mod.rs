@@ -9,7 +9,7 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
 
 use crate::edn::Value;
 use crate::error::{Error, Halt};
@@ -119,11 +119,28 @@ impl Checker {
 
     /// Runs parallel work on the threads that `jobs` allows.
     pub(crate) fn on_pool<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {
-        let start = |jobs| ThreadPoolBuilder::new().num_threads(jobs).build().ok();
-        match self.shared.pool.get_or_init(|| self.shared.plan.options.jobs.and_then(start)) {
+        match self.pool() {
             Some(pool) => pool.install(work),
             None => work(),
         }
+    }
+
+    /// Runs `work` once on each of those threads, and `meanwhile` on this one.
+    pub(crate) fn on_each_thread<'s>(&self, work: impl Fn() + Send + Sync + 's, meanwhile: impl FnOnce()) {
+        let start = |scope: &Scope<'s>| {
+            scope.spawn_broadcast(move |_, _| work());
+            meanwhile();
+        };
+        match self.pool() {
+            Some(pool) => pool.in_place_scope(start),
+            None => rayon::in_place_scope(start),
+        }
+    }
+
+    /// `None` stands for rayon's own.
+    fn pool(&self) -> Option<&ThreadPool> {
+        let start = |jobs| ThreadPoolBuilder::new().num_threads(jobs).build().ok();
+        self.shared.pool.get_or_init(|| self.shared.plan.options.jobs.and_then(start)).as_ref()
     }
 }
 

@@ -133,7 +133,9 @@ impl Plan {
         let given = self.given_model();
         model::refuse_foreign_workload(history, given)?;
         history.split_tuples(self.options.independent, given.map_or(Reads::Unknown, |row| row.reads))?;
-        model::refuse_foreign_workload(history, given)?;
+        if !history.keys.is_empty() {
+            model::refuse_foreign_workload(history, given)?;
+        }
         let row = given.map_or_else(|| model::infer(history), Ok)?;
         if row.has_key_field {
             history.split_by_key_field();
@@ -228,16 +230,8 @@ fn has_several_keys(history: &History) -> bool {
 
 /// Whether each operation is a read. Refuses one that the model does not have, unless it failed.
 pub(super) fn classify(history: &History, chosen: &ChosenModel) -> Result<Vec<bool>, Error> {
-    let mut reads = Vec::with_capacity(history.operations.len());
-    for op in history.ops() {
-        reads.push(match chosen.model.is_read(op) {
-            Ok(is_read) => is_read,
-            Err(_) if op.operation().completion == Completion::Fail => false,
-            Err(cause) => {
-                let at = if op.is_required() { op.last_event() } else { op.invoked() };
-                return Err(history.error_at(at, format!("this does not fit the {} model: {cause}", chosen.name)));
-            }
-        });
-    }
-    Ok(reads)
+    chosen.model.find_reads(history).map_err(|(op, cause)| {
+        let at = if op.is_required() { op.last_event() } else { op.invoked() };
+        history.error_at(at, format!("this does not fit the {} model: {cause}", chosen.name))
+    })
 }

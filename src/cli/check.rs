@@ -1,15 +1,20 @@
 //! `pine check`: checks every history, in parallel, and prints each result as soon as those before it are out.
 
-use std::collections::BTreeMap;
+use std::convert::Infallible;
 use std::io::{self, IsTerminal};
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
 use anyhow::Result;
+use signal_hook::consts::SIGINT;
+use signal_hook::flag;
 
 use super::arguments::{CheckRequest, Format};
 use super::console::Console;
+use super::printer::Printer;
 use super::progress::Progress;
 use super::render::{Rendered, Renderer};
 use super::reports::Reports;
@@ -18,27 +23,33 @@ use super::status::Status;
 use super::summary::closing_table;
 use crate::check::Checker;
 use crate::limits::Control;
-use crate::report::{Entry, Inert};
+use crate::report::Inert;
+
+/// Too short to notice. Waking to print each small history would take a good part of the time that checking it does.
+const PRINTING_INTERVAL: Duration = Duration::from_millis(4);
 
 pub(super) fn run(request: CheckRequest, console: &Console) -> Result<Status> {
     let control = Control::default();
     let checker = Checker::new(request.options)?.with_control(control.clone());
     let paths = sources::or_default(request.paths)?;
+
     let sources = sources::find(&paths);
     let is_batch = !matches!((&sources[..], &paths[..]), ([source], [path]) if source.path == *path);
     let reports = request.report.map(|folder| Reports::create(folder, &sources, is_batch)).transpose()?;
-    interrupt_on_ctrl_c(control.clone());
+    interrupt_on_ctrl_c(&control);
 
     let is_typed = sources.iter().any(|source| matches!(source.kind, Kind::StandardInput)) && io::stdin().is_terminal();
     let batch = Batch {
         checker,
         sources: &sources,
         renderer: Renderer { console, format: request.format, reports: reports.as_ref(), is_batch },
-        progress: if is_typed { Progress::NONE } else { Progress::start(sources.len(), &control) },
+
         started: AtomicUsize::new(0),
-        queue: Mutex::default(),
     };
-    let Queue { entries, status, .. } = batch.check_all();
+    let progress = if is_typed { Progress::NONE } else { Progress::start(sources.len(), &control) };
+    let mut printer = Printer::new(console, progress);
+    batch.check_all(&mut printer);
+    let (entries, status) = printer.finish();
 
     if is_batch && request.format == Format::Text {
         console.print(&closing_table(&entries, console.palette));
@@ -50,14 +61,11 @@ pub(super) fn run(request: CheckRequest, console: &Console) -> Result<Status> {
 }
 
 /// The first Ctrl-C ends the checks with unknown verdicts, and the second ends the process.
-fn interrupt_on_ctrl_c(control: Control) {
+fn interrupt_on_ctrl_c(control: &Control) {
+    let is_interrupted = control.interruption();
     // Without a handler Ctrl-C still ends the process, so a failure to set one is no reason to stop.
-    let _ = ctrlc::set_handler(move || {
-        if control.is_interrupted() {
-            std::process::exit(Status::Unknown.code().into());
-        }
-        control.interrupt();
-    });
+    let _ = flag::register_conditional_shutdown(SIGINT, Status::Unknown.code().into(), Arc::clone(is_interrupted))
+        .and_then(|_| flag::register(SIGINT, Arc::clone(is_interrupted)));
 }
 
 fn announce_index(index: Result<&Path, &io::Error>, format: Format, console: &Console) {
@@ -72,53 +80,41 @@ struct Batch<'a> {
     checker: Checker,
     sources: &'a [Source],
     renderer: Renderer<'a>,
-    progress: Progress,
     started: AtomicUsize,
-    queue: Mutex<Queue>,
-}
-
-#[derive(Default)]
-struct Queue {
-    /// Results that wait for an earlier one, by their place in the order.
-    waiting: BTreeMap<usize, Rendered>,
-    /// One for each result printed.
-    entries: Vec<Entry>,
-    status: Status,
 }
 
 impl Batch<'_> {
-    fn check_all(self) -> Queue {
+    fn check_all(&self, printer: &mut Printer<'_>) {
         if self.sources.len() == 1 {
-            self.checker.on_pool(|| self.work());
-        } else {
-            // One loop for each thread. With a task for each history, a thread that waits inside one check
-            // could take up a whole other history while the first one's clock runs.
-            self.checker.on_pool(|| rayon::broadcast(|_| self.work()));
+            return printer.print(self.checker.on_pool(|| self.check_next()));
         }
-        self.queue.into_inner().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn work(&self) {
-        loop {
-            let place = self.started.fetch_add(1, Relaxed);
-            let Some(source) = self.sources.get(place) else { return };
-            let result = self.checker.check_with(|wanted, budget| source.read(wanted, budget));
-            self.deliver(place, self.renderer.render(place, source, &result));
-            if place + 1 == self.sources.len() {
-                // The process is about to end, which frees a large history faster than its destructors do.
-                std::mem::forget(result);
+        let (sender, results) = mpsc::channel();
+        // Nothing is sent here: the sender is dropped when the last thread ends, even by a panic.
+        let (working, ended) = mpsc::channel::<Infallible>();
+        // One loop for each thread. With a task for each history, a thread that waits inside one check
+        // could take up a whole other history while the first one's clock runs.
+        let work = move || {
+            let _working = &working;
+            while self.check_next().is_some_and(|result| sender.send(result).is_ok()) {}
+        };
+        self.checker.on_each_thread(work, || {
+            while ended.recv_timeout(PRINTING_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                printer.print(results.try_iter());
             }
-        }
+            printer.print(results.try_iter());
+        });
     }
 
-    fn deliver(&self, place: usize, rendered: Rendered) {
-        let queue = &mut *self.queue.lock().unwrap_or_else(PoisonError::into_inner);
-        self.progress.advance();
-        queue.waiting.insert(place, rendered);
-        while let Some(next) = queue.waiting.remove(&queue.entries.len()) {
-            self.progress.aside(|| next.print(self.renderer.console));
-            queue.status = queue.status.max(next.status);
-            queue.entries.push(next.entry);
+    /// The first history that no thread has taken, with its place.
+    fn check_next(&self) -> Option<(usize, Rendered)> {
+        let place = self.started.fetch_add(1, Relaxed);
+        let source = self.sources.get(place)?;
+        let result = self.checker.check_with(|wanted, budget| source.read(wanted, budget));
+        let rendered = self.renderer.render(place, source, &result);
+        if place + 1 == self.sources.len() {
+            // The process is about to end, which frees a large history faster than its destructors do.
+            std::mem::forget(result);
         }
+        Some((place, rendered))
     }
 }

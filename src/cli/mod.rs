@@ -3,6 +3,7 @@
 mod arguments;
 mod check;
 mod console;
+mod printer;
 mod progress;
 mod render;
 mod reports;

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use super::arguments::Format;
 use super::console::Console;
 use super::reports::Reports;
-use super::sources::{Kind, Source};
+use super::sources::Source;
 use super::status::Status;
 use crate::edn::Value;
 use crate::error::Error;
 use crate::history::History;
-use crate::input;
+
 use crate::outcome::Outcome;
 use crate::report::{self, Entry, Inert, Text};
 
@@ -26,25 +26,20 @@ pub(super) struct Rendered {
     pub entry: Entry,
     result: String,
     /// Warnings, or the error.
-    notes: String,
+    pub notes: String,
 }
 
 impl Rendered {
-    pub fn print(&self, console: &Console) {
-        // The blank line that parts results comes after the notes, which belong with their result.
-        let body = self.result.strip_suffix("\n\n").filter(|_| !self.notes.is_empty());
-        let (body, gap) = self.result.split_at(body.map_or(self.result.len(), |body| body.len() + 1));
-        console.print(body);
-        console.note(&self.notes);
-        console.print(gap);
+    /// The blank line that parts results comes after the notes, which belong with their result.
+    pub fn result_and_gap(&self) -> (&str, &str) {
+        self.result.split_at(self.result.len() - usize::from(self.result.ends_with("\n\n")))
     }
 }
 
 impl Renderer<'_> {
     pub fn render(&self, place: usize, source: &Source, result: &Result<Outcome, Error>) -> Rendered {
         let path = source.path.as_path();
-        let stored = matches!(source.kind, Kind::Stored).then(|| input::stored_knossos_verdict(path)).flatten();
-        let mut entry = Entry::new(path, result, stored);
+        let mut entry = Entry::new(path, result, source.knossos_verdict());
         let mut notes = self.notes(path, result);
         let mut page = None;
         if let (Ok(outcome), Some(reports)) = (result, self.reports) {
@@ -56,10 +51,7 @@ impl Renderer<'_> {
         let text = match self.format {
             Format::Text => self.text(path, result, &entry, page),
             Format::Edn => format!("{}\n", Inert(data(path, result, &entry, page))),
-            Format::Json => {
-                let json = serde_json::to_string(&report::for_json(&data(path, result, &entry, page)));
-                format!("{}\n", Inert(json.expect("every value has a JSON form")))
-            }
+            Format::Json => json_line(&report::for_json(&data(path, result, &entry, page))),
         };
         Rendered { status: Status::of(result), entry, result: text, notes }
     }
@@ -104,6 +96,13 @@ fn data(path: &Path, result: &Result<Outcome, Error>, entry: &Entry, page: Optio
     }
     fields.put_path("report", page.as_deref());
     fields.into()
+}
+
+fn json_line(result: &Value) -> String {
+    let mut json = Vec::with_capacity(4096);
+    result.write_json(&mut json);
+    // The copy is only as long as the line, which may wait to be printed.
+    [&report::made_inert(String::from_utf8(json).expect("JSON is text")), "\n"].concat()
 }
 
 fn display_name(path: &Path) -> &Path {

@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail, ensure};
 
 use super::stream;
+use crate::edn::Value;
 use crate::error::{Error, Halt};
 use crate::history::{FieldPath, History};
 use crate::input;
@@ -25,8 +26,9 @@ pub(super) enum Kind {
     StandardInput,
     /// A named pipe or a device, as `<(command)` gives.
     Pipe,
-    /// A file or a run directory.
-    Stored,
+    File,
+    /// A run's directory.
+    Run,
     Unreadable(Error),
 }
 
@@ -39,8 +41,18 @@ impl Source {
                 let path = self.path.clone();
                 stream::read(|| File::open(path), Some(&self.path), wanted, budget)
             }
-            Kind::Stored => input::read_path(&self.path, wanted, budget),
+            Kind::File => input::read_file(&self.path, wanted, budget),
+            Kind::Run => input::read_path(&self.path, wanted, budget),
             Kind::Unreadable(error) => Err(error.clone().into()),
+        }
+    }
+
+    /// The verdict that Knossos left in the run that this is, or belongs to.
+    pub fn knossos_verdict(&self) -> Option<Value> {
+        match self.kind {
+            Kind::Run => input::stored_knossos_verdict(&self.path),
+            Kind::File => input::stored_knossos_verdict(input::run_of(&self.path)?),
+            _ => None,
         }
     }
 }
@@ -71,7 +83,7 @@ pub(super) fn find(paths: &[PathBuf]) -> Vec<Source> {
                 continue;
             }
             Ok(metadata) if !metadata.is_file() => Kind::Pipe,
-            _ => Kind::Stored,
+            _ => Kind::File,
         };
         sources.push(Source { path: path.clone(), kind });
     }
@@ -84,7 +96,7 @@ fn below(folder: &Path) -> Vec<Source> {
         found.push(Err(Error::input("there is no history in this folder").in_file(folder)));
     }
     let source = |found: Result<PathBuf, Error>| match found {
-        Ok(path) => Source { path, kind: Kind::Stored },
+        Ok(path) => Source { kind: if path.is_dir() { Kind::Run } else { Kind::File }, path },
         Err(error) => Source { path: error.file().unwrap_or(folder).to_owned(), kind: Kind::Unreadable(error) },
     };
     found.into_iter().map(source).collect()

@@ -18,6 +18,7 @@ impl Value {
         }
     }
 
+    #[inline]
     pub(crate) fn pair(first: Self, second: Self) -> Self {
         Self(Repr::Pair(Arc::new([first, second])))
     }
@@ -49,6 +50,11 @@ impl Value {
                 }
             }
         }
+        Self::heap(Node::Map(entries.into()))
+    }
+
+    pub(crate) fn map_of_distinct_keys(entries: Vec<(Self, Self)>) -> Self {
+        debug_assert!(!has_repeats(&entries, |(key, _)| key));
         Self::heap(Node::Map(entries.into()))
     }
 

@@ -8,7 +8,7 @@ use hashbrown::HashSet;
 
 use super::collections::FEW;
 use super::tagged::compared_parts;
-use super::value::{Repr, Value, View};
+use super::value::{Node, Repr, Value, View};
 
 impl PartialEq for Value {
     #[inline]
@@ -18,6 +18,8 @@ impl PartialEq for Value {
             (Repr::Int(a), Repr::Int(b)) => a == b,
             (Repr::ShortKeyword(a), Repr::ShortKeyword(b)) | (Repr::ShortString(a), Repr::ShortString(b)) => a == b,
             (Repr::Nil | Repr::Int(_) | Repr::ShortKeyword(_) | Repr::ShortString(_), _) => false,
+            (Repr::Pair(a), Repr::Pair(b)) => equal_pairs(a, b),
+            (_, Repr::Nil | Repr::Int(_) | Repr::ShortKeyword(_) | Repr::ShortString(_)) => false,
             _ => equal(self, other),
         }
     }
@@ -26,7 +28,15 @@ impl PartialEq for Value {
 /// As in Clojure, `##NaN` and whatever holds one are the exception: they do not equal themselves.
 impl Eq for Value {}
 
+/// An `Arc` would take itself for equal, even with `##NaN` in it.
+fn equal_pairs(left: &[Value; 2], right: &[Value; 2]) -> bool {
+    left == right
+}
+
 fn equal(left: &Value, right: &Value) -> bool {
+    if let (Some(Node::Keyword(a)), Some(Node::Keyword(b))) = (left.node(), right.node()) {
+        return a == b;
+    }
     match (left.view(), right.view()) {
         (View::Bool(a), View::Bool(b)) => a == b,
         (View::BigInt(a), View::BigInt(b)) => a == b,

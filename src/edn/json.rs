@@ -6,6 +6,7 @@ use hashbrown::HashSet;
 use serde::{Serialize, Serializer};
 
 use super::value::{Value, View};
+use super::words::letters;
 
 /// Keywords and symbols become their names, sets and lists arrays, and records objects. What JSON has no form for,
 /// such as `##NaN` or `22/7`, becomes a string of its EDN.
@@ -42,4 +43,50 @@ fn key_names(entries: &[(Value, Value)]) -> Vec<Cow<'_, str>> {
         keys().map(|key| key.as_keyword().or(key.as_str()).map_or_else(|| key.to_string().into(), Cow::from)).collect();
     let distinct = names.iter().collect::<HashSet<_>>().len() == names.len();
     if distinct { names } else { keys().map(|key| key.to_string().into()).collect() }
+}
+
+impl Value {
+    /// Appends what `serde_json` would print. Results are mostly maps of short keywords and integers, which need no escaping.
+    pub(crate) fn write_json(&self, json: &mut Vec<u8>) {
+        if let Some(integer) = self.as_i64() {
+            json.extend_from_slice(itoa::Buffer::new().format(integer).as_bytes());
+        } else if let Some(name) = self.as_packed_keyword().filter(|&name| is_lower_case(name)) {
+            let end = json.len() + 1 + letters(name);
+            json.push(b'"');
+            json.extend_from_slice(&name.to_le_bytes());
+            json.truncate(end);
+            json.push(b'"');
+        } else {
+            self.write_other_json(json);
+        }
+    }
+
+    fn write_other_json(&self, json: &mut Vec<u8>) {
+        match self.view() {
+            View::Vector(items) => write_each(json, *b"[]", items, Self::write_json),
+            View::Map(entries) if entries.iter().all(|(key, _)| key.is_keyword()) => {
+                write_each(json, *b"{}", entries, |(key, value), json| {
+                    key.write_json(json);
+                    json.push(b':');
+                    value.write_json(json);
+                });
+            }
+            _ => serde_json::to_writer(json, self).expect("every value has a JSON form"),
+        }
+    }
+}
+
+fn is_lower_case(packed_name: u64) -> bool {
+    packed_name.checked_shr(8 * letters(packed_name) as u32).unwrap_or(0) == 0
+}
+
+fn write_each<T>(json: &mut Vec<u8>, [open, close]: [u8; 2], items: &[T], write: impl Fn(&T, &mut Vec<u8>)) {
+    json.push(open);
+    for (at, item) in items.iter().enumerate() {
+        if at > 0 {
+            json.push(b',');
+        }
+        write(item, json);
+    }
+    json.push(close);
 }

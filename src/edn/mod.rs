@@ -14,6 +14,7 @@ mod tagged;
 pub(crate) mod tests;
 mod text;
 mod value;
+pub(crate) mod words;
 mod writer;
 
 pub(crate) use lexer::{Bracket, Problem, SyntaxError, Token, is_blank, is_delimiter, line_and_column};

@@ -121,6 +121,12 @@ impl Value {
         word.to_le_bytes().is_ascii().then_some(Self(Repr::ShortKeyword(Short(word.to_le()))))
     }
 
+    /// The inverse of [`Self::packed_keyword`], for any keyword of up to eight bytes.
+    #[inline]
+    pub(crate) fn as_packed_keyword(&self) -> Option<u64> {
+        if let Repr::ShortKeyword(Short(word)) = self.0 { Some(u64::from_le(word)) } else { None }
+    }
+
     pub(crate) fn symbol(name: &str) -> Self {
         Self::heap(Node::Symbol(name.into()))
     }
@@ -152,6 +158,11 @@ impl Value {
             Repr::Pair(pair) => View::Vector(pair.as_slice()),
             Repr::Heap(node) => node.view(),
         }
+    }
+
+    #[inline]
+    pub(super) fn node(&self) -> Option<&Node> {
+        if let Repr::Heap(node) = &self.0 { Some(node) } else { None }
     }
 
     /// Whether this is `nil`.
@@ -188,12 +199,30 @@ impl Value {
 
     /// The text, if this is a string.
     pub fn as_str(&self) -> Option<&str> {
-        if let View::String(text) = self.view() { Some(text) } else { None }
+        match &self.0 {
+            Repr::ShortString(text) => Some(text.as_str()),
+            _ => {
+                if let Node::String(text) = self.node()? {
+                    Some(text)
+                } else {
+                    None
+                }
+            }
+        }
     }
 
     /// The name without its colon, if this is a keyword.
     pub fn as_keyword(&self) -> Option<&str> {
-        if let View::Keyword(name) = self.view() { Some(name) } else { None }
+        match &self.0 {
+            Repr::ShortKeyword(name) => Some(name.as_str()),
+            _ => {
+                if let Node::Keyword(name) = self.node()? {
+                    Some(name)
+                } else {
+                    None
+                }
+            }
+        }
     }
 
     /// Roughly the bytes that this value holds beyond its own sixteen, with shared parts counted each time.

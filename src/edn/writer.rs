@@ -8,6 +8,9 @@ use super::tagged::{KEYWORD_TAG, SYMBOL_TAG};
 use super::text::NAMED_CHARACTERS;
 use super::value::{Value, View};
 
+/// The most characters of a value that a sentence quotes.
+const BRIEF: usize = 60;
+
 impl Display for Value {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         if f.width().is_some() { f.pad(&format!("{self:?}")) } else { write_value(f, self) }
@@ -23,7 +26,13 @@ impl fmt::Debug for Value {
 impl Value {
     /// The printed value, cut to a length that suits a sentence.
     pub(crate) fn brief(&self) -> String {
-        let mut start = Bounded { text: String::new(), room: 60 };
+        if let Some(integer) = self.as_i64() {
+            return itoa::Buffer::new().format(integer).to_owned();
+        }
+        if let Some(name) = self.as_keyword().filter(|name| name.len() < BRIEF && is_plain_name(name)) {
+            return [":", name].concat();
+        }
+        let mut start = Bounded { text: String::with_capacity(16), room: BRIEF };
         if write!(start, "{self}").is_err() {
             start.text.push_str("...");
         }
@@ -39,6 +48,10 @@ struct Bounded {
 
 impl Write for Bounded {
     fn write_str(&mut self, text: &str) -> fmt::Result {
+        if text.len() <= self.room && text.is_ascii() {
+            self.room -= text.len();
+            return self.text.write_str(text);
+        }
         for character in text.chars() {
             self.room = self.room.checked_sub(1).ok_or(fmt::Error)?;
             self.text.push(character);
@@ -152,7 +165,8 @@ fn write_string(f: &mut Formatter<'_>, text: &str) -> fmt::Result {
 }
 
 fn is_plain_name(name: &str) -> bool {
-    !name.is_empty() && !name.bytes().any(is_delimiter) && !name.chars().any(is_unsafe)
+    let is_safe = || name.bytes().all(|byte| byte.is_ascii_graphic()) || !name.chars().any(is_unsafe);
+    !name.is_empty() && !name.bytes().any(is_delimiter) && is_safe()
 }
 
 fn is_plain_symbol(name: &str) -> bool {

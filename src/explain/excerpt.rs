@@ -8,16 +8,19 @@ use super::key;
 use crate::history::{Member, Op, OpId};
 use crate::limits::Budget;
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(super) struct Excerpt<'a> {
     /// In the order added.
     ops: Vec<Op<'a>>,
-    ids: HashSet<OpId>,
+    /// Of all but the first few, which are faster found by looking at each.
+    later_ids: HashSet<OpId>,
 }
 
 impl<'a> Excerpt<'a> {
+    const FIRST_FEW: usize = 16;
+
     pub fn of(ops: impl IntoIterator<Item = Op<'a>>) -> Self {
-        let mut excerpt = Self::default();
+        let mut excerpt = Self { ops: Vec::with_capacity(Self::FIRST_FEW), later_ids: HashSet::default() };
         excerpt.extend(ops);
         excerpt
     }
@@ -31,7 +34,7 @@ impl<'a> Excerpt<'a> {
     }
 
     pub fn has(&self, op: Op<'_>) -> bool {
-        self.ids.contains(&op.id())
+        self.ops.iter().take(Self::FIRST_FEW).any(|own| own.id() == op.id()) || self.later_ids.contains(&op.id())
     }
 
     pub fn keys(&self) -> HashSet<u32> {
@@ -39,7 +42,10 @@ impl<'a> Excerpt<'a> {
     }
 
     pub fn add(&mut self, op: Op<'a>) {
-        if self.ids.insert(op.id()) {
+        if !self.has(op) {
+            if self.ops.len() >= Self::FIRST_FEW {
+                self.later_ids.insert(op.id());
+            }
             self.ops.push(op);
         }
     }

@@ -1,6 +1,7 @@
 //! The values that operations see and write, for the models in which a value seen must have been written.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashMapExt};
+use smallvec::SmallVec;
 
 use super::{Subject, key};
 use crate::edn::Value;
@@ -18,6 +19,9 @@ pub(super) struct Item<'a> {
     pub place: Place<'a>,
     pub value: &'a Value,
 }
+
+/// Most operations see one item, and write one.
+pub(super) type Items<'a> = SmallVec<[Item<'a>; 1]>;
 
 impl<'a> Item<'a> {
     pub fn of(op: Op<'a>, value: &'a Value) -> Self {
@@ -43,7 +47,7 @@ impl<'a> Subject<'a> {
     }
 
     /// What must be there for the operation to take effect.
-    pub(super) fn seen(&self, op: Op<'a>) -> Vec<Item<'a>> {
+    pub(super) fn seen(&self, op: Op<'a>) -> Items<'a> {
         let value = op.value();
         let is_telling = |value: &&Value| !value.is_nil() || self.strict_nil && self.is_register();
         let values: &[Value] = match (self.model_name, op.verb()) {
@@ -69,22 +73,23 @@ impl<'a> Subject<'a> {
     }
 
     /// What the operation leaves behind.
+    #[inline]
     pub(super) fn written(&self, op: Op<'a>) -> impl Iterator<Item = Item<'a>> + use<'a> {
-        let mut last_writes: Vec<Item<'a>> = Vec::new();
-        let value = match (self.model_name, op.verb()) {
-            ("custom" | "counter" | "kv", _) => None,
-            (_, "write" | "add" | "append" | "enqueue") => Some(op.value()),
-            (_, "cas") => part(op.value(), 1),
-            (_, "txn") => {
-                for (_, item) in transaction(op).into_iter().filter(|step| step.0) {
-                    last_writes.retain(|earlier| earlier.place != item.place);
-                    last_writes.push(item);
-                }
-                None
-            }
-            _ => None,
+        let (value, last_writes) = match op.verb() {
+            _ if matches!(self.model_name, "custom" | "counter" | "kv") => (None, None),
+            "write" | "add" | "append" | "enqueue" => (Some(op.value()), None),
+            "cas" => (part(op.value(), 1), None),
+            "txn" => (None, Some(last_writes(op))),
+            _ => (None, None),
         };
-        value.map(|value| Item::of(op, value)).into_iter().chain(last_writes)
+        value.map(|value| Item::of(op, value)).into_iter().chain(last_writes.into_iter().flatten())
+    }
+
+    /// Whether a register's operation leaves some value there.
+    #[inline]
+    pub(super) fn writes_to(&self, op: Op<'a>, place: Place<'_>) -> bool {
+        let names_it = |_| self.written(op).any(|item| item.place == place);
+        !self.spec.is_read(op) && key(op) == place.key && place.register.is_none_or(names_it)
     }
 
     /// The elements of an initial collection.
@@ -129,6 +134,16 @@ pub(super) fn transaction(op: Op<'_>) -> Vec<(bool, Item<'_>)> {
     steps.collect()
 }
 
+/// A transaction's last write to each register.
+fn last_writes(op: Op<'_>) -> Vec<Item<'_>> {
+    let mut last_writes: Vec<Item<'_>> = Vec::new();
+    for (_, item) in transaction(op).into_iter().filter(|step| step.0) {
+        last_writes.retain(|earlier| earlier.place != item.place);
+        last_writes.push(item);
+    }
+    last_writes
+}
+
 /// Operations by item, as linked lists so that a million unique values take two allocations.
 #[derive(Default)]
 pub(super) struct ByItem<'a> {
@@ -139,7 +154,7 @@ pub(super) struct ByItem<'a> {
 impl<'a> ByItem<'a> {
     pub fn writers(subject: &Subject<'a>, ops: &[Op<'a>]) -> Self {
         let writes = ops.iter().filter(|&&op| !subject.spec.is_read(op));
-        let mut index = Self { latest: HashMap::default(), links: Vec::with_capacity(writes.clone().count()) };
+        let mut index = Self { latest: HashMap::with_capacity(7), links: Vec::with_capacity(writes.clone().count()) };
         for &op in writes {
             subject.written(op).for_each(|item| index.add(item, op));
         }

@@ -127,8 +127,12 @@ impl<'s, 'a> Narrator<'s, 'a> {
 /// Such as `:write 3 (index 7, line 8)`.
 pub(super) fn quote(subject: &Subject<'_>, op: Op<'_>) -> String {
     let (history, at) = (subject.spec.history, op.last_event());
-    let line = history.line(at).map(|line| format!(", line {line}")).unwrap_or_default();
-    format!("{} (index {}{line})", action(subject, op), history.index(at))
+    let mut quote = action(subject, op);
+    quote.extend([" (index ", itoa::Buffer::new().format(history.index(at))]);
+    if let Some(line) = history.line(at) {
+        quote.extend([", line ", itoa::Buffer::new().format(line)]);
+    }
+    quote + ")"
 }
 
 fn function(subject: &Subject<'_>, op: Op<'_>) -> String {
@@ -136,13 +140,13 @@ fn function(subject: &Subject<'_>, op: Op<'_>) -> String {
 }
 
 fn action(subject: &Subject<'_>, op: Op<'_>) -> String {
-    let f = function(subject, op);
-    match op.key() {
-        Some(_) if subject.model_name == "kv" => format!("{f} {}", op.value().brief()),
-        Some(key) => format!("{f} {}", Value::pair(key.clone(), op.value().clone()).brief()),
-        None if subject.model_name == "mutex" && op.value().is_nil() => f,
-        None => format!("{f} {}", op.value().brief()),
+    let mut action = String::with_capacity(64) + &function(subject, op);
+    match op.key().filter(|_| subject.model_name != "kv") {
+        Some(key) => action.extend([" ", &Value::pair(key.clone(), op.value().clone()).brief()]),
+        None if subject.model_name == "mutex" && op.value().is_nil() => {}
+        None => action.extend([" ", &op.value().brief()]),
     }
+    action
 }
 
 /// Such as "a, b or c".

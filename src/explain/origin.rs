@@ -26,7 +26,7 @@ pub(super) fn unwritten<'a>(
     ops: impl Iterator<Item = Op<'a>>,
 ) -> Option<Unwritten<'a>> {
     let mut seen = subject.seen(observer);
-    seen.retain(|&item| !subject.is_initial(item));
+    seen.retain(|&mut item| !subject.is_initial(item));
     let mut later_writes: HashMap<_, _> = seen.iter().map(|&item| (item, Vec::new())).collect();
     for op in ops.filter(|&op| op.id() != observer.id() && !subject.spec.is_read(op)) {
         if later_writes.is_empty() {

@@ -4,7 +4,6 @@
 use super::excerpt::{Allowance, Excerpt};
 use super::narrator::Narrator;
 use super::{Subject, objects, origin};
-use crate::history::Op;
 use crate::limits::Budget;
 use crate::model::{Acceptance, MODELS};
 use crate::order::{Fields, LEVELS, Level, SYSTEMS};
@@ -53,8 +52,7 @@ fn with_subject(
 
     let checked = outcome.checked.unwrap();
     let (history, model) = (&checked.history, checked.model.as_ref());
-    let is_read = |id| model.is_read(Op::of(history, id)).unwrap();
-    let reads: Vec<_> = (0..history.operations.len() as u32).map(is_read).collect();
+    let reads = model.find_reads(history).unwrap();
     let row = SYSTEMS.iter().find(|row| Some(row.name) == system);
     let rules = row.map(|row| (row.rules)(Fields { history, columns: &checked.hints, reads: &reads }).unwrap());
     let spec = Spec {

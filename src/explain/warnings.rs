@@ -4,7 +4,8 @@ use foldhash::HashMap;
 
 use super::items::{Item, Place, transaction};
 use super::narrator::{count, quote};
-use super::{Subject, key, origin};
+use super::origin::{self, Unwritten};
+use super::{Subject, key};
 use crate::edn::Value;
 use crate::history::Op;
 use crate::outcome::Finding;
@@ -14,9 +15,10 @@ const FAILURES_EXAMINED: usize = 5;
 
 pub(crate) fn warnings(subject: &Subject<'_>, findings: &[Finding]) -> Vec<String> {
     let culprits = findings.iter().filter_map(Finding::failure).take(FAILURES_EXAMINED);
-    let culprits: Vec<_> = culprits.map(|failure| Op::of(subject.spec.history, failure.op)).collect();
-    let of_a_culprit = |warning: for<'a> fn(&Subject<'a>, Op<'a>) -> Option<String>| {
-        culprits.iter().find_map(|&culprit| warning(subject, culprit))
+    let culprits = culprits.map(|failure| Op::of(subject.spec.history, failure.op));
+    let culprits: Vec<_> = culprits.map(|op| (op, origin::unwritten(subject, op, subject.not_failed()))).collect();
+    let of_a_culprit = |warning: for<'a> fn(&Subject<'a>, Op<'a>, Option<&Unwritten<'a>>) -> Option<String>| {
+        culprits.iter().find_map(|(culprit, unwritten)| warning(subject, *culprit, unwritten.as_ref()))
     };
     let all = [
         nothing_succeeded(subject),
@@ -43,8 +45,8 @@ fn nothing_succeeded(subject: &Subject<'_>) -> Option<String> {
     is_unobserved.then(|| "No read succeeded, so the verdict says nothing about what the writes did.".to_owned())
 }
 
-fn failed_write_seen<'a>(subject: &Subject<'a>, culprit: Op<'a>) -> Option<String> {
-    let unwritten = origin::unwritten(subject, culprit, subject.not_failed())?;
+fn failed_write_seen<'a>(subject: &Subject<'a>, culprit: Op<'a>, unwritten: Option<&Unwritten<'a>>) -> Option<String> {
+    let unwritten = unwritten?;
     let failed = unwritten.failed?;
     Some(format!(
         "The {} that {} saw had been {} only by {}, which is a :fail. Should that be :info? A timeout does not show that an \
@@ -56,9 +58,8 @@ fn failed_write_seen<'a>(subject: &Subject<'a>, culprit: Op<'a>) -> Option<Strin
     ))
 }
 
-fn lookalike_written<'a>(subject: &Subject<'a>, culprit: Op<'a>) -> Option<String> {
-    let seen =
-        origin::unwritten(subject, culprit, subject.not_failed()).filter(|unwritten| unwritten.later.is_empty())?.item;
+fn lookalike_written<'a>(subject: &Subject<'a>, culprit: Op<'a>, unwritten: Option<&Unwritten<'a>>) -> Option<String> {
+    let seen = unwritten.filter(|unwritten| unwritten.later.is_empty())?.item;
     let spelling = bare(seen.value);
     let is_lookalike =
         |item: &Item<'_>| item.place == seen.place && item.value != seen.value && bare(item.value) == spelling;
@@ -83,7 +84,11 @@ fn bare(value: &Value) -> String {
 }
 
 /// The culprit saw something that nothing wrote, before any write had to take effect.
-fn other_initial_state<'a>(subject: &Subject<'a>, culprit: Op<'a>) -> Option<String> {
+fn other_initial_state<'a>(
+    subject: &Subject<'a>,
+    culprit: Op<'a>,
+    unwritten: Option<&Unwritten<'a>>,
+) -> Option<String> {
     let is_earlier = |&op: &Op<'a>| key(op) == key(culprit) && op.returns_before(culprit);
     let is_telling = |op: Op<'a>| !subject.spec.is_read(op) || !op.value().is_nil() && op.value() != culprit.value();
     if subject.recorded().filter(is_earlier).any(is_telling) {
@@ -95,8 +100,7 @@ fn other_initial_state<'a>(subject: &Subject<'a>, culprit: Op<'a>) -> Option<Str
             begun.all(|op| key(op) != key(culprit) || subject.spec.is_read(op)).then(|| culprit.value().clone())?
         }
         _ if subject.is_register() => {
-            let unwritten =
-                origin::unwritten(subject, culprit, subject.not_failed()).filter(|found| found.failed.is_none())?;
+            let unwritten = unwritten.filter(|found| found.failed.is_none())?;
             let Item { place, value } = unwritten.item;
             place.register.map_or_else(|| value.clone(), |register| Value::map([(register.clone(), value.clone())]))
         }
@@ -114,17 +118,16 @@ fn shell_word(text: &str) -> String {
     if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }
 
-/// The places from which an operation read nil.
-fn nil_reads<'a>(subject: &Subject<'a>, op: Op<'a>) -> Vec<Place<'a>> {
-    match subject.model_name {
-        "multi-register" => transaction(op)
-            .into_iter()
-            .filter(|(is_write, item)| !is_write && item.value.is_nil())
-            .map(|step| step.1.place)
-            .collect(),
-        _ if op.value().is_nil() && subject.spec.is_read(op) => vec![Item::of(op, op.value()).place],
-        _ => Vec::new(),
+/// Each place from which an operation read nil.
+fn nil_reads<'a>(subject: &Subject<'a>) -> Vec<(Op<'a>, Place<'a>)> {
+    let succeeded = subject.recorded().filter(|op| op.is_required());
+    if subject.model_name == "multi-register" {
+        let steps = succeeded.flat_map(|op| transaction(op).into_iter().map(move |step| (op, step)));
+        let reads = steps.filter(|(_, (is_write, item))| !is_write && item.value.is_nil());
+        return reads.map(|(op, (_, item))| (op, item.place)).collect();
     }
+    let reads = succeeded.filter(|&op| op.value().is_nil() && subject.spec.is_read(op));
+    reads.map(|op| (op, Item::of(op, op.value()).place)).collect()
 }
 
 fn nil_read_after_write<'a>(subject: &Subject<'a>) -> Option<String> {
@@ -134,9 +137,7 @@ fn nil_read_after_write<'a>(subject: &Subject<'a>) -> Option<String> {
     {
         return None;
     }
-    let succeeded = subject.recorded().filter(|op| op.is_required());
-    let reads: Vec<_> =
-        succeeded.flat_map(|op| nil_reads(subject, op).into_iter().map(move |place| (op, place))).collect();
+    let reads = nil_reads(subject);
     let &(last_read, _) = reads.last()?;
     let window = subject.window(last_read);
 

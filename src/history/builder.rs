@@ -1,10 +1,12 @@
 //! Pairs each invocation with the next completion of its process.
 
 use std::borrow::BorrowMut;
+use std::iter::once_with;
 use std::mem::take;
 use std::ops::ControlFlow;
 
 use super::fault::Fault;
+use super::functions::Functions;
 use super::interner::Interner;
 use super::{Completion, Event, EventType, Events, FieldPath, History, NEVER, OpId, Operation, Position, Shape};
 use crate::edn::Value;
@@ -17,6 +19,7 @@ const POLL_BYTES: usize = 1 << 20;
 
 /// Process numbers below this are looked up in a table, without hashing.
 const NUMBERED_PROCESSES: usize = 1 << 16;
+const USUAL_PROCESSES: usize = 64;
 const UNSEEN: u32 = u32::MAX;
 
 /// A field's column grows by this many values at a time.
@@ -40,7 +43,7 @@ pub(crate) struct HistoryBuilder {
     processes: Interner,
     numbered_processes: Vec<u32>,
     activity: Vec<Activity>,
-    functions: Interner,
+    functions: Functions,
     position: Position,
     fault: Option<Fault>,
     budget: Budget,
@@ -56,9 +59,9 @@ impl HistoryBuilder {
             fields: wanted.iter().map(|path| (path.clone(), Vec::new())).collect(),
             asides: Vec::new(),
             processes: Interner::default(),
-            numbered_processes: Vec::new(),
-            activity: Vec::new(),
-            functions: Interner::default(),
+            numbered_processes: vec![UNSEEN; USUAL_PROCESSES],
+            activity: Vec::with_capacity(USUAL_PROCESSES),
+            functions: Functions::new(),
             position: 0,
             fault: None,
             budget: budget.clone(),
@@ -107,11 +110,12 @@ impl HistoryBuilder {
             values.resize(self.operations.len(), Value::NIL);
         }
         self.asides.sort_unstable();
+        let functions = self.functions.into_values();
         Ok(History {
             operations: self.operations,
             processes: self.processes.values,
-            names: self.functions.values.iter().map(super::op::Names::of).collect(),
-            functions: self.functions.values,
+            names: functions.iter().map(super::op::Names::of).collect(),
+            functions,
             keys: Vec::new(),
             asides: self.asides,
             file: None,
@@ -123,7 +127,7 @@ impl HistoryBuilder {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn add(&mut self, event: &mut Event, fields: impl IntoIterator<Item = (usize, Value)>) -> Result<(), Fault> {
         if self.position.is_multiple_of(POLL_EVENTS) || self.value_bytes > self.value_bytes_at_poll + POLL_BYTES {
             self.poll()?;
@@ -138,23 +142,25 @@ impl HistoryBuilder {
     }
 
     /// Returns the operation that takes the event's fields.
-    #[inline]
+    #[inline(always)]
     fn pair(&mut self, event: &mut Event) -> Result<Option<OpId>, Fault> {
         if event.is_nemesis() {
             self.asides.push(self.position);
             return Ok(None);
         }
         let kind = event.kind.ok_or(Fault::NoType)?;
+        if kind == EventType::Invoke {
+            return self.invoke(event).map(Some);
+        }
         let completion = match kind {
-            EventType::Invoke => return self.invoke(event).map(Some),
             EventType::Ok => Completion::Ok,
             EventType::Fail => Completion::Fail,
-            EventType::Info => Completion::Info,
+            _ => Completion::Info,
         };
         self.complete(event, completion)
     }
 
-    #[inline]
+    #[inline(always)]
     fn invoke(&mut self, event: &mut Event) -> Result<OpId, Fault> {
         let process = match self.find_process(&event.process) {
             Some(process) => process,
@@ -163,33 +169,37 @@ impl HistoryBuilder {
         if let Activity::Open(open) = self.activity[process as usize] {
             return Err(Fault::StillOpen(self.operations[open as usize].invoked));
         }
-        let f = self.functions.find(&event.f).unwrap_or_else(|| self.functions.add(take(&mut event.f)));
+        let f = self
+            .functions
+            .number(&event.f)
+            .try_into()
+            .map_err(|_| Fault::TooMany("different :f values", 1 << u16::BITS))?;
         let id = self.operations.len() as OpId;
         self.activity[process as usize] = Activity::Open(id);
         self.value_bytes += event.value.heap_size();
-        self.operations.push(Operation {
+        // Unlike `push`, this builds the operation in place, which saves a stalled copy.
+        let invoked = self.position;
+        self.operations.extend(once_with(|| Operation {
             invoked_shape: Shape::of(&event.value),
             value: take(&mut event.value),
-            invoked: self.position,
+            invoked,
             completed: NEVER,
             process,
             key: 0,
-            f: f.try_into().map_err(|_| Fault::TooMany("different :f values", 1 << u16::BITS))?,
+            f,
             completion: Completion::Missing,
             changes_key: false,
-        });
+        }));
         Ok(id)
     }
 
-    #[inline]
+    #[inline(always)]
     fn complete(&mut self, event: &mut Event, completion: Completion) -> Result<Option<OpId>, Fault> {
         let process = self.find_process(&event.process).map(|process| process as usize);
-        let matches = |id: OpId| {
-            event.f.is_nil() || event.f == self.functions.values[usize::from(self.operations[id as usize].f)]
-        };
+
         let (process, id, is_own) = match process.map(|process| (process, self.activity[process])) {
-            Some((process, Activity::Open(id))) => (process, id, matches(id)),
-            Some((process, Activity::Doubtful(id))) if matches(id) => {
+            Some((process, Activity::Open(id))) => (process, id, self.may_complete(id, event)),
+            Some((process, Activity::Doubtful(id))) if self.may_complete(id, event) => {
                 self.asides.push(self.operations[id as usize].completed);
                 (process, id, true)
             }
@@ -217,23 +227,38 @@ impl HistoryBuilder {
         Ok(is_own.then_some(id))
     }
 
-    #[inline]
+    #[inline(always)]
+    fn may_complete(&self, id: OpId, event: &Event) -> bool {
+        event.f.is_nil() || self.functions.is(self.operations[id as usize].f, &event.f)
+    }
+
+    #[inline(always)]
     fn find_process(&self, process: &Value) -> Option<u32> {
         match table_slot(process) {
             Some(slot) => self.numbered_processes.get(slot).copied().filter(|&id| id != UNSEEN),
-            None => self.processes.find(process),
+            None => self.find_named_process(process),
         }
     }
 
+    #[cold]
+    fn find_named_process(&self, process: &Value) -> Option<u32> {
+        self.processes.find(process)
+    }
+
+    #[inline(never)]
     fn add_process(&mut self, process: Value) -> Result<u32, Fault> {
         if process.is_nil() {
             return Err(Fault::NoProcess);
         }
-        let slot = table_slot(&process);
-        let id = self.processes.add(process);
-        if let Some(slot) = slot {
-            self.numbered_processes.resize(self.numbered_processes.len().max(slot + 1), UNSEEN);
+        let id = self.processes.values.len() as u32;
+        if let Some(slot) = table_slot(&process) {
+            if slot >= self.numbered_processes.len() {
+                self.numbered_processes.resize(slot + 1, UNSEEN);
+            }
             self.numbered_processes[slot] = id;
+            self.processes.add_unfindable(process);
+        } else {
+            self.processes.add(process);
         }
         self.activity.push(Activity::Idle);
         Ok(id)
@@ -253,6 +278,7 @@ impl HistoryBuilder {
         values[at] = value;
     }
 
+    #[cold]
     fn poll(&mut self) -> Result<(), Fault> {
         const MAX_EVENTS: Position = NEVER - 2 * POLL_EVENTS;
         if self.position > MAX_EVENTS {

@@ -29,6 +29,11 @@ impl Interner {
         self.find(value).unwrap_or_else(|| self.add(value.clone()))
     }
 
+    /// For a value that the caller will find by other means.
+    pub fn add_unfindable(&mut self, value: Value) {
+        self.values.push(value);
+    }
+
     pub fn add(&mut self, value: Value) -> u32 {
         let id = self.values.len() as u32;
         if self.values.len() >= Self::FIRST_FEW {

@@ -11,6 +11,7 @@
 mod builder;
 mod event;
 mod fault;
+mod functions;
 mod interner;
 mod keys;
 mod op;
@@ -26,7 +27,7 @@ pub(crate) use keys::{Independent, Reads};
 pub use op::Op;
 pub(crate) use op::{Member, verb};
 
-use crate::edn::Value;
+use crate::edn::{Value, View};
 use crate::error::Error;
 use crate::limits::Reservation;
 
@@ -123,7 +124,7 @@ impl History {
         let event = self.events.event(at);
         let entries = event.entries().unwrap_or_default().iter().cloned();
         if event.get("index").is_some_and(|index| !index.is_nil()) {
-            return Value::map(entries);
+            return if matches!(event.view(), View::Map(_)) { event.clone() } else { Value::map(entries) };
         }
         let index = (Value::keyword("index"), i64::from(at).into());
         Value::map([index.clone()].into_iter().chain(entries.filter(|(key, _)| *key != index.0)))

@@ -15,6 +15,8 @@ impl Key {
     pub const F: Self = Self(2);
     pub const VALUE: Self = Self(3);
     const NAMES: [&str; 4] = ["type", "process", "f", "value"];
+    /// A bit for each of those.
+    const USUAL: u64 = (1 << Self::NAMES.len()) - 1;
 }
 
 /// The keys of an event to read. Any other is skipped.
@@ -73,25 +75,47 @@ pub(super) struct Field {
 pub(super) struct Batch {
     pub events: Vec<Event>,
     pub fields: Vec<Field>,
-    /// Whether some event of a text has something before it on its line.
-    pub has_indented_event: bool,
+    /// Where each event of a text starts, counted from where the reading of the batch did.
+    pub starts: Vec<u32>,
 }
 
 impl Batch {
+    /// With room for the events of a text of this length, unless they are unusually short.
+    pub fn for_bytes(length: usize) -> Self {
+        let events = length / 48;
+        Self { events: Vec::with_capacity(events), fields: Vec::new(), starts: Vec::with_capacity(events) }
+    }
+
     pub fn clear(&mut self) {
         self.events.clear();
         self.fields.clear();
-        self.has_indented_event = false;
+        self.starts.clear();
     }
 
     /// Adds the event that `fill` describes, unless `fill` fails.
     #[inline]
     pub fn add<T, E>(&mut self, selection: &Selection, fill: impl FnOnce(&mut Draft) -> Result<T, E>) -> Result<T, E> {
-        let (number, field_count) = (self.events.len(), self.fields.len());
         // Unlike `push`, this builds the event in place, which saves a stalled copy.
-        self.events.resize_with(number + 1, Event::default);
+        self.events.resize_with(self.events.len() + 1, Event::default);
+        self.fill_last(selection, 0, fill)
+    }
+
+    /// Goes on with the last event, which has the usual keys already. Takes it away again if `fill` fails.
+    #[inline]
+    pub fn add_fields<T>(&mut self, selection: &Selection, fill: impl FnOnce(&mut Draft) -> Option<T>) -> Option<T> {
+        self.fill_last(selection, Key::USUAL, |draft| fill(draft).ok_or(())).ok()
+    }
+
+    #[inline]
+    fn fill_last<T, E>(
+        &mut self,
+        selection: &Selection,
+        seen: u64,
+        fill: impl FnOnce(&mut Draft) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let (number, field_count) = (self.events.len() - 1, self.fields.len());
         let (event, fields) = (&mut self.events[number], &mut self.fields);
-        let result = fill(&mut Draft { selection, event, fields, number: number as u32, seen: 0 });
+        let result = fill(&mut Draft { selection, event, fields, number: number as u32, seen });
         if result.is_err() {
             self.events.pop();
             self.fields.truncate(field_count);
@@ -101,6 +125,9 @@ impl Batch {
 
     /// Gives the events to `builder`, and leaves their husks to be cleared.
     pub fn feed(&mut self, builder: &mut HistoryBuilder) -> ControlFlow<()> {
+        if self.fields.is_empty() {
+            return self.events.iter_mut().try_for_each(|event| builder.push(event, std::iter::empty()));
+        }
         let mut fields = self.fields.as_mut_slice();
         self.events.iter_mut().zip(0..).try_for_each(|(event, number)| {
             let count = fields.iter().take_while(|field| field.event == number).count();
@@ -120,6 +147,11 @@ pub(super) struct Draft<'a> {
 }
 
 impl Draft<'_> {
+    #[inline]
+    pub fn has_usual_keys(&self) -> bool {
+        self.seen & Key::USUAL == Key::USUAL
+    }
+
     /// Whether this is the first time that the event has `key`.
     #[inline]
     pub fn claim(&mut self, key: Key) -> bool {

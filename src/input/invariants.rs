@@ -28,7 +28,9 @@ pub fn value(bytes: &[u8]) {
     let printed = value.to_string();
     assert!(!printed.contains(char::is_control), "{printed:?}");
     assert_eq!(printed.parse::<Value>().map(|again| again.to_string()), Ok(printed));
-    assert!(serde_json::to_string(&value).is_ok());
+    let mut json = Vec::new();
+    value.write_json(&mut json);
+    assert_eq!(serde_json::to_vec(&value).ok(), Some(json));
 }
 
 /// Neither a `test.jepsen` of these bytes, nor one with them as a sealed chunk, panics or shows the test map.

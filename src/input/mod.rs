@@ -25,6 +25,7 @@ use std::io::Read;
 use std::path::Path;
 
 pub(crate) use results::stored_knossos_verdict;
+pub(crate) use run::run_of;
 pub(crate) use store::find_histories;
 
 use self::source::Source;
@@ -71,7 +72,7 @@ pub(crate) fn read_values(events: Vec<Value>, wanted: &[FieldPath], budget: &Bud
     builder.finish(Box::new(events))
 }
 
-fn read_file(path: &Path, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
+pub(crate) fn read_file(path: &Path, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
     named(Some(path), Source::open(path, budget).and_then(|source| read_source(source, wanted, budget)))
 }
 

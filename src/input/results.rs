@@ -9,7 +9,6 @@ use std::path::Path;
 
 use memchr::memmem;
 
-use super::run::RUN_FILES;
 use crate::edn::{Bracket, Reader, SyntaxError, Token, Value};
 
 /// A larger file gives no verdict.
@@ -23,10 +22,8 @@ enum Verdict {
     Invalid,
 }
 
-/// Knossos's verdict on a run, or on one of a run's history files: `true`, `false` or `:unknown`.
-pub(crate) fn stored_knossos_verdict(run_or_history: &Path) -> Option<Value> {
-    let is_run_file = RUN_FILES.iter().any(|name| run_or_history.ends_with(name));
-    let run = if is_run_file { run_or_history.parent()? } else { run_or_history };
+/// Knossos's verdict on a run: `true`, `false` or `:unknown`.
+pub(crate) fn stored_knossos_verdict(run: &Path) -> Option<Value> {
     let mut text = Vec::new();
     File::open(run.join("results.edn")).ok()?.take(MAX_RESULTS_BYTES).read_to_end(&mut text).ok()?;
     let mut reader = Reader::new(text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&text), 0);

@@ -11,6 +11,12 @@ use crate::limits::Budget;
 pub(super) const RUN_FILES: [&str; 6] =
     ["history.edn", "history.edn.gz", "test.jepsen", "test.jepsen.gz", "history.txt", "history.txt.gz"];
 
+/// The directory of a file that is named as a run's history is.
+pub(crate) fn run_of(file: &Path) -> Option<&Path> {
+    let name = file.file_name()?;
+    file.parent().filter(|_| RUN_FILES.iter().any(|&known| name == known))
+}
+
 /// Reads the first of the run's files that is whole, or else the one that gets furthest.
 pub(super) fn read(run: &Path, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
     let mut best: Option<(&str, History)> = None;

@@ -101,6 +101,13 @@ pub(crate) enum Structure {
     },
 }
 
+/// What operations do to a register, whose values are numbered below `values`.
+pub(crate) struct Accesses {
+    pub accesses: Vec<Access>,
+    pub values: u32,
+    pub initial: u32,
+}
+
 /// In an [`Access`]: needs nothing, or gives nothing.
 pub(crate) const ANY: u32 = u32::MAX;
 

@@ -2,19 +2,23 @@
 
 use std::sync::Arc;
 
+use super::compiled::Accesses;
 use super::{Compiled, Model, interned};
 use crate::edn::Value;
-use crate::history::Op;
+use crate::history::{Completion, History, Member, Op};
 
 pub(crate) trait AnyModel: Send + Sync {
-    /// Whether the operation is a read, or why the model does not have it.
-    fn is_read(&self, op: Op<'_>) -> Result<bool, String>;
+    /// Whether each operation is a read; or the first that the model does not have, unless it failed, and why.
+    fn find_reads<'h>(&self, history: &'h History) -> Result<Vec<bool>, (Op<'h>, String)>;
 
-    /// Whether `is_read` is only a guess.
+    /// Whether what it takes for reads is only a guess.
     fn reads_may_write(&self) -> bool;
 
     /// The model in its initial state, stepped as it is defined.
     fn start(&self) -> Box<dyn Run + '_>;
+
+    /// `None` unless the model is simply a register.
+    fn as_register(&self, history: &History, members: &[Member]) -> Option<Accesses>;
 
     /// The search's form, for the operations of one key. It may refuse steps that lead to no valid order.
     fn compile(&self, ops: &[Op<'_>]) -> Compiled<'_>;
@@ -38,8 +42,12 @@ pub(crate) trait Run {
 /// A built-in model's own compiler; `None` where the general one should serve.
 pub(super) type Compiler<M> = fn(&M, &[Op<'_>]) -> Option<Compiled<'static>>;
 
+/// How a register's model gives [`AnyModel::as_register`].
+pub(super) type AsRegister<M> = fn(&M, &History, &[Member]) -> Option<Accesses>;
+
 struct Erased<M> {
     model: M,
+    as_register: AsRegister<M>,
     compiler: Compiler<M>,
 }
 
@@ -48,12 +56,32 @@ pub(crate) fn erase<M: Model>(model: M) -> Arc<dyn AnyModel> {
 }
 
 pub(super) fn erase_with<M: Model>(model: M, compiler: Compiler<M>) -> Arc<dyn AnyModel> {
-    Arc::new(Erased { model, compiler })
+    erase_register(model, compiler, |_, _, _| None)
+}
+
+pub(super) fn erase_register<M: Model>(
+    model: M,
+    compiler: Compiler<M>,
+    as_register: AsRegister<M>,
+) -> Arc<dyn AnyModel> {
+    Arc::new(Erased { model, as_register, compiler })
 }
 
 impl<M: Model> AnyModel for Erased<M> {
-    fn is_read(&self, op: Op<'_>) -> Result<bool, String> {
-        self.model.action(op).map(|action| self.model.is_read(&action))
+    fn find_reads<'h>(&self, history: &'h History) -> Result<Vec<bool>, (Op<'h>, String)> {
+        let mut reads = vec![false; history.operations.len()];
+        for (op, is_read) in history.ops().zip(&mut reads) {
+            match self.model.action(op) {
+                Ok(action) => *is_read = self.model.is_read(&action),
+                Err(_) if op.operation().completion == Completion::Fail => {}
+                Err(cause) => return Err((op, cause)),
+            }
+        }
+        Ok(reads)
+    }
+
+    fn as_register(&self, history: &History, members: &[Member]) -> Option<Accesses> {
+        (self.as_register)(&self.model, history, members)
     }
 
     fn reads_may_write(&self) -> bool {

@@ -67,10 +67,11 @@ impl<'v> ValueNumbers<'v> {
         usize::try_from(value.as_i64()?).ok().filter(|&index| index < self.small.len())
     }
 
+    #[inline]
     pub fn number(&mut self, value: &'v Value) -> u32 {
         let number = match self.small_index(value) {
             Some(index) => &mut self.small[index],
-            None => self.others.entry(value).or_default(),
+            None => other_number(&mut self.others, value),
         };
         if *number == 0 {
             *number = self.count;
@@ -88,6 +89,12 @@ impl<'v> ValueNumbers<'v> {
     pub fn count(&self) -> u32 {
         self.count
     }
+}
+
+/// Apart, so that numbering a small integer is short enough to inline.
+#[inline(never)]
+fn other_number<'m, 'v>(others: &'m mut HashMap<&'v Value, u32>, value: &'v Value) -> &'m mut u32 {
+    others.entry(value).or_default()
 }
 
 /// Hashes a collection whose order means nothing.

@@ -3,16 +3,16 @@
 use std::sync::Arc;
 
 use super::catalog::Settings;
-use super::compiled::{ANY, Access, Compiled, Fate, Role, Structure};
-use super::erased::{AnyModel, erase_with};
+use super::compiled::{ANY, Access, Accesses, Compiled, Fate, Role, Structure};
+use super::erased::{AnyModel, erase_register};
 use super::numbering::{Interner, ValueNumbers};
 use super::{Model, shown};
 use crate::edn::Value;
-use crate::history::Op;
+use crate::history::{History, Member, Op};
 
 pub(super) fn build(settings: Settings<'_>, has_cas: bool) -> Result<Arc<dyn AnyModel>, String> {
     let initial = settings.initial.cloned().unwrap_or_default();
-    Ok(erase_with(Register { initial, has_cas, strict_nil: settings.strict_nil }, compile))
+    Ok(erase_register(Register { initial, has_cas, strict_nil: settings.strict_nil }, compile, accesses))
 }
 
 struct Register {
@@ -29,6 +29,7 @@ struct Action<V> {
 }
 
 impl Register {
+    #[inline(always)]
     fn parse<'h>(&self, op: Op<'h>) -> Result<Action<&'h Value>, String> {
         let value = op.value();
         let (needs, gives) = match op.verb() {
@@ -52,6 +53,7 @@ impl Model for Register {
         self.initial.clone()
     }
 
+    #[inline(always)]
     fn action(&self, op: Op<'_>) -> Result<Self::Action, String> {
         self.parse(op).map(|action| Action { needs: action.needs.cloned(), gives: action.gives.cloned() })
     }
@@ -60,6 +62,7 @@ impl Model for Register {
         action.gives.is_none()
     }
 
+    #[inline]
     fn step(&self, state: &mut Value, action: &Self::Action) -> bool {
         let is_allowed = action.needs.as_ref().is_none_or(|needed| needed == state);
         if let Some(given) = action.gives.as_ref().filter(|_| is_allowed) {
@@ -71,6 +74,18 @@ impl Model for Register {
     fn show(&self, state: &Value) -> Value {
         state.clone()
     }
+}
+
+fn accesses(register: &Register, history: &History, members: &[Member]) -> Option<Accesses> {
+    let mut numbers = ValueNumbers::new(members.len());
+    let mut accesses = Vec::with_capacity(members.len());
+    for &member in members {
+        let action = register.parse(Op::new(history, member)).ok()?;
+        let needs = action.needs.map_or(ANY, |value| numbers.number(value));
+        let gives = action.gives.map_or(ANY, |value| numbers.number(value));
+        accesses.push(Access { needs, gives: if gives == needs { ANY } else { gives } });
+    }
+    Some(Accesses { accesses, initial: numbers.find(&register.initial), values: numbers.count() })
 }
 
 /// Only values that some operation needs get a number. The rest are all 0: nothing tells them apart.

@@ -19,10 +19,12 @@ pub(super) fn last_few(items: &[Value]) -> impl Iterator<Item = Value> {
     earlier.into_iter().chain(items[skipped..].iter().cloned())
 }
 
+#[cold]
 pub(super) fn wrong_value(op: Op<'_>, expected: &str) -> String {
     format!("the value of a :{} must be {expected}, not {}", op.f(), op.value().brief())
 }
 
+#[cold]
 pub(super) fn wrong_function(op: Op<'_>) -> String {
     match op.f() {
         "" => "the operation has no :f".to_owned(),

@@ -33,16 +33,17 @@ impl Fields {
 
 impl From<Fields> for Value {
     fn from(fields: Fields) -> Self {
-        Self::map(fields.0)
+        Self::map_of_distinct_keys(fields.0)
     }
 }
 
 /// The result of checking `path`, open to further keys, with `event`'s value for each event that it quotes.
 pub(crate) fn describe(outcome: &Outcome, path: Option<&Path>, event: EventValue<'_>) -> Fields {
     let mut fields = verdict_fields(outcome.verdict);
+    fields.0.reserve(16);
     fields.put_path("path", path);
     fields.put_path("file", outcome.file().filter(|&file| Some(file) != path));
-    let mut stats = Fields::default();
+    let mut stats = Fields(Vec::with_capacity(13));
     if let Some(checked) = &outcome.checked {
         fields.put("model", Value::keyword(checked.model_name));
         fields.put("consistency", Value::keyword(&checked.consistency));
@@ -100,7 +101,9 @@ pub(crate) fn refusal(error: &Error, path: Option<&Path>) -> Fields {
 /// A result with its own keys as JSON spells them: `valid` for `:valid?`. Those in users' events stay as they are.
 pub(crate) fn for_json(result: &Value) -> Value {
     fn each(map: &Value, change: fn(&Value, &Value) -> (Value, Value)) -> Value {
-        Value::map(map.entries().unwrap_or_default().iter().map(|(key, value)| change(key, value)))
+        Value::map_of_distinct_keys(
+            map.entries().unwrap_or_default().iter().map(|(key, value)| change(key, value)).collect(),
+        )
     }
     each(result, |key, value| match key.as_keyword() {
         Some("results") => (key.clone(), each(value, |key, result| (key.clone(), for_json(result)))),

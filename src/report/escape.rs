@@ -17,6 +17,16 @@ pub(super) fn inert(text: impl Display) -> String {
     Inert(text).to_string()
 }
 
+/// The same, with no copy of a text that needs no change.
+pub(crate) fn made_inert(text: String) -> String {
+    if is_printable_ascii(&text) { text } else { inert(text) }
+}
+
+/// Nearly all text is, and a loop with no early exit tests many bytes at once.
+fn is_printable_ascii(text: &str) -> bool {
+    text.bytes().fold(true, |plain, byte| plain & (b' '..=b'~').contains(&byte))
+}
+
 /// The text, with `...` in place of whatever follows its first `length` characters.
 pub(super) fn abridged(mut text: String, length: usize) -> String {
     if let Some((end, _)) = text.char_indices().nth(length) {
@@ -29,8 +39,7 @@ struct Escaper<W>(W);
 
 impl<W: Write> Write for Escaper<W> {
     fn write_str(&mut self, mut text: &str) -> fmt::Result {
-        // Nearly all text is printable ASCII, and a loop with no early exit tests many bytes at once.
-        if text.bytes().fold(true, |plain, byte| plain & (b' '..=b'~').contains(&byte)) {
+        if is_printable_ascii(text) {
             return self.0.write_str(text);
         }
         while let Some((at, active)) = text.char_indices().find(|&(_, c)| is_active(c)) {

@@ -13,7 +13,7 @@ use std::path::Path;
 
 pub(crate) use data::{describe, for_json, refusal};
 pub(crate) use entry::{Entry, tally};
-pub(crate) use escape::Inert;
+pub(crate) use escape::{Inert, made_inert};
 pub(crate) use pages::{INDEX, PAGE, write_index};
 pub(crate) use table::Table;
 pub(crate) use text::{Palette, Text};

@@ -2,7 +2,7 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::escape::{Inert, inert};
+use super::escape::{Inert, made_inert};
 use crate::edn::Value;
 use crate::history::{Completion, History, Member, Op, OpId, Position};
 use crate::model::Run;
@@ -96,7 +96,7 @@ impl<'a> Quote<'a> {
 }
 
 pub(super) fn brief(value: &Value) -> String {
-    inert(value.brief())
+    made_inert(value.brief())
 }
 
 /// At most `limit` operations of the counterexample, in order: those that the proof names, and then those nearest

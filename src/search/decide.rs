@@ -10,7 +10,7 @@ use super::spec::{Spec, by_key};
 use super::terrain::Terrain;
 use super::timing::Timing;
 use super::walk::{Progress, Strategy, Walk};
-use super::{Answer, Decision, Effort, Standing, hinted_order, queue_monitor, replay, stale_read};
+use super::{Answer, Decision, Effort, Standing, hinted_order, queue_monitor, replay, short_register, stale_read};
 use crate::error::{Cause, Error, Halt};
 use crate::history::Member;
 use crate::limits::Budget;
@@ -24,8 +24,9 @@ pub(crate) fn decide(spec: Spec<'_>, members: &[Member], budget: &Budget, max_st
         return Ok(Decision { answer: Answer::Valid(order), effort });
     }
     let mut solver = Solver { budget, effort: Effort::default() };
-    let task = Task { max_steps, has_side_checks: true, variant: Variant::default() };
-    let answer = match solver.solve(spec, members, task) {
+    let task = Task { max_steps, has_side_checks: true, variant: Variant::AS_POSED };
+    let quick = short_register::decide(spec, members, budget, &mut solver.effort);
+    let answer = match quick.unwrap_or_else(|| solver.solve(spec, members, task)) {
         Answer::Valid(order) => match confirm(&order) {
             Ok(()) => Answer::Valid(order),
             Err(Halt::Error(error)) => return Err(error),
@@ -81,6 +82,7 @@ impl Solver<'_> {
             self.effort.steps += u64::from(problem.len());
             return Ok(answer);
         }
+
         let dag = Dag::build(spec.orders(), &problem.ops, &problem.required, &problem.inferred, self.budget)?;
         let answer = match blocks.map(|blocks| Strategy::Scripted(blocks.rank_writes(&dag))) {
             Some(script) => self.walk_without_tables(&problem, &mut machines, &dag, script, u64::MAX),
@@ -173,8 +175,9 @@ fn unstarted(members: &[Member]) -> Standing {
 
 /// The shortcuts that sweep through real time.
 fn without_a_graph(problem: &Problem<'_>, blocks: Option<&Blocks<'_>>) -> Option<Answer> {
-    let has_only_real_time = problem.spec.in_real_time() && problem.spec.hints.is_empty();
-    let swept = has_only_real_time
+    let swept = problem
+        .spec
+        .has_only_real_time()
         .then(|| blocks.map(Blocks::order_in_real_time).or_else(|| queue_monitor::decide(problem)))
         .flatten();
     let stuck = match swept {
@@ -183,7 +186,9 @@ fn without_a_graph(problem: &Problem<'_>, blocks: Option<&Blocks<'_>>) -> Option
         None => None,
     };
     // A kv's appends are known from later reads, without which the prefix could be valid.
-    let stale = stale_read::find(problem)
+    let stale = problem
+        .timeline()
+        .and_then(|timeline| stale_read::find(timeline, problem.spec.acceptance))
         .map(|op| Standing { prefix_fails: problem.has_literal_accesses, ..stuck_at(problem, op) });
     stale.or(stuck).map(Answer::Invalid)
 }

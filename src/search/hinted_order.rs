@@ -44,7 +44,7 @@ fn by_position(spec: Spec<'_>, members: &[Member]) -> Option<Vec<Member>> {
 
 /// Where a register lacks the value that an operation needs, puts in the earliest crashed cas or write that gives it.
 fn with_crashed_writes(spec: Spec<'_>, members: &[Member], order: &[Member], budget: &Budget) -> Option<Vec<Member>> {
-    let (problem, _) = Problem::new(spec, members, Variant::default(), budget).ok()?;
+    let (problem, _) = Problem::new(spec, members, Variant::AS_POSED, budget).ok()?;
     if !problem.is_plain_register() {
         return None;
     }

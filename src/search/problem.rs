@@ -30,18 +30,46 @@ pub(super) struct Node {
     pub eager: bool,
 }
 
+impl Node {
+    /// Without what only the search needs.
+    pub fn bare(op: Op<'_>, access: Access) -> Self {
+        Self { invoked: op.invoked(), returned: op.returned(), access, cell: 0, local: 0, class: 0, eager: false }
+    }
+}
+
+/// One register's operations in real time.
+#[derive(Clone, Copy)]
+pub(super) struct Timeline<'p> {
+    pub nodes: &'p [Node],
+    /// The operations that returned, in that order.
+    pub returns: &'p [(Position, u32)],
+    pub values: u32,
+    pub initial: u32,
+}
+
+/// The operations that returned, in that order.
+pub(super) fn by_return(nodes: &[Node]) -> Vec<(Position, u32)> {
+    let mut returns = Vec::with_capacity(nodes.len());
+    returns.extend(nodes.iter().zip(0..).map(|(node, op)| (node.returned, op)).filter(|&(at, _)| at != NEVER));
+    sort_nearly_sorted(&mut returns, |&(at, _)| at);
+    returns
+}
+
 /// Departures from the problem as it is posed.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy)]
 pub(super) struct Variant {
     pub start: Start,
     /// Take nothing for a read.
     pub distrust_reads: bool,
 }
 
+impl Variant {
+    pub const AS_POSED: Self = Self { start: Start::Initial, distrust_reads: false };
+}
+
 /// Where a [`window`](super::window) starts.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Start {
-    #[default]
     Initial,
     /// A register's required operations that are invoked before this need no particular value.
     BlindBefore(Position),
@@ -149,13 +177,16 @@ impl<'a> Problem<'a> {
 
     /// The operations that returned, in that order.
     pub fn by_return(&self) -> &[(Position, u32)] {
-        self.by_return.get_or_init(|| {
-            let mut returns = Vec::with_capacity(self.nodes.len());
-            returns.extend(
-                self.nodes.iter().zip(0..).map(|(node, op)| (node.returned, op)).filter(|&(at, _)| at != NEVER),
-            );
-            sort_nearly_sorted(&mut returns, |&(at, _)| at);
-            returns
+        self.by_return.get_or_init(|| by_return(&self.nodes))
+    }
+
+    /// `None` unless this is one register in real time.
+    pub fn timeline(&self) -> Option<Timeline<'_>> {
+        (self.values > 0 && self.has_one_key() && self.spec.in_real_time()).then(|| Timeline {
+            nodes: &self.nodes,
+            returns: self.by_return(),
+            values: self.values,
+            initial: self.initial_value,
         })
     }
 

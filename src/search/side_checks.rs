@@ -64,7 +64,7 @@ impl<'p, 'a> SideChecks<'p, 'a> {
             match solver.solve(
                 question.spec,
                 members,
-                Task { max_steps, has_side_checks: false, variant: Variant::default() },
+                Task { max_steps, has_side_checks: false, variant: Variant::AS_POSED },
             ) {
                 answer @ Answer::Valid(_) if question.is_stronger => return Some(answer),
                 answer @ Answer::Invalid(_) if !question.is_stronger => return Some(answer),

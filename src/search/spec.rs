@@ -38,13 +38,22 @@ impl<'a> Spec<'a> {
         self.clocks.has(Clock::RealTime)
     }
 
+    pub(super) fn has_only_real_time(&self) -> bool {
+        self.in_real_time() && self.hints.is_empty()
+    }
+
     /// Whether the history is valid if each key is.
     pub fn is_local(&self) -> bool {
         self.in_real_time() && (self.hints.is_empty() || self.scope == Scope::Key)
     }
 
     /// Is there a hard edge a → b?
+    #[inline]
     pub fn before(&self, a: Op<'_>, b: Op<'_>) -> bool {
+        if self.has_only_real_time() { a.returns_before(b) } else { self.before_by_any_rule(a, b) }
+    }
+
+    fn before_by_any_rule(&self, a: Op<'_>, b: Op<'_>) -> bool {
         let by_the_level = || self.in_real_time() || self.clocks.rules(self.reads).any(|rule| rule.before(a, b));
         a.returns_before(b) && by_the_level() || self.hint_edge(a, b).is_some()
     }

@@ -14,7 +14,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::problem::Problem;
+use super::problem::{Problem, Timeline};
 use super::timing::Timing;
 use crate::history::{NEVER, Position};
 use crate::model::{ANY, Acceptance};
@@ -37,19 +37,17 @@ struct Supply {
 }
 
 /// In real time: the first operation, by completion, for which every write of the value that it needs is ruled out.
-pub(super) fn find(problem: &Problem<'_>) -> Option<u32> {
-    if problem.values == 0 || !problem.has_one_key() || !problem.spec.in_real_time() {
-        return None;
-    }
-    let mut supplies = vec![Supply::default(); problem.values as usize];
-    supplies[problem.initial_value as usize].until = START;
-    let mut witnesses = match problem.spec.acceptance {
+pub(super) fn find(timeline: Timeline<'_>, acceptance: Acceptance<'_>) -> Option<u32> {
+    let Timeline { nodes, returns, values, initial } = timeline;
+    let mut supplies = vec![Supply::default(); values as usize];
+    supplies[initial as usize].until = START;
+    let mut witnesses = match acceptance {
         Acceptance::Stale(states) => Witnesses::LastWrites(BinaryHeap::new(), states),
         _ => Witnesses::OtherValue { latest: NOT_YET, value: ANY, latest_other: NOT_YET },
     };
-    let mut must_outlast = Vec::with_capacity(problem.nodes.len());
-    for &(returned, op) in problem.by_return() {
-        for node in problem.nodes[must_outlast.len()..].iter().take_while(|node| node.invoked < returned) {
+    let mut must_outlast = Vec::with_capacity(nodes.len());
+    for &(returned, op) in returns {
+        for node in nodes[must_outlast.len()..].iter().take_while(|node| node.invoked < returned) {
             must_outlast.push(witnesses.against(node.access.needs));
             match supplies.get_mut(node.access.gives as usize) {
                 Some(supply) if node.returned == NEVER => supply.crashed += 1,
@@ -57,7 +55,7 @@ pub(super) fn find(problem: &Problem<'_>) -> Option<u32> {
                 None => {}
             }
         }
-        let node = problem.node(op);
+        let node = &nodes[op as usize];
         if let Some(supply) =
             supplies.get_mut(node.access.needs as usize).filter(|supply| supply.until <= must_outlast[op as usize])
         {

@@ -7,7 +7,7 @@ use super::{message, read, shipped_run, shipped_store, summary};
 use crate::edn::tests::edn;
 use crate::edn::{Value, View};
 use crate::history::{FieldPath, History};
-use crate::input::{find_histories, read_path, stored_knossos_verdict};
+use crate::input::{find_histories, read_path, run_of, stored_knossos_verdict};
 use crate::limits::Budget;
 
 fn read_run(path: &Path) -> History {
@@ -142,7 +142,7 @@ fn a_folder_without_runs_gives_its_history_files() {
 
 #[test]
 fn knossos_verdict_is_told_from_other_checkers() {
-    assert_eq!(stored_knossos_verdict(&shipped_run("e-types").join("test.jepsen")), Some(true.into()));
+    assert_eq!(run_of(&shipped_run("e-types").join("test.jepsen")).and_then(stored_knossos_verdict), Some(true.into()));
     assert_eq!(stored_knossos_verdict(&shipped_run("b-independent-stale")), Some(false.into()));
     let cases = [
         ("{:valid? false, :stats {:valid? false}, :mine {:configs (), :valid? true}}", Some("true")),
@@ -156,5 +156,5 @@ fn knossos_verdict_is_told_from_other_checkers() {
         write(folder.path(), "results.edn", results);
         assert_eq!(stored_knossos_verdict(folder.path()), verdict.map(edn), "{results}");
     }
-    assert_eq!(stored_knossos_verdict(&folder.path().join("other.edn")), None);
+    assert_eq!(run_of(&folder.path().join("other.edn")), None);
 }

@@ -8,33 +8,51 @@ use crate::input::batch::{Batch, Draft, Selection};
 pub(super) struct Edn;
 
 impl Syntax for Edn {
-    #[inline]
+    #[inline(always)]
     fn skip_gap(text: &[u8], at: usize) -> Parsed<usize> {
         if text[at..].starts_with(b"\n{") {
             return Ok(at + 1);
         }
-        let mut reader = Reader::new(text, at);
-        reader.token()?;
-        Ok(reader.lexer.start)
+        next_token(text, at)
     }
 
-    #[inline]
+    #[inline(always)]
     fn event(window: Window, at: usize, selection: &Selection, batch: &mut Batch) -> Parsed<usize> {
-        batch
-            .add(selection, |draft| ordinary::read_event(window.text, at, draft).ok_or(()))
-            .or_else(|()| batch.add(selection, |draft| read_event(window.text, at, draft)))
+        match ordinary::add_in_usual_order(window.text, at, selection, batch) {
+            Some(end) => Ok(end),
+            None => add_in_any_order(window.text, at, selection, batch),
+        }
     }
 
     fn whole(text: &[u8]) -> Value {
-        let mut entries = Vec::new();
-        let _ = for_each_entry(text, 0, |reader, (_, key), token| {
-            let start = reader.lexer.start;
-            let value = reader.value_or_skip(token)?.unwrap_or_else(|_| lossy(&text[start..reader.lexer.at]));
-            entries.push((Value::read(key).unwrap_or_else(|_| lossy(key)), value));
-            Ok(())
-        });
-        Value::map(entries)
+        ordinary::whole(text).unwrap_or_else(|| whole(text))
     }
+}
+
+#[inline(never)]
+fn next_token(text: &[u8], at: usize) -> Parsed<usize> {
+    let mut reader = Reader::new(text, at);
+    reader.token()?;
+    Ok(reader.lexer.start)
+}
+
+#[inline(never)]
+fn add_in_any_order(text: &[u8], at: usize, selection: &Selection, batch: &mut Batch) -> Parsed<usize> {
+    batch
+        .add(selection, |draft| ordinary::read_event(text, at, draft).ok_or(()))
+        .or_else(|()| batch.add(selection, |draft| read_event(text, at, draft)))
+}
+
+/// Every entry of any event.
+pub(super) fn whole(text: &[u8]) -> Value {
+    let mut entries = Vec::new();
+    let _ = for_each_entry(text, 0, |reader, (_, key), token| {
+        let start = reader.lexer.start;
+        let value = reader.value_or_skip(token)?.unwrap_or_else(|_| lossy(&text[start..reader.lexer.at]));
+        entries.push((Value::read(key).unwrap_or_else(|_| lossy(key)), value));
+        Ok(())
+    });
+    Value::map(entries)
 }
 
 /// Reads any event, and returns where it ends.

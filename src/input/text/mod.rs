@@ -1,7 +1,9 @@
 //! Histories as text: EDN, JSON and `history.txt`.
 
+mod cursor;
 mod edn;
 mod ending;
+mod head;
 mod json;
 mod ordinary;
 mod pieces;

@@ -16,7 +16,7 @@ use crate::input::batch::{Batch, Selection};
 use crate::input::relay::relay;
 use crate::input::source::Source;
 use crate::input::{MAX_EVENT_BYTES, MEMORY_PER_BYTE};
-use crate::limits::Budget;
+use crate::limits::{Budget, Reservation};
 
 /// How to cut a text up.
 #[derive(Clone, Copy)]
@@ -50,20 +50,21 @@ pub(super) fn read<S: Syntax>(
         budget,
         builder: HistoryBuilder::new(wanted, budget),
         chunks: Vec::new(),
+        chunk_memory: budget.reserve(0)?,
         at: layout.start,
         line: 1 + count_lines(source.window(0..layout.start, &mut Vec::new())?),
         position: 0,
         is_closed: false,
         buffer: Vec::new(),
-        batch: Batch::default(),
+        batch: Batch::for_bytes(source.len().min(cuts.step)),
     };
     let warning = match reading.read_all::<S>() {
         Err(End::Halt(halt)) => return Err(halt),
         Err(End::CutOff(warning)) => Some(warning),
         Ok(()) | Err(End::Done) => None,
     };
-    let Reading { builder, chunks, .. } = reading;
-    let mut history = builder.finish(Box::new(TextEvents::<S>::new(source, chunks)))?;
+    let Reading { builder, chunks, chunk_memory, .. } = reading;
+    let mut history = builder.finish(Box::new(TextEvents::<S>::new(source, chunks, chunk_memory)))?;
     history.warnings.extend(warning);
     Ok(history)
 }
@@ -116,6 +117,7 @@ struct Reading<'a> {
     budget: &'a Budget,
     builder: HistoryBuilder,
     chunks: Vec<Chunk>,
+    chunk_memory: Reservation,
     /// The next byte, its line, and the next event's position.
     at: usize,
     line: usize,
@@ -215,6 +217,7 @@ impl Reading<'_> {
         }
         (self.at, self.line) = (self.at + length, self.line + lines);
         self.position = self.position.saturating_add(count as Position);
+        self.chunk_memory.resize(self.position as usize * size_of::<u32>())?;
         batch.feed(&mut self.builder).continue_value().ok_or(End::Done)
     }
 }

@@ -66,9 +66,12 @@ pub(super) fn scan<S: Syntax>(
             Ok(next) => next,
             Err(error) => return (at, Stop::Failed(error)),
         };
-        batch.has_indented_event |= at > start && window.text[at - 1] != b'\n';
+
         match S::event(window, at, selection, batch) {
-            Ok(end) => at = end,
+            Ok(end) => {
+                batch.starts.push((at - start) as u32);
+                at = end;
+            }
             Err(error) => return (at, Stop::Failed(error)),
         }
     }

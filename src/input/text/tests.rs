@@ -79,6 +79,59 @@ fn the_fast_path_agrees_with_the_general_reader() {
 }
 
 #[test]
+fn the_path_for_jepsens_own_order_agrees_with_the_general_reader() {
+    let wanted = [FieldPath(vec!["revision".into()])];
+    let (selection, mut rng, mut accepted) = (Selection::new(&wanted), Rng::with_seed(6), 0);
+    for round in 0..40_000 {
+        let number = |rng: &mut Rng, most_bits: u32| rng.u128(..) >> rng.u32(128 - most_bits..128);
+        let kind = rng.choice(["invoke", "ok", "fail", "info"]).unwrap();
+        let f = rng.choice(["read", "write", "cas", "r", "transfer", "increment", "read-all", "é"]).unwrap();
+        let time = if rng.bool() { format!(", :time {}", number(&mut rng, 84)) } else { String::new() };
+        let pair = format!("[{} {}]", number(&mut rng, 66), rng.u8(..));
+        let value = if rng.bool() { pair } else { random_text(&mut rng, 2, false) };
+        let more =
+            rng.choice(["", "", ", :revision 7", ", :node \"n1\", :revision [1 2]", ", :f :again", " :a 1"]).unwrap();
+        let (index, process) = (number(&mut rng, 32), number(&mut rng, 28));
+        let event =
+            format!("{{:index {index}{time}, :type :{kind}, :process {process}, :f :{f}, :value {value}{more}}}");
+        let mut text = (event + &"\n".repeat(128)).into_bytes();
+        if round % 2 == 0 {
+            let at = rng.usize(..text.len() - 128);
+            text[at] = rng.choice(*b"0189 ,:}[]-ax\0\xe9").unwrap();
+        }
+        let (mut fast, mut general) = (Batch::for_bytes(100), Batch::default());
+        match ordinary::add_in_usual_order(&text, 0, &selection, &mut fast) {
+            Some(end) => {
+                let general_end = general.add(&selection, |draft| edn::read_event(&text, 0, draft));
+                let shown = String::from_utf8_lossy(&text);
+                assert_eq!((Ok(end), format!("{fast:?}")), (general_end, format!("{general:?}")), "{shown}");
+                accepted += 1;
+            }
+            None => assert_eq!(fast, general),
+        }
+    }
+    assert!(accepted > 8000, "the fast path took only {accepted} events");
+}
+
+#[test]
+fn the_fast_path_to_a_whole_event_agrees_with_the_general_reader() {
+    let (mut rng, mut accepted) = (Rng::with_seed(7), 0);
+    for round in 0..20_000 {
+        let mut text = random_event(&mut rng, round, "ok", ", ").into_bytes();
+        if round % 2 == 0 {
+            mutate(&mut rng, &mut text);
+        }
+        text.push(b'\n');
+        let is_event = Batch::default().add(&Selection::new(&[]), |draft| edn::read_event(&text, 0, draft)).is_ok();
+        if let Some(event) = ordinary::whole(&text).filter(|_| is_event) {
+            assert_eq!(event.to_string(), edn::whole(&text).to_string(), "{}", String::from_utf8_lossy(&text));
+            accepted += 1;
+        }
+    }
+    assert!(accepted > 8000, "the fast path took only {accepted} events");
+}
+
+#[test]
 fn cutting_a_text_into_pieces_changes_nothing() {
     let mut rng = Rng::with_seed(4);
     for generate in [random_edn, random_edn, random_json, random_table].repeat(60) {

@@ -7,7 +7,7 @@ use crate::history::Member;
 use crate::limits::Budget;
 use crate::order::{Clock, Clocks, Dag};
 use crate::search::blocks::Blocks;
-use crate::search::decide::Solver;
+use crate::search::decide::{Solver, Task};
 use crate::search::lookahead::Lookahead;
 use crate::search::partial_order::PartialOrder;
 use crate::search::pool::Rations;
@@ -17,9 +17,10 @@ use crate::search::side_checks::SideChecks;
 use crate::search::terrain::Terrain;
 use crate::search::walk::{Progress, Strategy, Walk};
 use crate::search::window::Window;
-use crate::search::{Answer, Effort, Spec, Standing, decide, replay, stale_read};
+use crate::search::{Answer, Effort, Spec, Standing, decide, replay, short_register, stale_read};
 
 const STEPS: u64 = 200_000;
+const WHOLE_TASK: Task = Task { max_steps: u64::MAX, has_side_checks: true, variant: Variant::AS_POSED };
 const WRITES: Clocks = Clocks::SEQUENTIAL.with(Clock::RealTimeWrites);
 const PLAIN: Recipe = Recipe { operations: 36, keys: 1, values: 3, hints: None, is_counter: false };
 
@@ -53,12 +54,17 @@ fn found(answer: Answer) -> Option<Found> {
 /// What each part of the search says, where it says anything.
 fn answers(spec: Spec<'_>, members: &[Member]) -> Vec<(&'static str, Option<Found>)> {
     let budget = Budget::unlimited();
-    let (problem, mut machines) = Problem::new(spec, members, Variant::default(), &budget).unwrap();
+    let (problem, mut machines) = Problem::new(spec, members, Variant::AS_POSED, &budget).unwrap();
     let dag = Dag::build(spec.orders(), &problem.ops, &problem.required, &problem.inferred, &budget).unwrap();
     let zones = Blocks::of(&problem).filter(|_| spec.in_real_time() && spec.hints.is_empty());
     let mut answers = vec![
         ("decide", found(decide(spec, members, &budget, u64::MAX).unwrap().answer)),
-        ("stale read", stale_read::find(&problem).map(|_| None)),
+        ("short register", short_register::decide(spec, members, &budget, &mut Effort::default()).and_then(found)),
+        ("solver", found(Solver { budget: &budget, effort: Effort::default() }.solve(spec, members, WHOLE_TASK))),
+        (
+            "stale read",
+            problem.timeline().and_then(|timeline| stale_read::find(timeline, spec.acceptance)).map(|_| None),
+        ),
         ("zones", zones.map(|blocks| blocks.order_in_real_time().ok().map(|order| problem.members(order)))),
     ];
     let Some(terrain) = Terrain::survey(&problem, &dag) else { return [answers, vec![("cycle", Some(None))]].concat() };
@@ -113,7 +119,7 @@ fn assert_agreement(recipe: Recipe, clocks: Clocks, usual_count: u64, must_refut
             *given.entry((part, expected)).or_default() += 1;
         }
     }
-    let both = ["general moves", "lookahead", "best moves", "forgetting"];
+    let both = ["solver", "general moves", "lookahead", "best moves", "forgetting"];
     for (parts, answer) in [(must_refute, false), (must_find, true)] {
         for part in parts.iter().chain(&both) {
             assert!(
@@ -131,8 +137,8 @@ fn few_values_in_real_time() {
             Recipe { values, ..PLAIN },
             Clocks::LINEARIZABLE,
             1200,
-            &["stale read", "window", "rationing"],
-            &["rationing"],
+            &["short register", "stale read", "window", "rationing"],
+            &["short register", "rationing"],
         );
     }
 }

@@ -7,9 +7,11 @@ mod precedence;
 mod rulings;
 mod telling;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::{Object, Pool};
 use crate::explain::excerpt::{Allowance, Excerpt};
-use crate::explain::items::{ByItem, Item};
+use crate::explain::items::{ByItem, Item, Items};
 use crate::explain::narrator::Narrator;
 use crate::history::Op;
 
@@ -35,11 +37,11 @@ impl<'s, 'a> Registers<'s, 'a> {
             op.is_required()
                 && op.id() != observer.id()
                 && pool.before(op, observer)
-                && subject.written(op).any(|item| item.place == seen.place)
+                && subject.writes_to(op, seen.place)
         };
-        let mut overwriting: Option<Vec<Op<'a>>> = None;
+        let mut overwriting: Option<SmallVec<[Op<'a>; 16]>> = None;
         // A crashed cas matters only just before the observer, so what it needs is looked for there too.
-        let mut wanted = vec![seen];
+        let mut wanted: SmallVec<[Item<'a>; 4]> = smallvec![seen];
         let mut next = 0;
         let mut has_plain_source = false;
         while let Some(&item) = wanted.get(next) {
@@ -62,7 +64,7 @@ impl<'s, 'a> Registers<'s, 'a> {
                     overwriting.extend(Some(source).filter(|&source| overwrites(source)));
                     excerpt.add(source);
                 }
-                let needs = if source.is_required() { Vec::new() } else { subject.seen(source) };
+                let needs = if source.is_required() { Items::new() } else { subject.seen(source) };
                 has_plain_source |= next == 0 && needs.is_empty();
                 for needed in needs {
                     if !wanted.contains(&needed) {

@@ -8,6 +8,8 @@
 
 use std::iter::successors;
 
+use smallvec::{SmallVec, smallvec};
+
 use crate::explain::Subject;
 use crate::explain::items::Item;
 use crate::explain::narrator::Narrator;
@@ -20,7 +22,7 @@ pub(super) const MOST_REASONED: usize = 24;
 pub(super) type Node = usize;
 
 /// A chain of nodes, each known to precede the next.
-pub(super) type Path = Vec<Node>;
+pub(super) type Path = SmallVec<[Node; 4]>;
 
 /// The one write, or the initial state, that can explain what an operation saw.
 #[derive(Clone, Copy)]
@@ -70,7 +72,10 @@ impl<'s, 'a> Precedence<'s, 'a> {
     /// The shortest proof that `from` precedes `to`, if both take effect.
     pub fn path(&self, from: Node, to: Node) -> Option<Path> {
         if self.successors.is_empty() || from == to {
-            return self.is_hard(from, to).then(|| vec![from, to]);
+            return self.is_hard(from, to).then(|| smallvec![from, to]);
+        }
+        if self.successors[from] & (1 << to) != 0 {
+            return Some(smallvec![from, to]);
         }
         let (mut reached, mut reached_from) = (1u32 << from, [from; MOST_REASONED]);
         let mut frontier = reached;
@@ -100,11 +105,11 @@ impl<'s, 'a> Precedence<'s, 'a> {
         let mut is_new = false;
         if let Some(source) = source {
             is_new = !std::mem::replace(&mut self.happened[source], true);
-            self.add(source, observer, sighting, Vec::new());
+            self.add(source, observer, sighting, Path::new());
         }
         if self.subject.window(self.ops[observer]) == 1 {
             for &write in writes.iter().filter(|&&write| Some(write) != source && write != observer) {
-                if let Some(premise) = source.map_or(Some(Vec::new()), |source| self.path(source, write)) {
+                if let Some(premise) = source.map_or(Some(Path::new()), |source| self.path(source, write)) {
                     self.add(observer, write, sighting, premise);
                 }
                 if let (Some(source), Some(premise)) = (source, self.path(write, observer)) {

@@ -77,7 +77,7 @@ impl<'a> Reasoner<'_, 'a> {
 
     /// The operations known to have written there, the latest first.
     fn writes(&self, place: Place<'a>) -> impl Iterator<Item = Node> {
-        let writes_there = move |node: Node| self.subject.written(self.ops[node]).any(|item| item.place == place);
+        let writes_there = move |node: Node| self.subject.writes_to(self.ops[node], place);
         (0..self.ops.len()).rev().filter(move |&node| self.order.happened[node] && writes_there(node))
     }
 
@@ -118,7 +118,7 @@ impl<'a> Reasoner<'_, 'a> {
     /// The proof that `middle` comes after the source and before the observer.
     fn between(&self, source: Source, middle: Node, observer: Node) -> Option<[Path; 2]> {
         let to_observer = self.order.path(middle, observer)?;
-        Some([source.map_or(Some(Vec::new()), |source| self.order.path(source, middle))?, to_observer])
+        Some([source.map_or(Some(Path::new()), |source| self.order.path(source, middle))?, to_observer])
     }
 
     fn by_writes(&self, source: Source, observer: Node, place: Place<'a>) -> Option<Ruling<'a>> {
@@ -133,7 +133,7 @@ impl<'a> Reasoner<'_, 'a> {
         (writes.len() == window).then(|| Ruling {
             source,
             obstacle: Obstacle::Overwritten(writes),
-            paths: paths.concat(),
+            paths: paths.into_iter().flatten().collect(),
         })
     }
 
