@@ -87,6 +87,10 @@ impl Budget {
         )
     }
 
+    pub fn memory_limit(&self) -> usize {
+        self.memory_limit
+    }
+
     pub fn has_deadline(&self) -> bool {
         self.deadline.is_some()
     }
@@ -131,6 +135,17 @@ pub(crate) struct Reservation {
 }
 
 impl Reservation {
+    /// As much of `wanted` as the limit leaves.
+    pub fn up_to(wanted: usize, limit: usize) -> Self {
+        let share = |all: usize| wanted.min(limit.saturating_sub(all));
+        let before = RESERVED.fetch_update(Relaxed, Relaxed, |all| Some(all + share(all))).unwrap_or_else(|all| all);
+        Self { bytes: share(before), limit }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
     /// Makes the share `bytes` in all. On failure it stays as it was.
     pub fn resize(&mut self, bytes: usize) -> Result<(), Cause> {
         let (held, limit) = (self.bytes, self.limit);

@@ -32,6 +32,7 @@ pub struct Outcome {
     pub(crate) times: Times,
     /// What remained of the time limit when the check ended.
     pub(crate) time_left: Option<Duration>,
+    pub(crate) memory_limit: usize,
 }
 
 /// What was checked and how, inferred choices included.

@@ -39,7 +39,7 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
         spec: Spec { history: &history, model, reads: &reads, clocks, hints: &rules, scope, acceptance },
         model_name: chosen.name,
         level: plan.level.name,
-        system: hints.system.map(|system| system.name),
+        system: hints.system,
         strict_nil: plan.options.strict_nil,
         initial: plan.options.initial.as_ref(),
     };
@@ -74,6 +74,7 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
         warnings,
         times,
         time_left: None,
+        memory_limit: budget.memory_limit(),
     })
 }
 

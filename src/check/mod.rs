@@ -111,6 +111,7 @@ impl Checker {
                 warnings: Vec::new(),
                 times: Times { read: start.elapsed(), ..Times::default() },
                 time_left: None,
+                memory_limit: budget.memory_limit(),
             }),
         })??;
         outcome.time_left = plan.options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));

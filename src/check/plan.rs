@@ -138,7 +138,7 @@ impl Plan {
         }
         let row = given.map_or_else(|| model::infer(history), Ok)?;
         if row.has_key_field {
-            history.split_by_key_field();
+            history.split_by_key_field()?;
         } else if has_several_keys(history) {
             if given.is_none() && self.options.independent == Independent::Auto {
                 return Err(Error::input(
@@ -157,12 +157,13 @@ impl Plan {
     /// Refuses a history with no hints at all: checking it without them would pass a weaker check off as this one.
     pub fn hints_for(&self, history: &mut History, reads: &[bool]) -> Result<Hints, Error> {
         if !self.uses_hints {
-            if !self.options.fields.is_empty() {
-                let level = self.level.name;
-                history.warnings.push(format!(
-                    "--field has no effect on {level}, which ignores hints; use --consistency {level}-hints."
-                ));
-            }
+            let (options, level) = (&self.options, self.level.name);
+            // A user's oracles have a scope at any level.
+            let has_idle_scope = options.hint_scope.is_some() && options.oracles.is_empty();
+            let idle = [("field", !options.fields.is_empty()), ("hint-scope", has_idle_scope)];
+            history.warnings.extend(idle.iter().filter(|(_, is_idle)| *is_idle).map(|(option, _)| {
+                format!("--{option} has no effect on {level}, which ignores hints; use --consistency {level}-hints.")
+            }));
             return Ok(Hints::default());
         }
         let mut columns: Vec<_> =
@@ -205,7 +206,7 @@ impl Plan {
         let system = system?;
         let is_marked = system.marks.iter().any(|mark| present.contains(mark));
         let matters = |name: &str| {
-            (!is_marked || has_both_kinds) && system.marks.contains(&name) && name != "soft-hint"
+            (!is_marked || has_both_kinds) && system.marks.contains(&name) && Some(name) != system.soft_mark
                 || self.options.fields.iter().any(|field| field.name == name)
         };
         let missing = self.mappings.iter().filter(|mapping| !present.contains(&mapping.name) && matters(mapping.name));

@@ -1,10 +1,11 @@
 //! The flags, built from the table of options. Help, completions and the manual page all come from here.
 
 use std::ffi::{OsStr, OsString};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::builder::{PossibleValue, StringValueParser, TypedValueParser};
+use clap::error::{ContextKind, ContextValue};
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 use clap_complete::Shell;
 
@@ -53,12 +54,24 @@ pub(super) enum Format {
 }
 
 pub(super) fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Request> {
-    let (name, mut matches) = command().try_get_matches_from(arguments)?.remove_subcommand().unwrap_or_default();
+    let (name, mut matches) =
+        command().try_get_matches_from(arguments).map_err(suggesting_check)?.remove_subcommand().unwrap_or_default();
     Ok(match name.as_str() {
         "check" => Request::Check(Box::new(check_request(matches)?)),
         "completions" => Request::Completions(matches.remove_one("shell").expect("the shell is required")),
         _ => Request::Manual,
     })
+}
+
+/// For a path where the command should be.
+fn suggesting_check(mut error: clap::Error) -> clap::Error {
+    if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
+        && Path::new(word).exists()
+    {
+        let tip = format!("to check it, run 'pine check {word}'");
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
 }
 
 fn check_request(mut matches: ArgMatches) -> Result<CheckRequest> {

@@ -17,7 +17,7 @@ pub(super) fn is_valid_without(subject: &Subject<'_>, members: &[Member], budget
 
 pub(super) fn sentence(subject: &Subject<'_>, members: &[Member], is_valid_without: Option<bool>) -> String {
     let level = subject.level;
-    let order = match subject.system {
+    let order = match subject.system.map(|system| system.name) {
         Some("generic" | "vector-clock") => "the order of its hints".to_owned(),
         Some(system) => format!("{system}'s order"),
         None => "the order of your oracle".to_owned(),

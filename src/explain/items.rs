@@ -1,6 +1,6 @@
 //! The values that operations see and write, for the models in which a value seen must have been written.
 
-use foldhash::{HashMap, HashMapExt};
+use foldhash::{HashMap, HashMapExt, HashSet};
 use smallvec::SmallVec;
 
 use super::{Subject, key};
@@ -54,11 +54,13 @@ impl<'a> Subject<'a> {
             ("cas-register", "cas") => return part(value, 0).map(|old| Item::of(op, old)).into_iter().collect(),
             _ if !op.is_required() => &[],
             ("multi-register", _) => {
-                let steps = transaction(op);
-                let is_outside =
-                    |at: usize| !steps[..at].iter().any(|step| step.0 && step.1.place == steps[at].1.place);
-                let reads = (0..steps.len()).filter(|&at| !steps[at].0 && is_outside(at));
-                return reads.map(|at| steps[at].1).filter(|item| is_telling(&item.value)).collect();
+                let mut written = HashSet::default();
+                let is_outside_read = |&(is_write, item): &(bool, Item<'a>)| {
+                    written.extend(is_write.then_some(item.place));
+                    !is_write && !written.contains(&item.place)
+                };
+                let reads = transaction(op).into_iter().filter(is_outside_read).map(|(_, item)| item);
+                return reads.filter(|item| is_telling(&item.value)).collect();
             }
             ("set", "read") => {
                 return value.elements().unwrap_or_default().iter().map(|seen| Item::of(op, seen)).collect();
@@ -136,11 +138,10 @@ pub(super) fn transaction(op: Op<'_>) -> Vec<(bool, Item<'_>)> {
 
 /// A transaction's last write to each register.
 fn last_writes(op: Op<'_>) -> Vec<Item<'_>> {
-    let mut last_writes: Vec<Item<'_>> = Vec::new();
-    for (_, item) in transaction(op).into_iter().filter(|step| step.0) {
-        last_writes.retain(|earlier| earlier.place != item.place);
-        last_writes.push(item);
-    }
+    let mut places = HashSet::default();
+    let writes = transaction(op).into_iter().rev().filter(|&(is_write, item)| is_write && places.insert(item.place));
+    let mut last_writes: Vec<_> = writes.map(|(_, item)| item).collect();
+    last_writes.reverse();
     last_writes
 }
 

@@ -35,6 +35,7 @@ use crate::edn::Value;
 use crate::history::{Completion, Member, Op, OpId};
 use crate::limits::Budget;
 use crate::model::Acceptance;
+use crate::order::SystemRow;
 use crate::outcome::Failure;
 use crate::search::{Located, Spec};
 
@@ -45,7 +46,7 @@ pub(crate) struct Subject<'a> {
     /// `custom` for a user's model.
     pub model_name: &'static str,
     pub level: &'static str,
-    pub system: Option<&'static str>,
+    pub system: Option<&'static SystemRow>,
     pub strict_nil: bool,
     pub initial: Option<&'a Value>,
 }
@@ -73,9 +74,8 @@ impl<'a> Subject<'a> {
         }
     }
 
-    /// An Erwin read is ordered by the entry that it found, and needs no field of its own.
     fn needs_hints(&self, op: Op<'_>) -> bool {
-        op.completed_ok() && !(self.system == Some("erwin") && self.spec.is_read(op))
+        op.completed_ok() && (self.system.is_none_or(|system| system.reads_have_hints) || !self.spec.is_read(op))
     }
 
     fn has_custom_validity(&self) -> bool {

@@ -64,7 +64,7 @@ fn with_subject(
         scope: row.unwrap_or(&SYSTEMS[0]).scope,
         acceptance: if level.allows_stale_reads { Acceptance::Stale(STALENESS) } else { Acceptance::Latest },
     };
-    test(&Subject { spec, model_name, level: level.name, system: checked.system, strict_nil: false, initial: None });
+    test(&Subject { spec, model_name, level: level.name, system: row, strict_nil: false, initial: None });
 }
 
 fn assert_sound(subject: &Subject<'_>, rng: &mut fastrand::Rng, run: &str) {

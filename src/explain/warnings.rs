@@ -8,7 +8,7 @@ use super::origin::{self, Unwritten};
 use super::{Subject, key};
 use crate::edn::Value;
 use crate::history::Op;
-use crate::outcome::Finding;
+use crate::outcome::{Failure, Finding};
 
 /// Each takes a pass over the history, and a mistake in the test shows in the first few.
 const FAILURES_EXAMINED: usize = 5;
@@ -25,6 +25,7 @@ pub(crate) fn warnings(subject: &Subject<'_>, findings: &[Finding]) -> Vec<Strin
         of_a_culprit(failed_write_seen),
         of_a_culprit(lookalike_written),
         of_a_culprit(other_initial_state),
+        findings.iter().filter_map(Finding::failure).take(1).find_map(|failure| write_changed(subject, failure)),
         nil_read_after_write(subject),
         few_hints(subject),
     ];
@@ -113,6 +114,22 @@ fn other_initial_state<'a>(
     ))
 }
 
+/// A register's write has no result, so one that returns another value likely belongs to some other workload.
+fn write_changed(subject: &Subject<'_>, failure: &Failure) -> Option<String> {
+    let history = subject.spec.history;
+    let ops = failure.counterexample.iter().map(|member| Op::of(history, member.id));
+    let is_suspect =
+        |op: &Op<'_>| op.is_required() && matches!(op.verb(), "write" | "cas") && op.operation().changes_value;
+    let write = ops.filter(|_| subject.is_register()).find(is_suspect)?;
+    Some(format!(
+        "{} was invoked with {}. A {} takes the value of the :ok as the one written; if the client returns something else \
+         there, such as a version, the history needs a model of its own.",
+        quote(subject, write),
+        history.event(write.invoked()).get("value")?.brief(),
+        subject.model_name
+    ))
+}
+
 fn shell_word(text: &str) -> String {
     let is_plain = text.chars().all(|letter| letter.is_ascii_alphanumeric() || ":.-".contains(letter));
     if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
@@ -173,10 +190,10 @@ fn nil_read_after_write<'a>(subject: &Subject<'a>) -> Option<String> {
 }
 
 fn few_hints(subject: &Subject<'_>) -> Option<String> {
-    let system = subject.system?;
+    let system = subject.system?.name;
     let succeeded = subject.recorded().filter(|&op| subject.needs_hints(op));
-    let (hinted, all) =
-        succeeded.fold((0, 0), |(hinted, all), op| (hinted + usize::from(subject.spec.is_hinted(op)), all + 1));
+    let all = succeeded.clone().count();
+    let hinted = succeeded.filter(|&op| subject.spec.is_hinted(op)).take(all.div_ceil(2)).count();
     (2 * hinted < all).then(|| {
         format!("Only {hinted} of the {all} :ok operations carry {system} hints. The hints do not order the others.")
     })

@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 use super::fault::Fault;
 use super::functions::Functions;
 use super::interner::Interner;
-use super::{Completion, Event, EventType, Events, FieldPath, History, NEVER, OpId, Operation, Position, Shape};
+use super::{Completion, Event, EventType, Events, Field, FieldPath, History, NEVER, OpId, Operation, Position, Shape};
 use crate::edn::Value;
 use crate::error::Halt;
 use crate::limits::{Budget, Reservation};
@@ -38,7 +38,7 @@ enum Activity {
 pub(crate) struct HistoryBuilder {
     operations: Vec<Operation>,
     /// A column for each wanted field, empty until an operation has it.
-    fields: Vec<(FieldPath, Vec<Value>)>,
+    fields: Vec<Field>,
     asides: Vec<Position>,
     processes: Interner,
     numbered_processes: Vec<u32>,
@@ -56,7 +56,10 @@ impl HistoryBuilder {
     pub fn new(wanted: &[FieldPath], budget: &Budget) -> Self {
         Self {
             operations: Vec::new(),
-            fields: wanted.iter().map(|path| (path.clone(), Vec::new())).collect(),
+            fields: wanted
+                .iter()
+                .map(|path| Field { path: path.clone(), values: Vec::new(), first_change: None })
+                .collect(),
             asides: Vec::new(),
             processes: Interner::default(),
             numbered_processes: vec![UNSEEN; USUAL_PROCESSES],
@@ -95,19 +98,19 @@ impl HistoryBuilder {
 
     /// Adds the next event from its whole map.
     pub fn push_map(&mut self, map: &Value) -> ControlFlow<()> {
-        let paths = self.fields.iter().map(|(path, _)| path).enumerate();
+        let paths = self.fields.iter().map(|field| &field.path).enumerate();
         let fields: Vec<_> = paths.filter_map(|(slot, path)| Some((slot, path.follow(0, map)?.clone()))).collect();
         self.push(Event::of(map), fields)
     }
 
     /// `events` must hold every event that was pushed, a refused one included.
     pub fn finish(mut self, events: Box<dyn Events>) -> Result<History, Halt> {
-        self.fields.retain(|(_, values)| !values.is_empty());
+        self.fields.retain(|field| !field.values.is_empty());
         if let Some(fault) = self.fault.or_else(|| self.reserve().err()) {
             return Err(fault.explain(&*events, self.position));
         }
-        for (_, values) in &mut self.fields {
-            values.resize(self.operations.len(), Value::NIL);
+        for field in &mut self.fields {
+            field.values.resize(self.operations.len(), Value::NIL);
         }
         self.asides.sort_unstable();
         let functions = self.functions.into_values();
@@ -189,6 +192,7 @@ impl HistoryBuilder {
             f,
             completion: Completion::Missing,
             changes_key: false,
+            changes_value: false,
         }));
         Ok(id)
     }
@@ -215,7 +219,8 @@ impl HistoryBuilder {
         }
         (operation.completed, operation.completion) = (self.position, completion);
         if completion == Completion::Ok {
-            if operation.invoked_shape != Shape::Other
+            operation.changes_value = operation.value != event.value;
+            if operation.changes_value
                 && let (Some([before, _]), Some([after, _])) = (operation.value.as_slice(), event.value.as_slice())
             {
                 operation.changes_key = before != after;
@@ -269,12 +274,15 @@ impl HistoryBuilder {
         if value.is_nil() {
             return;
         }
-        let (values, at) = (&mut self.fields[slot].1, operation as usize);
+        let (Field { values, first_change, .. }, at) = (&mut self.fields[slot], operation as usize);
         if at >= values.len() {
             let _ = values.try_reserve(self.operations.capacity().saturating_sub(values.len()));
             values.resize_with(values.capacity().clamp(at + 1, at + COLUMN_STEP), Value::default);
         }
         self.value_bytes += value.heap_size();
+        if !values[at].is_nil() && values[at] != value {
+            first_change.get_or_insert(self.position);
+        }
         values[at] = value;
     }
 
@@ -291,7 +299,7 @@ impl HistoryBuilder {
 
     fn reserve(&mut self) -> Result<(), Fault> {
         const BYTES_PER_PROCESS: usize = 64;
-        let columns = self.fields.iter().filter(|(_, values)| !values.is_empty()).count();
+        let columns = self.fields.iter().filter(|field| !field.values.is_empty()).count();
         let bytes = self.operations.len() * (size_of::<Operation>() + columns * size_of::<Value>())
             + self.asides.len() * size_of::<Position>()
             + self.activity.len() * BYTES_PER_PROCESS

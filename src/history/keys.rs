@@ -78,16 +78,20 @@ impl History {
     }
 
     /// Takes each operation's key from its `:key`, within its independent key if it has one.
-    pub fn split_by_key_field(&mut self) {
-        let Some(column) = self.field(&FieldPath::key()) else { return };
+    pub fn split_by_key_field(&mut self) -> Result<(), Error> {
+        let Some(field) = self.fields.iter().find(|field| field.path == FieldPath::key()) else { return Ok(()) };
+        if let Some(at) = field.first_change {
+            return Err(self.error_at(at, "this completion has another :key than its invocation"));
+        }
         let mut keys = Interner::default();
         let number = |(operation, key): (&Operation, &Value)| match self.keys.get(operation.key as usize) {
             Some(outer) => keys.number(&Value::pair(outer.clone(), key.clone())),
             None => keys.number(key),
         };
-        let numbers: Vec<u32> = self.operations.iter().zip(column).map(number).collect();
+        let numbers: Vec<u32> = self.operations.iter().zip(&field.values).map(number).collect();
         self.operations.iter_mut().zip(numbers).for_each(|(operation, key)| operation.key = key);
         self.keys = keys.values;
+        Ok(())
     }
 
     fn looks_keyed(&self, reads: Reads) -> Result<bool, Error> {

@@ -89,6 +89,16 @@ pub(crate) struct Operation {
     pub invoked_shape: Shape,
     /// Whether the invocation's value and the `:ok`'s are pairs that start differently.
     pub changes_key: bool,
+    /// Whether those two values differ.
+    pub changes_value: bool,
+}
+
+/// One field of every operation.
+struct Field {
+    path: FieldPath,
+    values: Vec<Value>,
+    /// The first completion that has another value than its invocation.
+    first_change: Option<Position>,
 }
 
 pub(crate) struct History {
@@ -105,7 +115,7 @@ pub(crate) struct History {
     pub warnings: Vec<String>,
     pub event_count: u32,
     /// The wanted fields that some operation has, each with a value for every operation.
-    fields: Vec<(FieldPath, Vec<Value>)>,
+    fields: Vec<Field>,
     /// For each of `functions`.
     names: Vec<op::Names>,
     events: Box<dyn Events>,
@@ -116,7 +126,7 @@ impl History {
     /// A field by [`OpId`]: the completion's, else the invocation's, else nil. None if no operation has it, or if it
     /// was not asked for when reading.
     pub fn field(&self, path: &FieldPath) -> Option<&[Value]> {
-        self.fields.iter().find(|(own, _)| own == path).map(|(_, values)| values.as_slice())
+        self.fields.iter().find(|field| field.path == *path).map(|field| field.values.as_slice())
     }
 
     /// The whole event as a plain map, with its position as its `:index` if it has none.

@@ -22,6 +22,11 @@ pub(crate) trait Machine {
         0
     }
 
+    /// Whether one step can take so long that the time limit must be looked at after each.
+    fn has_slow_steps(&self) -> bool {
+        false
+    }
+
     /// Says that the valid orders keep real time and start in the initial state, so that more steps can be refused.
     fn assume_real_time(&mut self) {}
 

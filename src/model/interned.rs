@@ -77,6 +77,10 @@ impl<M: Model> Machine for Interned<'_, M> {
         Some(next)
     }
 
+    fn has_slow_steps(&self) -> bool {
+        true
+    }
+
     fn bytes(&self) -> usize {
         self.states.bytes() + 8 * self.lifetimes.len() + 3 * self.steps.allocation_size() + self.heap_bytes
     }

@@ -3,7 +3,8 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use hashbrown::HashMap;
+use hashbrown::{DefaultHashBuilder, HashMap};
+use indexmap::IndexMap;
 
 use super::catalog::Settings;
 use super::erased::{AnyModel, erase_with};
@@ -39,9 +40,28 @@ pub(super) struct MicroOp {
     pub value: Value,
 }
 
-impl MicroOp {
-    pub fn last_write<'a>(micro_ops: &'a [Self], key: &Value) -> Option<&'a Value> {
-        micro_ops.iter().rfind(|write| write.is_write && write.key == *key).map(|write| &write.value)
+/// A transaction as others see it.
+pub(super) struct Outside<'a> {
+    /// Of registers that it had not written.
+    pub reads: Vec<&'a MicroOp>,
+    /// Its last write to each register.
+    pub writes: IndexMap<&'a Value, &'a Value, DefaultHashBuilder>,
+    pub misreads_itself: bool,
+}
+
+impl<'a> Outside<'a> {
+    pub fn of(micro_ops: &'a [MicroOp]) -> Self {
+        let mut outside = Self { reads: Vec::new(), writes: IndexMap::default(), misreads_itself: false };
+        for micro_op in micro_ops {
+            if micro_op.is_write {
+                outside.writes.insert(&micro_op.key, &micro_op.value);
+            } else if let Some(&own) = outside.writes.get(&micro_op.key) {
+                outside.misreads_itself |= *own != micro_op.value;
+            } else {
+                outside.reads.push(micro_op);
+            }
+        }
+        outside
     }
 }
 
@@ -86,9 +106,13 @@ impl Model for MultiRegister {
     }
 
     fn step(&self, state: &mut Registers, action: &Vec<MicroOp>) -> bool {
-        let reads_match = action.iter().enumerate().filter(|(_, read)| !read.is_write).all(|(at, read)| {
-            let current = MicroOp::last_write(&action[..at], &read.key).or_else(|| state.0.get(&read.key));
-            current.map_or(read.value.is_nil(), |current| *current == read.value)
+        let mut written: HashMap<&Value, &Value> = HashMap::new();
+        let reads_match = action.iter().all(|MicroOp { is_write, key, value }| {
+            if *is_write {
+                written.insert(key, value);
+                return true;
+            }
+            written.get(key).copied().or_else(|| state.0.get(key)).map_or(value.is_nil(), |current| current == value)
         });
         for write in action.iter().filter(|write| reads_match && write.is_write) {
             if write.value.is_nil() {

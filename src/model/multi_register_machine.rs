@@ -7,11 +7,14 @@ use hashbrown::HashMap;
 
 use super::Model;
 use super::compiled::{Compiled, Fate, Machine, Role, Structure};
-use super::multi_register::{MicroOp, MultiRegister};
+use super::multi_register::{MicroOp, MultiRegister, Outside};
 use super::numbering::Interner;
 use super::trie::Tries;
 use crate::edn::Value;
 use crate::history::Op;
+
+/// In reads and writes.
+const LONG_TRANSACTION: usize = 32;
 
 /// A register, and the number of a value in it. 0 stands for every value that no read saw there.
 type Content = (u32, u32);
@@ -19,6 +22,7 @@ type Content = (u32, u32);
 /// A transaction seen from outside.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct Effect {
+    /// Sorted.
     reads: Vec<Content>,
     writes: Vec<Content>,
     /// It misreads its own write.
@@ -38,38 +42,29 @@ pub(super) fn compile(model: &MultiRegister, ops: &[Op<'_>]) -> Option<Compiled<
     let mut numbers: HashMap<(u32, &Value), u32> = HashMap::new();
     let mut usages = vec![Usage::default()];
     let mut effects = vec![Effect::default(); ops.len()];
-    for ((index, action), effect) in (0..).zip(&actions).zip(&mut effects) {
-        for (at, read) in action.iter().enumerate().filter(|(_, micro_op)| !micro_op.is_write) {
-            if let Some(own) = MicroOp::last_write(&action[..at], &read.key) {
-                effect.is_impossible |= *own != read.value;
-                continue;
-            }
+    let outsides: Vec<_> = actions.iter().map(|action| Outside::of(action)).collect();
+    for ((index, outside), effect) in (0..).zip(&outsides).zip(&mut effects) {
+        effect.is_impossible = outside.misreads_itself;
+        for read in &outside.reads {
             let next = registers.len() as u32;
             let register = *registers.entry(&read.key).or_insert(next);
             let number = *numbers.entry((register, &read.value)).or_insert_with(|| {
                 usages.push(Usage::default());
                 usages.len() as u32 - 1
             });
-            if !effect.reads.contains(&(register, number)) {
+            if usages[number as usize].readers.last() != Some(&index) {
                 effect.reads.push((register, number));
                 usages[number as usize].readers.push(index);
             }
         }
+        effect.reads.sort_unstable();
     }
     // A register that is never read does not matter.
     let content = |key, value| {
         registers.get(key).map(|&register| (register, numbers.get(&(register, value)).copied().unwrap_or(0)))
     };
-    for ((index, action), effect) in (0..).zip(&actions).zip(&mut effects) {
-        let is_last = |&(at, write): &(usize, &MicroOp)| {
-            write.is_write && MicroOp::last_write(&action[at + 1..], &write.key).is_none()
-        };
-        effect.writes = action
-            .iter()
-            .enumerate()
-            .filter(is_last)
-            .filter_map(|(_, write)| content(&write.key, &write.value))
-            .collect();
+    for ((index, outside), effect) in (0..).zip(&outsides).zip(&mut effects) {
+        effect.writes = outside.writes.iter().filter_map(|(&key, &value)| content(key, value)).collect();
         effect.writes.iter().for_each(|&(_, number)| usages[number as usize].sources.push(Some(index)));
     }
     let initial: Vec<Content> = registers.keys().filter_map(|&key| content(key, model.initial_value(key))).collect();
@@ -122,7 +117,7 @@ impl Machine for Counted {
     fn step(&mut self, mut state: u32, op: u32) -> Option<u32> {
         let effect = &self.effects[op as usize];
         let to_come = |register: u32| self.tries.get(state, 2 * register + 1);
-        let own_reads = |register: u32| u32::from(effect.reads.iter().any(|read| read.0 == register));
+        let own_reads = |register: u32| u32::from(effect.reads.binary_search_by_key(&register, |read| read.0).is_ok());
         if effect.is_impossible
             || effect.reads.iter().any(|&(register, value)| self.tries.get(state, 2 * register) != value)
             || effect.writes.iter().any(|&(register, _)| to_come(register) > own_reads(register))
@@ -135,6 +130,10 @@ impl Machine for Counted {
             }
         }
         Some((0..effect.writes.len()).fold(state, |state, at| self.write(state, self.effects[op as usize].writes[at])))
+    }
+
+    fn has_slow_steps(&self) -> bool {
+        self.effects.iter().any(|effect| effect.reads.len() + effect.writes.len() > LONG_TRANSACTION)
     }
 
     fn bytes(&self) -> usize {

@@ -131,6 +131,10 @@ impl Machine for Windows<'_> {
         Some(number)
     }
 
+    fn has_slow_steps(&self) -> bool {
+        matches!(self.acceptance, Acceptance::Custom(_)) || self.base.has_slow_steps()
+    }
+
     fn bytes(&self) -> usize {
         self.base.bytes() + self.windows.bytes() + 4 * self.states_kept
     }

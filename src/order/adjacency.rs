@@ -54,12 +54,12 @@ impl Adjacency {
                     path.push((node, open.len() as u32, 0));
                 }
                 let Some((node, place, edge)) = path.last_mut() else { break };
-                match self.of(*node).get(*edge) {
-                    Some(&next) if lowest[next as usize] == UNSEEN => entering = Some(next),
-                    Some(&next) => {
-                        lowest[*node as usize] = lowest[*node as usize].min(lowest[next as usize]);
-                        *edge += 1;
-                    }
+                let (rest, mut low) = (&self.of(*node)[*edge..], lowest[*node as usize]);
+                let seen = rest.iter().map(|&next| lowest[next as usize]).take_while(|&other| other != UNSEEN);
+                let passed = seen.inspect(|&other| low = low.min(other)).count();
+                (lowest[*node as usize], *edge) = (low, *edge + passed);
+                match rest.get(passed) {
+                    Some(&next) => entering = Some(next),
                     None => {
                         if lowest[*node as usize] == *place {
                             let start = finished.nodes.len();

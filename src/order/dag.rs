@@ -160,6 +160,7 @@ impl<'a> Edges<'a> {
         self.required[op as usize]
     }
 
+    #[inline]
     pub fn add(&mut self, from: u32, to: u32) {
         self.list.push((from, to));
     }
@@ -192,6 +193,7 @@ impl<'a> Edges<'a> {
     }
 
     /// Checks the limits, allowing for the graph that these edges become and for a builder's own tables.
+    #[inline(never)]
     pub fn account(&mut self) -> Result<(), Cause> {
         self.budget.poll()?;
         if self.list.len() >= u32::MAX as usize / 2 {

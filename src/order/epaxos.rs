@@ -1,6 +1,6 @@
 //! EPaxos: an operation runs after those it depends on, and a dependency cycle runs in order of `:seq`.
 
-use super::fields::{Field, Fields};
+use super::fields::{Field, Fields, entry};
 use super::position;
 use super::rule::{Rule, Rules, Rung, Shape, at_most, lower};
 use crate::error::Error;
@@ -31,17 +31,18 @@ struct Dependencies<'a> {
 
 impl Dependencies<'_> {
     /// Whether `b` depends on `a`; `None` if a field is missing.
+    #[inline(always)]
     fn depends(&self, b: Op<'_>, a: Op<'_>) -> Option<bool> {
         let (replica, instance) = (self.replica.integer(a)?, self.instance.integer(a)?);
-        self.deps.vector(b)?;
-        Some(at_most(Some(instance), self.deps.entry(b, Some(replica))))
+        Some(at_most(Some(instance), entry(self.deps.vector(b)?, replica)))
     }
 }
 
 impl Rule for Dependencies<'_> {
     fn before(&self, a: Op<'_>, b: Op<'_>) -> bool {
-        self.depends(b, a) == Some(true)
-            && self.depends(a, b).is_some_and(|mutual| !mutual || lower(self.seq.integer(a), self.seq.integer(b)))
+        let (Some(follows), Some(is_mutual)) = (self.depends(b, a), self.depends(a, b)) else { return false };
+        // Among concurrent operations the answers are random, so none of them is branched on.
+        follows & (!is_mutual | lower(self.seq.integer(a), self.seq.integer(b)))
     }
 
     fn reason(&self, a: Op<'_>, b: Op<'_>) -> String {

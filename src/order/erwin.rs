@@ -58,10 +58,9 @@ impl Rule for Appends<'_> {
     fn before(&self, a: Op<'_>, b: Op<'_>) -> bool {
         let Erwin { fields, view, seq_idx, .. } = self.0;
         let (Some(of_a), Some(of_b)) = (seq_idx.vector(a), seq_idx.vector(b)) else { return false };
-        of_a.iter().zip(of_b).all(|(a, b)| lower(a.as_i64(), b.as_i64()))
-            && in_one_view(view, a, b)
-            && !fields.is_read(a)
-            && !fields.is_read(b)
+        // Among concurrent appends the answers are random, so the loop has no early exit to mispredict.
+        let is_lower = || of_a.iter().zip(of_b).fold(true, |all, (a, b)| all & lower(a.as_i64(), b.as_i64()));
+        in_one_view(view, a, b) && !fields.is_read(a) && !fields.is_read(b) && is_lower()
     }
 
     fn reason(&self, a: Op<'_>, b: Op<'_>) -> String {

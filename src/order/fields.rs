@@ -131,6 +131,12 @@ pub(super) fn is_vector_of(value: &Value, is_entry: impl Fn(&Value) -> bool) -> 
     value.as_slice().is_some_and(|entries| !entries.is_empty() && entries.iter().all(is_entry))
 }
 
+/// One replica's entry in a vector, if it answered.
+#[inline(always)]
+pub(super) fn entry(vector: &[Value], replica: i64) -> Option<i64> {
+    vector.get(usize::try_from(replica).ok()?)?.as_i64()
+}
+
 /// A hint field whose values have the right type.
 #[derive(Clone, Copy)]
 pub(super) struct Field<'a> {
@@ -140,21 +146,24 @@ pub(super) struct Field<'a> {
 }
 
 impl<'a> Field<'a> {
+    #[inline(always)]
     pub fn value(self, op: Op<'_>) -> &'a Value {
         self.values.get(op.id() as usize).unwrap_or(&ABSENT)
     }
 
+    #[inline(always)]
     pub fn integer(self, op: Op<'_>) -> Option<i64> {
         self.value(op).as_i64()
     }
 
+    #[inline(always)]
     pub fn vector(self, op: Op<'_>) -> Option<&'a [Value]> {
         self.value(op).as_slice()
     }
 
     /// One replica's entry, if it answered.
     pub fn entry(self, op: Op<'_>, replica: Option<i64>) -> Option<i64> {
-        self.vector(op)?.get(usize::try_from(replica?).ok()?)?.as_i64()
+        entry(self.vector(op)?, replica?)
     }
 
     /// Each entry of the vector as a height on its replica's ladder.
@@ -170,8 +179,12 @@ impl<'a> Field<'a> {
     /// Requires that vectors have one length within each group, and that `index` names one of their entries.
     pub fn check_replicas(self, group: impl Fn(Op<'_>) -> Option<i64>, index: Option<Self>) -> Result<(), Error> {
         let mut lengths = hashbrown::HashMap::new();
+        let mut last = None;
         for (op, value) in self.present() {
             let length = value.as_slice().map_or(0, <[Value]>::len);
+            if last.replace((group(op), length)) == Some((group(op), length)) {
+                continue;
+            }
             let expected = *lengths.entry(group(op)).or_insert(length);
             if length != expected {
                 return Err(self.malformed(op, &format!("a vector of {expected} entries, as it is earlier")));

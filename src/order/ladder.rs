@@ -17,34 +17,38 @@ struct Ladder {
     reaching: Vec<Step>,
 }
 
-/// Values by hint group and ladder, in order of first use. Asking for the same one again is quick.
+/// More than a system has replicas.
+const RECENT: usize = 8;
+
+/// Values by hint group and ladder, in order of first use. Asking for a recent one again is quick.
 pub(crate) struct PerLadder<T> {
     pub values: Vec<T>,
     indexes: hashbrown::HashMap<(u32, i64), usize>,
-    last: Option<((u32, i64), usize)>,
+    recent: [Option<((u32, i64), usize)>; RECENT],
 }
 
 impl<T: Default> PerLadder<T> {
     pub fn new() -> Self {
-        Self { values: Vec::new(), indexes: hashbrown::HashMap::new(), last: None }
+        Self { values: Vec::new(), indexes: hashbrown::HashMap::new(), recent: [None; _] }
     }
 
     #[inline]
     pub fn of(&mut self, group: u32, rung: Rung) -> &mut T {
         let name = (group, rung.ladder);
-        let index = match self.last {
-            Some((last, index)) if last == name => index,
+        let index = match self.recent[name.1 as usize % RECENT] {
+            Some((recent, index)) if recent == name => index,
             _ => self.look_up(name),
         };
         &mut self.values[index]
     }
 
+    #[cold]
     fn look_up(&mut self, name: (u32, i64)) -> usize {
         let index = *self.indexes.entry(name).or_insert_with(|| {
             self.values.push(T::default());
             self.values.len() - 1
         });
-        self.last = Some((name, index));
+        self.recent[name.1 as usize % RECENT] = Some((name, index));
         index
     }
 }

@@ -15,6 +15,9 @@ use crate::history::{NEVER, Op, Position};
 
 const QUESTIONS_BETWEEN_POLLS: u32 = 256;
 
+/// Within this many links of the last target, looking at each beats bisection.
+const NEAR: usize = 3;
+
 #[derive(Default)]
 struct Ladder {
     /// The required operations, until they are dealt.
@@ -27,11 +30,38 @@ struct Ladder {
 }
 
 struct Chain {
-    steps: Vec<Step>,
-    /// Their completions, which in real time settle most questions.
-    returns: Vec<Position>,
-    /// How many the last operation reached; the next one reaches about as many.
-    cursor: usize,
+    links: Vec<Link>,
+    /// In real time, how many of the first links have returned before every target that is still to come.
+    past: usize,
+    /// How many the last target reached; the next one reaches about as many.
+    reached: usize,
+}
+
+#[derive(Clone, Copy)]
+struct Link {
+    height: i64,
+    op: u32,
+    /// In real time this settles most questions.
+    returned: Position,
+}
+
+impl Chain {
+    /// The links that a target reaches, from the first that had not returned when it began. Targets come by invocation.
+    #[inline]
+    fn candidates(&mut self, begun: Position, reach: i64) -> &[Link] {
+        let links = &self.links[..];
+        while links.get(self.past).is_some_and(|link| link.returned < begun) {
+            self.past += 1;
+        }
+        let is_reached = |at: usize| links.get(at).is_some_and(|link| link.height <= reach);
+        if !is_reached(self.past) {
+            return &[];
+        }
+        let from = self.reached.saturating_sub(NEAR).max(self.past);
+        let nearby = is_reached(from).then(|| (from + 1..from + 2 * NEAR).find(|&at| !is_reached(at))).flatten();
+        self.reached = nearby.unwrap_or_else(|| links.partition_point(|link| link.height <= reach));
+        &links[self.past..self.reached]
+    }
 }
 
 /// Why no more edges are needed.
@@ -77,10 +107,17 @@ impl Finder<'_, '_> {
         ladders.values.iter_mut().try_for_each(|ladder| self.deal(ladder))?;
         let mut reach = Vec::new();
         for (target, &op) in (0..).zip(self.ops) {
+            let begun = if self.in_real_time { op.invoked() } else { 0 };
             self.rule.reach(op, &mut |rung| reach.push(rung));
             for rung in reach.drain(..) {
                 let ladder = ladders.of(orders.scope.group(op), rung);
-                ladder.chains.iter_mut().try_for_each(|chain| self.link_chain(chain, rung.height, target))?;
+                for chain in &mut ladder.chains {
+                    for link in chain.candidates(begun, rung.height).iter().rev() {
+                        if link.returned < begun || self.link(link.op, target)? {
+                            break;
+                        }
+                    }
+                }
                 self.link_optional(ladder, rung.height, target)?;
             }
         }
@@ -91,39 +128,26 @@ impl Finder<'_, '_> {
     fn deal(&mut self, ladder: &mut Ladder) -> Result<(), Stop> {
         ladder.unreached.sort_unstable_by(|a, b| b.cmp(a));
         sort_nearly_sorted(&mut ladder.standing, |step| step.0);
-        'steps: for step in std::mem::take(&mut ladder.standing) {
-            let returned = self.ops[step.1 as usize].returned();
+        'steps: for (height, op) in std::mem::take(&mut ladder.standing) {
+            let link = Link { height, op, returned: self.ops[op as usize].returned() };
             for at in (0..ladder.chains.len()).rev() {
-                let steps = &mut ladder.chains[at].steps;
-                if self.link(steps[steps.len() - 1].1, step.1)? {
-                    steps.push(step);
-                    ladder.chains[at].returns.push(returned);
+                let links = &mut ladder.chains[at].links;
+                if self.link(links[links.len() - 1].op, op)? {
+                    links.push(link);
                     ladder.chains[at..].rotate_left(1);
                     continue 'steps;
                 }
             }
-            ladder.chains.push(Chain { steps: vec![step], returns: vec![returned], cursor: 0 });
-        }
-        Ok(())
-    }
-
-    fn link_chain(&mut self, chain: &mut Chain, reach: i64, target: u32) -> Result<(), Stop> {
-        let near = chain.cursor.saturating_sub(4)..(chain.cursor + 4).min(chain.steps.len());
-        let is_near = (near.start == 0 || chain.steps[near.start - 1].0 <= reach)
-            && chain.steps.get(near.end).is_none_or(|step| step.0 > reach);
-        let range = if is_near { near } else { 0..chain.steps.len() };
-        chain.cursor = range.start + chain.steps[range].partition_point(|step| step.0 <= reach);
-        let begun = if self.in_real_time { self.ops[target as usize].invoked() } else { 0 };
-        for at in (0..chain.cursor).rev() {
-            if chain.returns[at] < begun || self.link(chain.steps[at].1, target)? {
-                break;
-            }
+            ladder.chains.push(Chain { links: vec![link], past: 0, reached: 0 });
         }
         Ok(())
     }
 
     /// In real time, an optional operation needs no edge to what begins after one of its successors has returned.
     fn link_optional(&mut self, ladder: &mut Ladder, reach: i64, target: u32) -> Result<(), Stop> {
+        if ladder.reached.is_empty() && ladder.unreached.is_empty() {
+            return Ok(());
+        }
         ladder
             .reached
             .extend(std::iter::from_fn(|| ladder.unreached.pop_if(|step| step.0 <= reach)).map(|step| (step, NEVER)));
@@ -138,6 +162,7 @@ impl Finder<'_, '_> {
     }
 
     /// Whether a precedes b. If it does by the rule and not by the level, the edge is added.
+    #[inline(always)]
     fn link(&mut self, a: u32, b: u32) -> Result<bool, Stop> {
         self.questions = self.questions.wrapping_add(1);
         if self.questions.is_multiple_of(QUESTIONS_BETWEEN_POLLS) {
@@ -154,7 +179,13 @@ impl Finder<'_, '_> {
         if self.edges.is_required(a) && self.by_the_level(second, first) { Err(Stop::Cycle) } else { Ok(true) }
     }
 
+    #[inline(always)]
     fn by_the_level(&self, a: Op<'_>, b: Op<'_>) -> bool {
-        a.returns_before(b) && (self.in_real_time || self.clocks.iter().any(|clock| clock.before(a, b)))
+        a.returns_before(b) && (self.in_real_time || self.by_a_clock(a, b))
+    }
+
+    #[inline(never)]
+    fn by_a_clock(&self, a: Op<'_>, b: Op<'_>) -> bool {
+        self.clocks.iter().any(|clock| clock.before(a, b))
     }
 }

@@ -84,12 +84,12 @@ impl Scope {
 
 /// Whether both are there and the first is lower: a missing hint satisfies no comparison.
 pub(super) fn lower<T: PartialOrd>(a: Option<T>, b: Option<T>) -> bool {
-    matches!((a, b), (Some(a), Some(b)) if a < b)
+    a.zip(b).is_some_and(|(a, b)| a < b)
 }
 
 /// As [`lower`], allowing equality.
 pub(super) fn at_most<T: PartialOrd>(a: Option<T>, b: Option<T>) -> bool {
-    matches!((a, b), (Some(a), Some(b)) if a <= b)
+    a.zip(b).is_some_and(|(a, b)| a <= b)
 }
 
 /// Soft edges alone.

@@ -1,7 +1,7 @@
 //! Skyros: a write goes into each replica's durability log, and a read sees a prefix of the consensus log.
 //! The leader's order of two writes is certain only where a supermajority shares it.
 
-use super::fields::{Field, Fields};
+use super::fields::{Field, Fields, entry};
 use super::rule::{Rule, Rules, Rung, Shape, Soft, lower};
 use super::view::{Views, in_one_view};
 use crate::error::Error;
@@ -57,9 +57,14 @@ impl Writes<'_> {
 impl Rule for Writes<'_> {
     fn before(&self, a: Op<'_>, b: Op<'_>) -> bool {
         let (Some(of_a), Some(of_b)) = (self.0.d_idx.vector(a), self.0.d_idx.vector(b)) else { return false };
-        let faults = (of_a.len() - 1) / 2;
+        let (faults, skyros) = ((of_a.len() - 1) / 2, &self.0);
+        let is_lower_at = |replica| lower(entry(of_a, replica), entry(of_b, replica));
         let agreeing = || of_a.iter().zip(of_b).filter(|(a, b)| lower(a.as_i64(), b.as_i64())).count();
-        self.0.leader_puts_first(a, b) && agreeing() > faults + faults.div_ceil(2)
+        !skyros.fields.is_read(a)
+            && !skyros.fields.is_read(b)
+            && in_one_view(skyros.view, a, b)
+            && skyros.leader.integer(a).is_some_and(is_lower_at)
+            && agreeing() > faults + faults.div_ceil(2)
     }
 
     fn reason(&self, a: Op<'_>, b: Op<'_>) -> String {

@@ -16,18 +16,35 @@ pub(crate) struct SystemRow {
     pub level: &'static Level,
     pub scope: Scope,
     pub model: Option<&'static str>,
+    /// A mark that gives only soft edges, so that no check is the weaker without it.
+    pub soft_mark: Option<&'static str>,
+    /// If not, a read is ordered by what it returned.
+    pub reads_have_hints: bool,
 }
 
 type BuildRules = for<'a> fn(Fields<'a>) -> Result<Rules<'a>, Error>;
 
 const fn system(name: &'static str, marks: &'static [&'static str], rules: BuildRules) -> SystemRow {
-    SystemRow { name, marks, others: &[], rules, level: &LINEARIZABLE, scope: Scope::Key, model: None }
+    SystemRow {
+        name,
+        marks,
+        others: &[],
+        rules,
+        level: &LINEARIZABLE,
+        scope: Scope::Key,
+        model: None,
+        soft_mark: None,
+        reads_have_hints: true,
+    }
 }
 
 pub(crate) static SYSTEMS: &[SystemRow] = &[
-    system("generic", &["hint", "soft-hint"], |fields| {
-        Ok(position::in_field(fields, "hint")?.into_iter().chain(position::soft(fields, "soft-hint")?).collect())
-    }),
+    SystemRow {
+        soft_mark: Some("soft-hint"),
+        ..system("generic", &["hint", "soft-hint"], |fields| {
+            Ok(position::in_field(fields, "hint")?.into_iter().chain(position::soft(fields, "soft-hint")?).collect())
+        })
+    },
     system("etcd", &["revision"], |fields| position::in_field(fields, "revision")),
     system("holipaxos", &["instance"], |fields| position::in_field(fields, "instance")),
     system("redis-raft", &["log-index", "last-applied"], |fields| {
@@ -49,7 +66,12 @@ pub(crate) static SYSTEMS: &[SystemRow] = &[
         others: &["replica", "instance", "seq", "timestamp"],
         ..system("epaxos-revisited", &["deps"], epaxos::revisited_rules)
     },
-    SystemRow { others: &["view", "leader"], model: Some("log"), ..system("erwin", &["seq-idx"], erwin::rules) },
+    SystemRow {
+        others: &["view", "leader"],
+        model: Some("log"),
+        reads_have_hints: false,
+        ..system("erwin", &["seq-idx"], erwin::rules)
+    },
     SystemRow { others: &["view", "leader"], ..system("skyros", &["d-idx", "c-idx"], skyros::rules) },
 ];
 

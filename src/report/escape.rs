@@ -2,6 +2,9 @@
 
 use std::fmt::{self, Display, Write};
 
+/// The most characters of a whole event that people are shown.
+pub(super) const EVENT_LENGTH: usize = 600;
+
 /// Prints its content with each control character, and each character that reorders text, as `\uXXXX`.
 /// That spelling means the same character inside a string of EDN or JSON, so whole lines of either may pass through.
 pub(crate) struct Inert<T>(pub T);

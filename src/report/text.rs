@@ -5,7 +5,7 @@ use std::path::Path;
 
 use anstyle::{AnsiColor, Style};
 
-use super::escape::{Inert, inert};
+use super::escape::{EVENT_LENGTH, Inert, abridged, inert};
 use super::quote::{Counts, Quote, Replay, brief, excerpt, moments};
 use super::table::Table;
 use crate::explain::count;
@@ -206,7 +206,7 @@ pub(super) fn sentences(checked: &Checked, finding: &Finding) -> Vec<String> {
         }
         Conclusion::Invalid(failure) if failure.explanation.is_empty() => {
             let event = checked.history.event(Quote::of(checked, failure.op).op.last_event());
-            vec![format!("No valid order includes {}.", Inert(event))]
+            vec![format!("No valid order includes {}.", abridged(inert(event), EVENT_LENGTH))]
         }
         Conclusion::Invalid(failure) => failure.explanation.iter().map(inert).collect(),
         Conclusion::Unknown(undecided) => undecided.explanation.iter().map(inert).collect(),

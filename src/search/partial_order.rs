@@ -63,6 +63,7 @@ pub(super) struct PartialOrder<'p, 'a> {
     pub overdrafts: Vec<(usize, Shortages)>,
     machines: &'p mut Machines<'a>,
     is_plain_register: bool,
+    has_slow_steps: bool,
     trail: Vec<Placed>,
 }
 
@@ -94,6 +95,7 @@ impl<'p, 'a> PartialOrder<'p, 'a> {
             budget,
             halt: None,
             overdrafts: Vec::new(),
+            has_slow_steps: machines.iter().any(|machine| machine.has_slow_steps()),
             machines,
             is_plain_register: problem.is_plain_register(),
             trail: Vec::with_capacity(problem.nodes.len()),
@@ -103,7 +105,8 @@ impl<'p, 'a> PartialOrder<'p, 'a> {
     pub fn add_steps(&mut self, steps: u64) {
         let before = self.steps;
         self.steps += steps;
-        if self.steps / STEPS_BETWEEN_POLLS != before / STEPS_BETWEEN_POLLS && self.halt.is_none() {
+        let is_due = self.has_slow_steps || self.steps / STEPS_BETWEEN_POLLS != before / STEPS_BETWEEN_POLLS;
+        if is_due && self.halt.is_none() {
             self.halt = self.budget.poll().err();
         }
     }

@@ -9,7 +9,7 @@ use crate::limits::Budget;
 use crate::model::{Acceptance, Run};
 use crate::order::{Clock, PerLadder, Rule, Shape};
 
-const STEPS_BETWEEN_POLLS: usize = 256;
+const STEPS_BETWEEN_POLLS: usize = 32;
 
 /// An error here is a fault in Pine, never a verdict.
 pub(super) fn confirm(spec: Spec<'_>, members: &[Member], order: &[Member], budget: &Budget) -> Result<(), Halt> {

@@ -67,9 +67,11 @@ impl<'a> Spec<'a> {
     /// Whether a hint's hard edge could leave or enter the operation.
     pub fn is_hinted(&self, op: Op<'_>) -> bool {
         self.hints.iter().any(|rule| {
-            let mut reaches = false;
-            rule.reach(op, &mut |_| reaches = true);
-            reaches || rule.rung(op).is_some()
+            let mut is_hinted = rule.rung(op).is_some();
+            if !is_hinted {
+                rule.reach(op, &mut |_| is_hinted = true);
+            }
+            is_hinted
         })
     }
 

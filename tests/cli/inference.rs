@@ -51,6 +51,10 @@ fn what_could_be_misread_is_refused() {
         (keyed(0, "write", "1", "1") + rekeyed, "its invocation's key"),
         (include_str!("../../test-resources/reports/elle-cli-30.edn").to_owned(), "Elle's list-append"),
         (operation(0, "cas", "3"), "[old new]"),
+        (
+            with(":key 1", operation(0, "put", "\"a\"")).replacen(":key 1", ":key 2", 1),
+            "another :key than its invocation",
+        ),
     ] {
         assert_has(&check(&history, "").exits(254).err, complaint);
     }

@@ -83,3 +83,16 @@ fn few_hints() {
     assert_quiet("", &sparse);
     assert_quiet("system etcd", &history("0 write 1 :revision 1; 0 write 2 :revision 2; 1 read 2"));
 }
+
+#[test]
+fn a_write_that_returns_something_else() {
+    let versioned = "
+        {:process 0, :type :invoke, :f :write, :value [nil 3]} {:process 0, :type :ok, :f :write, :value [1 3]}
+        {:process 0, :type :invoke, :f :cas, :value [nil [3 4]]} {:process 0, :type :ok, :f :cas, :value [2 [3 4]]}";
+    assert_warns(
+        "independent no",
+        versioned,
+        "was invoked with [nil [3 4]]. A cas-register takes the value of the :ok",
+    );
+    assert_quiet("", &history("0 write 3; 0 cas [2 4]"));
+}

@@ -17,6 +17,7 @@ use super::entry::{Entry, tally};
 use crate::outcome::{Checked, Failure, Outcome};
 use page::Page;
 use picture::Picture;
+use selection::Allowance;
 
 pub(crate) const PAGE: &str = "report.html";
 pub(crate) const INDEX: &str = "index.html";
@@ -37,7 +38,8 @@ impl Outcome {
     fn write_files(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
         fs::create_dir_all(folder).map_err(naming(folder))?;
         let (history, picture) = (folder.join(COUNTEREXAMPLE), folder.join(PICTURE));
-        let page = Page::new(self);
+        let (allowance, _memory) = Allowance::new(self);
+        let page = Page::new(self, allowance);
         let mut files = vec![create(folder.join(PAGE), |file| page.write_into(file))?];
         let is_input =
             |file: &Path| file.canonicalize().is_ok_and(|file| history.canonicalize().is_ok_and(|ours| ours == file));

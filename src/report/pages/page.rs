@@ -43,7 +43,7 @@ struct Section {
 }
 
 impl Page {
-    pub fn new(outcome: &Outcome) -> Self {
+    pub fn new(outcome: &Outcome, allowance: Allowance) -> Self {
         let mut page = Self {
             name: outcome.file().map_or_else(|| "History".into(), |file| inert(file.display())),
             verdict: verdict_word(outcome.verdict),
@@ -54,7 +54,7 @@ impl Page {
             timeline: None,
         };
         let Some(checked) = &outcome.checked else { return page };
-        let allowance = Allowance::new(outcome.time_left);
+
         let mut findings = outcome.troubles();
         let sections = findings.iter().enumerate();
         page.sections = sections.map(|(place, finding)| Section::new(checked, finding, place < PICTURES)).collect();

@@ -1,13 +1,18 @@
-//! How much of a history its page shows, given what a browser can hold and what is left of the time limit.
+//! How much of a history its page shows, given what a browser can hold and what is left of the limits.
 
 use std::time::{Duration, Instant};
 
 use crate::history::{History, OpId};
-use crate::outcome::{Conclusion, Finding};
+use crate::limits::Reservation;
+use crate::outcome::{Conclusion, Finding, Outcome};
 
 const MOST_OPERATIONS: usize = 250_000;
 /// A generous estimate of the time to put one operation on the page.
 const TIME_FOR_EACH: Duration = Duration::from_micros(5);
+/// A generous estimate of the memory that one takes meanwhile.
+const BYTES_FOR_EACH: usize = 768;
+/// A page shows this many even if the check used all of its memory.
+const FEWEST_OPERATIONS: usize = 2_000;
 /// A check that used all of its time still gets this much for its page.
 const GRACE: Duration = Duration::from_millis(150);
 
@@ -18,13 +23,14 @@ pub(super) struct Allowance {
 }
 
 impl Allowance {
-    pub fn new(time_left: Option<Duration>) -> Self {
-        let time = time_left.map(|time| time.max(GRACE));
-        let affordable = time.map_or(usize::MAX, |time| time.div_duration_f64(TIME_FOR_EACH) as usize);
-        Self {
-            operations: affordable.min(MOST_OPERATIONS),
-            deadline: time.and_then(|time| Instant::now().checked_add(time)),
-        }
+    /// Also the memory, to be held until the page is written.
+    pub fn new(outcome: &Outcome) -> (Self, Reservation) {
+        let time = outcome.time_left.map(|time| time.max(GRACE));
+        let in_time = time.map_or(usize::MAX, |time| time.div_duration_f64(TIME_FOR_EACH) as usize);
+        let all = outcome.checked.as_ref().map_or(0, |checked| checked.history.operations.len());
+        let memory = Reservation::up_to(all.min(in_time).min(MOST_OPERATIONS) * BYTES_FOR_EACH, outcome.memory_limit);
+        let operations = (memory.bytes() / BYTES_FOR_EACH).max(FEWEST_OPERATIONS);
+        (Self { operations, deadline: time.and_then(|time| Instant::now().checked_add(time)) }, memory)
     }
 
     pub fn has_time(self) -> bool {

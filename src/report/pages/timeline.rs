@@ -6,13 +6,12 @@ use super::nemesis::{self, Band, Mark};
 use super::selection::{Allowance, focus, nearest};
 use crate::history::{History, Member, NEVER, OpId, Position};
 use crate::outcome::{Checked, Conclusion, Finding};
-use crate::report::escape::{abridged, inert};
+use crate::report::escape::{EVENT_LENGTH, abridged, inert};
 use crate::report::quote::{Quote, Replay, brief};
 use crate::report::text::verdict_word;
 
 /// How many operations carry their events in full, for the tooltip.
 const QUOTED_IN_FULL: usize = 2_000;
-const EVENT_LENGTH: usize = 600;
 
 #[derive(Serialize)]
 pub(super) struct Timeline {
