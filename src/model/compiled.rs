@@ -30,6 +30,11 @@ pub(crate) trait Machine {
     /// Says that the valid orders keep real time and start in the initial state, so that more steps can be refused.
     fn assume_real_time(&mut self) {}
 
+    /// Where the valid orders keep real time: an operation by whose completion the history is plainly invalid.
+    fn refuted_in_real_time(&self) -> Option<u32> {
+        None
+    }
+
     /// For [`Structure::Rising`].
     fn height(&self, _state: u32) -> i64 {
         0

@@ -4,7 +4,7 @@ use super::blocks::Blocks;
 use super::lookahead::Lookahead;
 use super::partial_order::PartialOrder;
 use super::pool::Rations;
-use super::problem::{Machines, Problem, Variant};
+use super::problem::{Machines, Problem, Start, Variant};
 use super::side_checks::SideChecks;
 use super::spec::{Spec, by_key};
 use super::terrain::Terrain;
@@ -12,7 +12,7 @@ use super::timing::Timing;
 use super::walk::{Progress, Strategy, Walk};
 use super::{Answer, Decision, Effort, Standing, hinted_order, queue_monitor, replay, short_register, stale_read};
 use crate::error::{Cause, Error, Halt};
-use crate::history::Member;
+use crate::history::{Member, OpId};
 use crate::limits::Budget;
 use crate::order::Dag;
 
@@ -24,7 +24,7 @@ pub(crate) fn decide(spec: Spec<'_>, members: &[Member], budget: &Budget, max_st
         return Ok(Decision { answer: Answer::Valid(order), effort });
     }
     let mut solver = Solver { budget, effort: Effort::default() };
-    let task = Task { max_steps, has_side_checks: true, variant: Variant::AS_POSED };
+    let task = Task { max_steps, manner: Manner::WithSideChecks, variant: Variant::AS_POSED };
     let quick = short_register::decide(spec, members, budget, &mut solver.effort);
     let answer = match quick.unwrap_or_else(|| solver.solve(spec, members, task)) {
         Answer::Valid(order) => match confirm(&order) {
@@ -40,8 +40,16 @@ pub(crate) fn decide(spec: Spec<'_>, members: &[Member], budget: &Budget, max_st
 #[derive(Clone, Copy)]
 pub(super) struct Task {
     pub max_steps: u64,
-    pub has_side_checks: bool,
+    pub manner: Manner,
     pub variant: Variant,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Manner {
+    WithSideChecks,
+    Alone,
+    /// Alone, and sparing of crashed operations. Where that finds no order the answer is unknown.
+    Thrifty,
 }
 
 pub(super) struct Solver<'b> {
@@ -77,6 +85,9 @@ impl Solver<'_> {
 
     fn solve_together(&mut self, spec: Spec<'_>, members: &[Member], task: Task) -> Result<Answer, Cause> {
         let (problem, mut machines) = Problem::new(spec, members, task.variant, self.budget)?;
+        if let Some(op) = refuted_by_the_model(&problem, &machines, members, task.variant) {
+            return Ok(Answer::Invalid(Standing { stuck_at: Some(op), prefix_fails: true, ..Standing::default() }));
+        }
         let blocks = Blocks::of(&problem);
         if let Some(answer) = without_a_graph(&problem, blocks.as_ref()) {
             self.effort.steps += u64::from(problem.len());
@@ -122,7 +133,15 @@ impl Solver<'_> {
             return Answer::Invalid(stuck_at(problem, op));
         }
         let mut walk = terrain.walk(machines, Rations::EXACT, self.budget);
-        let mut side_checks = SideChecks::new(&terrain, members, task.has_side_checks);
+        if task.manner == Manner::Thrifty {
+            let is_found = walk.run_thriftily(task.max_steps);
+            self.effort += walk.take_effort();
+            return match is_found {
+                Ok(true) => Answer::Valid(walk.order()),
+                other => Answer::Unknown(other.err().unwrap_or(Cause::Timeout), walk.standing()),
+            };
+        }
+        let mut side_checks = SideChecks::new(&terrain, members, task.manner == Manner::WithSideChecks);
         loop {
             if let Some(answer) = self.run(&mut walk, round) {
                 return answer;
@@ -171,6 +190,17 @@ fn stuck_at(problem: &Problem<'_>, op: u32) -> Standing {
 
 fn unstarted(members: &[Member]) -> Standing {
     Standing { total: members.iter().filter(|member| member.required).count(), ..Standing::default() }
+}
+
+pub(super) fn refuted_by_the_model(
+    problem: &Problem<'_>,
+    machines: &Machines<'_>,
+    members: &[Member],
+    variant: Variant,
+) -> Option<OpId> {
+    let [machine] = &machines[..] else { return None };
+    let applies = problem.spec.in_real_time() && variant.start == Start::Initial;
+    Some(members[applies.then(|| machine.refuted_in_real_time())?? as usize].id)
 }
 
 /// The shortcuts that sweep through real time.

@@ -1,10 +1,11 @@
 //! Easier questions that can settle a hard one. Each gets as many steps a round as the search itself.
 //!
-//! An order that is valid at a **stronger** level is valid here. A history that fails with **less** asked of it fails
+//! An order that is valid at a **stronger** level, or that a thrifty walk finds, is valid here.
+//! A history that fails with **less** asked of it fails
 //! here: without hints, on one key alone, or in a window of time that ignores all that came before.
 
-use super::decide::{Solver, Task};
-use super::problem::Variant;
+use super::decide::{Manner, Solver, Task};
+use super::problem::{Problem, Variant};
 use super::rationing::Rationing;
 use super::spec::{Spec, by_key};
 use super::terrain::Terrain;
@@ -30,6 +31,7 @@ struct Question<'a> {
     /// `None` for all of them.
     members: Option<Vec<Member>>,
     is_stronger: bool,
+    manner: Manner,
 }
 
 impl<'p, 'a> SideChecks<'p, 'a> {
@@ -46,8 +48,11 @@ impl<'p, 'a> SideChecks<'p, 'a> {
             return Ok(Some(answer));
         }
         let problem = self.terrain.problem;
-        if standing.stuck_at.is_some_and(|stuck_at| self.window.fails(solver, problem, self.members, stuck_at, steps)) {
-            return Ok(Some(Answer::Invalid(Standing { prefix_fails: true, ..standing })));
+        if standing
+            .stuck_at
+            .is_some_and(|stuck_at| self.window.fails(solver, self.terrain, self.members, stuck_at, steps))
+        {
+            return Ok(Some(Answer::Invalid(Standing { prefix_fails: problem.spec.has_only_real_time(), ..standing })));
         }
 
         if !problem.is_plain_register() || !problem.required.contains(&false) {
@@ -58,13 +63,13 @@ impl<'p, 'a> SideChecks<'p, 'a> {
 
     pub fn ask_questions(&mut self, solver: &mut Solver<'_>, steps: u64) -> Option<Answer> {
         let mut still_open = Vec::new();
-        for question in self.open.take().unwrap_or_else(|| questions(self.terrain.problem.spec, self.members)) {
+        for question in self.open.take().unwrap_or_else(|| questions(self.terrain.problem, self.members)) {
             let members = question.members.as_deref().unwrap_or(self.members);
             let max_steps = (steps / self.members.len().max(1) as u64 + 1).saturating_mul(members.len() as u64);
             match solver.solve(
                 question.spec,
                 members,
-                Task { max_steps, has_side_checks: false, variant: Variant::AS_POSED },
+                Task { max_steps, manner: question.manner, variant: Variant::AS_POSED },
             ) {
                 answer @ Answer::Valid(_) if question.is_stronger => return Some(answer),
                 answer @ Answer::Invalid(_) if !question.is_stronger => return Some(answer),
@@ -77,7 +82,8 @@ impl<'p, 'a> SideChecks<'p, 'a> {
     }
 }
 
-fn questions<'a>(spec: Spec<'a>, members: &[Member]) -> Vec<Question<'a>> {
+fn questions<'a>(problem: &Problem<'a>, members: &[Member]) -> Vec<Question<'a>> {
+    let spec = problem.spec;
     let mut stronger = Vec::new();
     if !spec.in_real_time() {
         stronger.push(spec.with_clocks(Clocks::LINEARIZABLE));
@@ -88,14 +94,29 @@ fn questions<'a>(spec: Spec<'a>, members: &[Member]) -> Vec<Question<'a>> {
     if matches!(spec.acceptance, Acceptance::Stale(_)) {
         stronger.push(Spec { acceptance: Acceptance::Latest, ..spec });
     }
-    let mut questions: Vec<_> =
-        stronger.into_iter().map(|spec| Question { spec, members: None, is_stronger: true }).collect();
+    let mut questions: Vec<_> = stronger
+        .into_iter()
+        .map(|spec| Question { spec, members: None, is_stronger: true, manner: Manner::Alone })
+        .collect();
+    if problem.required.contains(&false) {
+        questions.push(Question { spec, members: None, is_stronger: true, manner: Manner::Thrifty });
+    }
     if !spec.hints.is_empty() {
-        questions.push(Question { spec: spec.without_hints(), members: None, is_stronger: false });
+        questions.push(Question {
+            spec: spec.without_hints(),
+            members: None,
+            is_stronger: false,
+            manner: Manner::Alone,
+        });
     }
     if spec.spans_keys(members) {
         let keys = by_key(spec.history, members).into_iter().filter(|members| !members.is_empty());
-        questions.extend(keys.map(|members| Question { spec, members: Some(members), is_stronger: false }));
+        questions.extend(keys.map(|members| Question {
+            spec,
+            members: Some(members),
+            is_stronger: false,
+            manner: Manner::Alone,
+        }));
     }
     questions
 }

@@ -7,7 +7,7 @@ use crate::history::Member;
 use crate::limits::Budget;
 use crate::order::{Clock, Clocks, Dag};
 use crate::search::blocks::Blocks;
-use crate::search::decide::{Solver, Task};
+use crate::search::decide::{Manner, Solver, Task, refuted_by_the_model};
 use crate::search::lookahead::Lookahead;
 use crate::search::partial_order::PartialOrder;
 use crate::search::pool::Rations;
@@ -20,7 +20,7 @@ use crate::search::window::Window;
 use crate::search::{Answer, Effort, Spec, Standing, decide, replay, short_register, stale_read};
 
 const STEPS: u64 = 200_000;
-const WHOLE_TASK: Task = Task { max_steps: u64::MAX, has_side_checks: true, variant: Variant::AS_POSED };
+const WHOLE_TASK: Task = Task { max_steps: u64::MAX, manner: Manner::WithSideChecks, variant: Variant::AS_POSED };
 const WRITES: Clocks = Clocks::SEQUENTIAL.with(Clock::RealTimeWrites);
 const PLAIN: Recipe = Recipe { operations: 36, keys: 1, values: 3, hints: None, is_counter: false };
 
@@ -62,6 +62,15 @@ fn answers(spec: Spec<'_>, members: &[Member]) -> Vec<(&'static str, Option<Foun
         ("short register", short_register::decide(spec, members, &budget, &mut Effort::default()).and_then(found)),
         ("solver", found(Solver { budget: &budget, effort: Effort::default() }.solve(spec, members, WHOLE_TASK))),
         (
+            "thrift",
+            found(Solver { budget: &budget, effort: Effort::default() }.solve(
+                spec,
+                members,
+                Task { manner: Manner::Thrifty, max_steps: STEPS, ..WHOLE_TASK },
+            )),
+        ),
+        ("bounds", refuted_by_the_model(&problem, &machines, members, Variant::AS_POSED).map(|_| None)),
+        (
             "stale read",
             problem.timeline().and_then(|timeline| stale_read::find(timeline, spec.acceptance)).map(|_| None),
         ),
@@ -91,7 +100,7 @@ fn answers(spec: Spec<'_>, members: &[Member]) -> Vec<(&'static str, Option<Foun
         "questions",
         SideChecks::new(&terrain, members, true).ask_questions(&mut solver, STEPS).and_then(found),
     ));
-    let fails_in_a_window = |member: &Member| Window::default().fails(&mut solver, &problem, members, member.id, STEPS);
+    let fails_in_a_window = |member: &Member| Window::default().fails(&mut solver, &terrain, members, member.id, STEPS);
     answers.push((
         "window",
         members.iter().filter(|member| member.required).step_by(4).any(fails_in_a_window).then_some(None),
@@ -138,14 +147,20 @@ fn few_values_in_real_time() {
             Clocks::LINEARIZABLE,
             1200,
             &["short register", "stale read", "window", "rationing"],
-            &["short register", "rationing"],
+            &["short register", "thrift", "rationing"],
         );
     }
 }
 
 #[test]
 fn a_counter_in_real_time() {
-    assert_agreement(Recipe { operations: 28, is_counter: true, ..PLAIN }, Clocks::LINEARIZABLE, 500, &["window"], &[]);
+    assert_agreement(
+        Recipe { operations: 28, is_counter: true, ..PLAIN },
+        Clocks::LINEARIZABLE,
+        500,
+        &["bounds", "window"],
+        &["thrift"],
+    );
 }
 
 #[test]
@@ -169,8 +184,14 @@ fn rough_hints_in_real_time() {
 #[test]
 fn weak_levels() {
     let recipe = Recipe { operations: 18, values: 6, ..PLAIN };
-    assert_agreement(recipe, WRITES, 600, &["stale read by edges", "rationing"], &["questions"]);
-    assert_agreement(recipe, WRITES.with(Clock::WritesBeforeReads), 400, &["stale read by edges"], &["questions"]);
+    assert_agreement(recipe, WRITES, 600, &["stale read by edges", "window", "rationing"], &["questions"]);
+    assert_agreement(
+        recipe,
+        WRITES.with(Clock::WritesBeforeReads),
+        400,
+        &["stale read by edges", "window"],
+        &["questions"],
+    );
     assert_agreement(Recipe { values: 0, ..recipe }, Clocks::SEQUENTIAL, 400, &["blocks"], &["blocks", "questions"]);
     assert_agreement(Recipe { keys: 2, ..recipe }, WRITES, 400, &["questions"], &["questions"]);
     assert_agreement(Recipe { hints: Some(("generic", ROUGH_POSITIONS)), ..recipe }, WRITES, 400, &[], &[]);

@@ -3,11 +3,13 @@
 mod choices;
 mod detour;
 mod memory;
+mod thrift;
 
 use choices::Choices;
 pub(super) use choices::Strategy;
 use detour::Detour;
 use memory::Memory;
+use thrift::Permits;
 
 use super::memo::{EVERYWHERE, Memo, Scope};
 use super::moves::{Move, Moves};
@@ -44,6 +46,8 @@ pub(super) struct Walk<'p, 'a> {
     memo: Memo,
     last_detour: Scope,
     memory: Memory,
+    /// `None` unless the walk is thrifty.
+    permits: Option<Permits>,
     /// Steps that are already accounted for, and backtracks that are not.
     effort: Effort,
     fewest_left: usize,
@@ -60,6 +64,7 @@ impl<'p, 'a> Walk<'p, 'a> {
             frames: Vec::with_capacity(64),
             memo: Memo::default(),
             last_detour: EVERYWHERE,
+            permits: None,
             effort: Effort::default(),
         };
         walk.settle();
@@ -91,6 +96,9 @@ impl<'p, 'a> Walk<'p, 'a> {
     fn advance(&mut self) -> bool {
         let Some(&Frame { mark, .. }) = self.frames.last() else { return false };
         for is_late in [false, true] {
+            if is_late && self.permits.as_ref().is_some_and(|permits| !permits.allow(self.due())) {
+                break;
+            }
             self.list_untried_moves(is_late);
             for taken in 0.. {
                 let Some(next) = self.take_best_move(taken) else { break };
