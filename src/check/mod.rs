@@ -9,7 +9,7 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 use std::time::Instant;
 
-use rayon::{Scope, ThreadPool, ThreadPoolBuilder};
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::edn::Value;
 use crate::error::{Error, Halt};
@@ -126,15 +126,20 @@ impl Checker {
         }
     }
 
-    /// Runs `work` once on each of those threads, and `meanwhile` on this one.
-    pub(crate) fn on_each_thread<'s>(&self, work: impl Fn() + Send + Sync + 's, meanwhile: impl FnOnce()) {
-        let start = |scope: &Scope<'s>| {
-            scope.spawn_broadcast(move |_, _| work());
-            meanwhile();
-        };
-        match self.pool() {
-            Some(pool) => pool.in_place_scope(start),
-            None => rayon::in_place_scope(start),
+    /// Runs `work` once on each of those threads, and `meanwhile` on this one. `work` is dropped when all have ended.
+    pub(crate) fn on_each_thread(&self, work: impl Fn() + Send + Sync, meanwhile: impl FnOnce()) {
+        // The caller could be one of rayon's own threads, and so never come to its share.
+        let own = self.pool().is_none().then(|| ThreadPoolBuilder::new().build().ok()).flatten();
+        match self.pool().or(own.as_ref()) {
+            Some(pool) => pool.in_place_scope(|scope| {
+                scope.spawn_broadcast(move |_, _| work());
+                meanwhile();
+            }),
+            None => {
+                work();
+                drop(work);
+                meanwhile();
+            }
         }
     }
 

@@ -48,8 +48,8 @@ pub(super) struct Task {
 pub(super) enum Manner {
     WithSideChecks,
     Alone,
-    /// Alone, and sparing of crashed operations. Where that finds no order the answer is unknown.
-    Thrifty,
+    /// Alone, and not exhaustively. Where that finds no order the answer is unknown.
+    WithRetries,
 }
 
 pub(super) struct Solver<'b> {
@@ -133,8 +133,8 @@ impl Solver<'_> {
             return Answer::Invalid(stuck_at(problem, op));
         }
         let mut walk = terrain.walk(machines, Rations::EXACT, self.budget);
-        if task.manner == Manner::Thrifty {
-            let is_found = walk.run_thriftily(task.max_steps);
+        if task.manner == Manner::WithRetries {
+            let is_found = walk.run_with_retries(task.max_steps);
             self.effort += walk.take_effort();
             return match is_found {
                 Ok(true) => Answer::Valid(walk.order()),

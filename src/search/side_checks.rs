@@ -1,11 +1,11 @@
 //! Easier questions that can settle a hard one. Each gets as many steps a round as the search itself.
 //!
-//! An order that is valid at a **stronger** level, or that a thrifty walk finds, is valid here.
-//! A history that fails with **less** asked of it fails
-//! here: without hints, on one key alone, or in a window of time that ignores all that came before.
+//! An order that is valid at a **stronger** level, or that a walk with **retries** finds, is valid here.
+//! A history that fails with **less** asked of it fails here: without hints, on one key alone, or in a window of time that
+//! ignores all that came before.
 
 use super::decide::{Manner, Solver, Task};
-use super::problem::{Problem, Variant};
+use super::problem::Variant;
 use super::rationing::Rationing;
 use super::spec::{Spec, by_key};
 use super::terrain::Terrain;
@@ -63,7 +63,7 @@ impl<'p, 'a> SideChecks<'p, 'a> {
 
     pub fn ask_questions(&mut self, solver: &mut Solver<'_>, steps: u64) -> Option<Answer> {
         let mut still_open = Vec::new();
-        for question in self.open.take().unwrap_or_else(|| questions(self.terrain.problem, self.members)) {
+        for question in self.open.take().unwrap_or_else(|| questions(self.terrain.problem.spec, self.members)) {
             let members = question.members.as_deref().unwrap_or(self.members);
             let max_steps = (steps / self.members.len().max(1) as u64 + 1).saturating_mul(members.len() as u64);
             match solver.solve(
@@ -82,8 +82,7 @@ impl<'p, 'a> SideChecks<'p, 'a> {
     }
 }
 
-fn questions<'a>(problem: &Problem<'a>, members: &[Member]) -> Vec<Question<'a>> {
-    let spec = problem.spec;
+fn questions<'a>(spec: Spec<'a>, members: &[Member]) -> Vec<Question<'a>> {
     let mut stronger = Vec::new();
     if !spec.in_real_time() {
         stronger.push(spec.with_clocks(Clocks::LINEARIZABLE));
@@ -98,9 +97,7 @@ fn questions<'a>(problem: &Problem<'a>, members: &[Member]) -> Vec<Question<'a>>
         .into_iter()
         .map(|spec| Question { spec, members: None, is_stronger: true, manner: Manner::Alone })
         .collect();
-    if problem.required.contains(&false) {
-        questions.push(Question { spec, members: None, is_stronger: true, manner: Manner::Thrifty });
-    }
+    questions.push(Question { spec, members: None, is_stronger: true, manner: Manner::WithRetries });
     if !spec.hints.is_empty() {
         questions.push(Question {
             spec: spec.without_hints(),

@@ -27,6 +27,21 @@ fn results_keep_the_order_given_even_when_the_first_is_slowest() {
 }
 
 #[test]
+fn more_results_than_one_write_takes_all_arrive_in_order() {
+    let folder = Folder::with([("good", &valid()), ("bad", &stale()), ("broken", MALFORMED)]);
+    let names = ["bad", "good", "bad", "bad", "broken"].repeat(60);
+    let lines = folder.run(&format!("check {} --format json", names.join(" "))).exits(1).lines();
+    assert_eq!(json!(lines.iter().map(|line| &line["path"]).collect::<Vec<_>>()), json!(names));
+}
+
+#[test]
+fn the_command_can_be_run_from_one_of_rayons_threads() {
+    let folder = Folder::with([("good", &valid())]);
+    let arguments = ["pine".into(), "check".into(), folder.path("good").into(), folder.path("good").into()];
+    assert_eq!(rayon::scope(|_| pine::run_command_line(arguments)), std::process::ExitCode::SUCCESS);
+}
+
+#[test]
 fn the_exit_code_is_the_gravest() {
     let folder = Folder::with([("hard", &undecidable()), ("good", &valid()), ("bad", &stale())]);
     folder.run("check good good").exits(0);

@@ -8,6 +8,7 @@ fn bad_arguments_exit_with_254_and_say_what_is_wrong() {
     for (arguments, complaint) in [
         ("", "Usage"),
         ("chekc", "'check'"),
+        ("h.edn", "run 'pine check h.edn'"),
         ("check h.edn --modle register", "--model"),
         ("check h.edn --model regster", "did you mean register?"),
         ("check h.edn --consistency linearisable", "did you mean linearizable?"),
@@ -25,6 +26,12 @@ fn bad_arguments_exit_with_254_and_say_what_is_wrong() {
         assert_has(&run.err, complaint);
         assert_eq!(run.out, "", "{arguments}");
     }
+}
+
+#[test]
+fn an_option_for_hints_warns_at_a_level_without_them() {
+    assert_has(&check(&valid(), "--hint-scope global").exits(0).err, "--hint-scope has no effect on linearizable");
+    assert_has(&check(&valid(), "--field hint=term").exits(0).err, "--field has no effect on linearizable");
 }
 
 #[test]

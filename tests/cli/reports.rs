@@ -59,6 +59,15 @@ fn a_history_too_long_for_a_page_keeps_its_failure_there() {
 }
 
 #[test]
+fn a_page_shows_no_more_than_the_memory_limit_leaves_room_for() {
+    let folder = Folder::with([("h.edn", &operation(0, "write", "0").repeat(20_000))]);
+    folder.run("check h.edn --report out --memory-limit 8M").exits(0);
+    assert_has(&folder.read("out/report.html"), " of the 20000 operations");
+    folder.run("check h.edn --report out --memory-limit 80M").exits(0);
+    assert!(!folder.read("out/report.html").contains(" of the 20000 operations"));
+}
+
+#[test]
 fn a_panic_while_drawing_is_an_error_and_leaves_the_verdict() {
     static BROKEN: AtomicBool = AtomicBool::new(false);
     struct Fragile;

@@ -88,10 +88,11 @@ fn warnings_go_to_standard_error_and_into_the_data() {
 #[test]
 fn the_order_shown_names_the_crashed_operations_that_it_needs() {
     let crashed = |process, value| format!("{{:process {process}, :type :invoke, :f :write, :value {value}}}\n");
-    let history = crashed(0, 1) + &crashed(1, 2) + &operation(2, "read", "2");
+    let crashed_read = "{:process 3, :type :invoke, :f :read}\n";
+    let history = crashed(0, 1) + &crashed(1, 2) + crashed_read + &operation(2, "read", "2");
     let result = check(&history, "--show-order --format json").exits(0).json();
     let indexes = |key: &str| result[key].as_array().unwrap().iter().map(|op| op["index"].clone()).collect::<Vec<_>>();
-    assert_eq!(indexes("order"), [1, 3]);
+    assert_eq!(indexes("order"), [1, 4]);
     assert_eq!(indexes("crashed-in-order"), [1]);
     assert_has(&check(&history, "--show-order").out, "needs 1 crashed operation");
     assert!(check(&history, "--format json").json().get("order").is_none());

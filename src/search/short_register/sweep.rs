@@ -86,7 +86,12 @@ impl Sweep<'_> {
             while let Some(node) = self.nodes.get(self.point.begun as usize).filter(|node| node.invoked < at) {
                 let op = self.point.begun;
                 self.point.begun += 1;
-                if self.can_read(node) { self.place(op) } else { self.waiting_like(op).push(op) }
+                match node.access.gives {
+                    // A crashed read is of no use.
+                    ANY if node.returned == NEVER => {}
+                    _ if self.can_read(node) => self.place(op),
+                    _ => self.waiting_like(op).push(op),
+                }
             }
             if !self.is_placed[due as usize] {
                 return Some(due);

@@ -62,11 +62,11 @@ fn answers(spec: Spec<'_>, members: &[Member]) -> Vec<(&'static str, Option<Foun
         ("short register", short_register::decide(spec, members, &budget, &mut Effort::default()).and_then(found)),
         ("solver", found(Solver { budget: &budget, effort: Effort::default() }.solve(spec, members, WHOLE_TASK))),
         (
-            "thrift",
+            "retries",
             found(Solver { budget: &budget, effort: Effort::default() }.solve(
                 spec,
                 members,
-                Task { manner: Manner::Thrifty, max_steps: STEPS, ..WHOLE_TASK },
+                Task { manner: Manner::WithRetries, max_steps: STEPS, ..WHOLE_TASK },
             )),
         ),
         ("bounds", refuted_by_the_model(&problem, &machines, members, Variant::AS_POSED).map(|_| None)),
@@ -147,7 +147,7 @@ fn few_values_in_real_time() {
             Clocks::LINEARIZABLE,
             1200,
             &["short register", "stale read", "window", "rationing"],
-            &["short register", "thrift", "rationing"],
+            &["short register", "retries", "rationing"],
         );
     }
 }
@@ -159,7 +159,7 @@ fn a_counter_in_real_time() {
         Clocks::LINEARIZABLE,
         500,
         &["bounds", "window"],
-        &["thrift"],
+        &["retries"],
     );
 }
 

@@ -1,6 +1,7 @@
 //! Listing a point's moves, taking them in order, and making one.
 
 use super::Walk;
+use crate::history::NEVER;
 use crate::search::just_in_time;
 use crate::search::moves::{Move, dead_write, favourite};
 use crate::search::partial_order::PartialOrder;
@@ -8,8 +9,8 @@ use crate::search::partial_order::PartialOrder;
 /// Listing this many moves counts as a step, so that limits are polled however wide the frontier is.
 const MOVES_PER_STEP: u64 = 64;
 
-/// Added to the tier of a move that spends what is not there.
-const OVERDRAFT: u8 = 128;
+/// Added to the tier of a move that spends what is not there, or that is put off.
+const LAST_RESORT: u8 = 128;
 
 /// Which moves there are from a point.
 pub(in crate::search) enum Strategy {
@@ -35,12 +36,13 @@ pub(super) struct Choices {
 
 impl Walk<'_, '_> {
     pub(super) fn list_untried_moves(&mut self, is_late: bool) {
-        let Self { point, moves, frames, strategy, .. } = self;
+        let horizon = self.whims.as_ref().and_then(|whims| whims.horizon(self.due()));
+        let Self { point, moves, frames, strategy, whims, .. } = self;
         moves.list.clear();
         let Some(frame) = frames.last_mut() else { return };
         let choices = &mut frame.choices;
         match (&*strategy, is_late) {
-            (_, true) if point.frontier.pool.live.is_empty() => return,
+            (_, true) if point.frontier.pool.live.is_empty() || horizon.is_some() => return,
             (_, false) if choices.last_tried.is_some_and(|last| last.is_late) => return,
             (Strategy::General, false) => moves.list_required(point),
             (Strategy::General, true) if dead_write(point).is_some() => return,
@@ -50,6 +52,9 @@ impl Walk<'_, '_> {
             (Strategy::Scripted(ranks), _) => moves.list.extend(next_in_script(point, ranks)),
         }
         point.add_steps(moves.list.len() as u64 / MOVES_PER_STEP);
+        if let Some(horizon) = horizon {
+            moves.list.retain(|next| !(horizon..NEVER).contains(&point.problem.node(next.op).returned));
+        }
         if let Some(value) = frame.detour.offers {
             moves.list.retain(|next| point.problem.node(next.op).access.needs == value);
         }
@@ -60,7 +65,9 @@ impl Walk<'_, '_> {
             if Some(next.op) == choices.favourite {
                 next.tier = 0;
             } else if !point.problem.required[next.op as usize] && point.frontier.pool.overdraft(next.op).is_some() {
-                next.tier = next.tier.saturating_add(OVERDRAFT);
+                next.tier = next.tier.saturating_add(LAST_RESORT);
+            } else if whims.as_ref().is_some_and(|whims| whims.put_off(point.problem.node(next.op))) {
+                next.tier = next.tier.saturating_add(LAST_RESORT);
             }
         }
         if let Some(last) = choices.last_tried {

@@ -3,13 +3,14 @@
 mod choices;
 mod detour;
 mod memory;
-mod thrift;
+mod retries;
+mod whims;
 
 use choices::Choices;
 pub(super) use choices::Strategy;
 use detour::Detour;
 use memory::Memory;
-use thrift::Permits;
+use whims::Whims;
 
 use super::memo::{EVERYWHERE, Memo, Scope};
 use super::moves::{Move, Moves};
@@ -46,8 +47,8 @@ pub(super) struct Walk<'p, 'a> {
     memo: Memo,
     last_detour: Scope,
     memory: Memory,
-    /// `None` unless the walk is thrifty.
-    permits: Option<Permits>,
+    /// `None` unless the walk has [`retries`].
+    whims: Option<Whims>,
     /// Steps that are already accounted for, and backtracks that are not.
     effort: Effort,
     fewest_left: usize,
@@ -64,7 +65,7 @@ impl<'p, 'a> Walk<'p, 'a> {
             frames: Vec::with_capacity(64),
             memo: Memo::default(),
             last_detour: EVERYWHERE,
-            permits: None,
+            whims: None,
             effort: Effort::default(),
         };
         walk.settle();
@@ -96,9 +97,6 @@ impl<'p, 'a> Walk<'p, 'a> {
     fn advance(&mut self) -> bool {
         let Some(&Frame { mark, .. }) = self.frames.last() else { return false };
         for is_late in [false, true] {
-            if is_late && self.permits.as_ref().is_some_and(|permits| !permits.allow(self.due())) {
-                break;
-            }
             self.list_untried_moves(is_late);
             for taken in 0.. {
                 let Some(next) = self.take_best_move(taken) else { break };
