@@ -24,7 +24,7 @@ pub(crate) fn decide(spec: Spec<'_>, members: &[Member], budget: &Budget, max_st
         return Ok(Decision { answer: Answer::Valid(order), effort });
     }
     let mut solver = Solver { budget, effort: Effort::default() };
-    let task = Task { max_steps, manner: Manner::WithSideChecks, variant: Variant::AS_POSED };
+    let task = Task { max_steps, has_side_checks: true, variant: Variant::AS_POSED };
     let quick = short_register::decide(spec, members, budget, &mut solver.effort);
     let answer = match quick.unwrap_or_else(|| solver.solve(spec, members, task)) {
         Answer::Valid(order) => match confirm(&order) {
@@ -40,16 +40,8 @@ pub(crate) fn decide(spec: Spec<'_>, members: &[Member], budget: &Budget, max_st
 #[derive(Clone, Copy)]
 pub(super) struct Task {
     pub max_steps: u64,
-    pub manner: Manner,
+    pub has_side_checks: bool,
     pub variant: Variant,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Manner {
-    WithSideChecks,
-    Alone,
-    /// Alone, and not exhaustively. Where that finds no order the answer is unknown.
-    WithRetries,
 }
 
 pub(super) struct Solver<'b> {
@@ -93,7 +85,6 @@ impl Solver<'_> {
             self.effort.steps += u64::from(problem.len());
             return Ok(answer);
         }
-
         let dag = Dag::build(spec.orders(), &problem.ops, &problem.required, &problem.inferred, self.budget)?;
         let answer = match blocks.map(|blocks| Strategy::Scripted(blocks.rank_writes(&dag))) {
             Some(script) => self.walk_without_tables(&problem, &mut machines, &dag, script, u64::MAX),
@@ -133,15 +124,7 @@ impl Solver<'_> {
             return Answer::Invalid(stuck_at(problem, op));
         }
         let mut walk = terrain.walk(machines, Rations::EXACT, self.budget);
-        if task.manner == Manner::WithRetries {
-            let is_found = walk.run_with_retries(task.max_steps);
-            self.effort += walk.take_effort();
-            return match is_found {
-                Ok(true) => Answer::Valid(walk.order()),
-                other => Answer::Unknown(other.err().unwrap_or(Cause::Timeout), walk.standing()),
-            };
-        }
-        let mut side_checks = SideChecks::new(&terrain, members, task.manner == Manner::WithSideChecks);
+        let mut side_checks = SideChecks::new(&terrain, members, task.has_side_checks);
         loop {
             if let Some(answer) = self.run(&mut walk, round) {
                 return answer;

@@ -4,7 +4,8 @@
 //! A history that fails with **less** asked of it fails here: without hints, on one key alone, or in a window of time that
 //! ignores all that came before.
 
-use super::decide::{Manner, Solver, Task};
+use super::decide::{Solver, Task};
+use super::pool::Rations;
 use super::problem::Variant;
 use super::rationing::Rationing;
 use super::spec::{Spec, by_key};
@@ -31,7 +32,6 @@ struct Question<'a> {
     /// `None` for all of them.
     members: Option<Vec<Member>>,
     is_stronger: bool,
-    manner: Manner,
 }
 
 impl<'p, 'a> SideChecks<'p, 'a> {
@@ -48,17 +48,30 @@ impl<'p, 'a> SideChecks<'p, 'a> {
             return Ok(Some(answer));
         }
         let problem = self.terrain.problem;
-        if standing
-            .stuck_at
-            .is_some_and(|stuck_at| self.window.fails(solver, self.terrain, self.members, stuck_at, steps))
-        {
+        let window_fails = |stuck_at| self.window.fails(solver, self.terrain, self.members, stuck_at, steps);
+        if standing.stuck_at.is_some_and(window_fails) {
             return Ok(Some(Answer::Invalid(Standing { prefix_fails: problem.spec.has_only_real_time(), ..standing })));
+        }
+        if let Some(order) = self.retry(solver, steps)? {
+            return Ok(Some(Answer::Valid(order)));
         }
 
         if !problem.is_plain_register() || !problem.required.contains(&false) {
             return Ok(None);
         }
         self.rationing.run(solver, self.terrain, standing, steps)
+    }
+
+    /// Only for plain registers, whose steps need no machine: the search itself holds those.
+    pub fn retry(&self, solver: &mut Solver<'_>, steps: u64) -> Result<Option<Vec<Member>>, Cause> {
+        if !self.terrain.problem.is_plain_register() {
+            return Ok(None);
+        }
+        let machines = &mut Vec::new();
+        let mut walk = self.terrain.walk(machines, Rations::EXACT, solver.budget);
+        let is_found = walk.run_with_retries(steps);
+        solver.effort += walk.take_effort();
+        Ok(is_found?.then(|| walk.order()))
     }
 
     pub fn ask_questions(&mut self, solver: &mut Solver<'_>, steps: u64) -> Option<Answer> {
@@ -69,7 +82,7 @@ impl<'p, 'a> SideChecks<'p, 'a> {
             match solver.solve(
                 question.spec,
                 members,
-                Task { max_steps, manner: question.manner, variant: Variant::AS_POSED },
+                Task { max_steps, has_side_checks: false, variant: Variant::AS_POSED },
             ) {
                 answer @ Answer::Valid(_) if question.is_stronger => return Some(answer),
                 answer @ Answer::Invalid(_) if !question.is_stronger => return Some(answer),
@@ -93,27 +106,14 @@ fn questions<'a>(spec: Spec<'a>, members: &[Member]) -> Vec<Question<'a>> {
     if matches!(spec.acceptance, Acceptance::Stale(_)) {
         stronger.push(Spec { acceptance: Acceptance::Latest, ..spec });
     }
-    let mut questions: Vec<_> = stronger
-        .into_iter()
-        .map(|spec| Question { spec, members: None, is_stronger: true, manner: Manner::Alone })
-        .collect();
-    questions.push(Question { spec, members: None, is_stronger: true, manner: Manner::WithRetries });
+    let mut questions: Vec<_> =
+        stronger.into_iter().map(|spec| Question { spec, members: None, is_stronger: true }).collect();
     if !spec.hints.is_empty() {
-        questions.push(Question {
-            spec: spec.without_hints(),
-            members: None,
-            is_stronger: false,
-            manner: Manner::Alone,
-        });
+        questions.push(Question { spec: spec.without_hints(), members: None, is_stronger: false });
     }
     if spec.spans_keys(members) {
         let keys = by_key(spec.history, members).into_iter().filter(|members| !members.is_empty());
-        questions.extend(keys.map(|members| Question {
-            spec,
-            members: Some(members),
-            is_stronger: false,
-            manner: Manner::Alone,
-        }));
+        questions.extend(keys.map(|members| Question { spec, members: Some(members), is_stronger: false }));
     }
     questions
 }

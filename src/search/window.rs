@@ -8,7 +8,7 @@
 //!   as a plain write. The rest follows the write, and so sees only what is kept.
 //! - A counter's starts at a read, in the state that it saw, and needs real time. Writes that overlap the read become optional.
 
-use super::decide::{Manner, Solver, Task};
+use super::decide::{Solver, Task};
 use super::locate::prefix;
 use super::problem::{Node, Problem, Start, Variant};
 use super::terrain::Terrain;
@@ -65,7 +65,7 @@ impl Window {
             };
             let max_steps = step_limit.saturating_sub(solver.effort.steps);
             let variant = Variant { start, distrust_reads: false };
-            match solver.solve(spec, &window, Task { max_steps, manner: Manner::Alone, variant }) {
+            match solver.solve(spec, &window, Task { max_steps, has_side_checks: false, variant }) {
                 Answer::Valid(_) => self.length *= 2,
                 answer => return matches!(answer, Answer::Invalid(_)),
             }

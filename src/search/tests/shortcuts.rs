@@ -7,7 +7,7 @@ use crate::history::Member;
 use crate::limits::Budget;
 use crate::order::{Clock, Clocks, Dag};
 use crate::search::blocks::Blocks;
-use crate::search::decide::{Manner, Solver, Task, refuted_by_the_model};
+use crate::search::decide::{Solver, Task, refuted_by_the_model};
 use crate::search::lookahead::Lookahead;
 use crate::search::partial_order::PartialOrder;
 use crate::search::pool::Rations;
@@ -20,7 +20,7 @@ use crate::search::window::Window;
 use crate::search::{Answer, Effort, Spec, Standing, decide, replay, short_register, stale_read};
 
 const STEPS: u64 = 200_000;
-const WHOLE_TASK: Task = Task { max_steps: u64::MAX, manner: Manner::WithSideChecks, variant: Variant::AS_POSED };
+const WHOLE_TASK: Task = Task { max_steps: u64::MAX, has_side_checks: true, variant: Variant::AS_POSED };
 const WRITES: Clocks = Clocks::SEQUENTIAL.with(Clock::RealTimeWrites);
 const PLAIN: Recipe = Recipe { operations: 36, keys: 1, values: 3, hints: None, is_counter: false };
 
@@ -61,14 +61,6 @@ fn answers(spec: Spec<'_>, members: &[Member]) -> Vec<(&'static str, Option<Foun
         ("decide", found(decide(spec, members, &budget, u64::MAX).unwrap().answer)),
         ("short register", short_register::decide(spec, members, &budget, &mut Effort::default()).and_then(found)),
         ("solver", found(Solver { budget: &budget, effort: Effort::default() }.solve(spec, members, WHOLE_TASK))),
-        (
-            "retries",
-            found(Solver { budget: &budget, effort: Effort::default() }.solve(
-                spec,
-                members,
-                Task { manner: Manner::WithRetries, max_steps: STEPS, ..WHOLE_TASK },
-            )),
-        ),
         ("bounds", refuted_by_the_model(&problem, &machines, members, Variant::AS_POSED).map(|_| None)),
         (
             "stale read",
@@ -100,6 +92,7 @@ fn answers(spec: Spec<'_>, members: &[Member]) -> Vec<(&'static str, Option<Foun
         "questions",
         SideChecks::new(&terrain, members, true).ask_questions(&mut solver, STEPS).and_then(found),
     ));
+    answers.push(("retries", SideChecks::new(&terrain, members, true).retry(&mut solver, 2000).unwrap().map(Some)));
     let fails_in_a_window = |member: &Member| Window::default().fails(&mut solver, &terrain, members, member.id, STEPS);
     answers.push((
         "window",
@@ -159,7 +152,7 @@ fn a_counter_in_real_time() {
         Clocks::LINEARIZABLE,
         500,
         &["bounds", "window"],
-        &["retries"],
+        &[],
     );
 }
 
@@ -184,7 +177,7 @@ fn rough_hints_in_real_time() {
 #[test]
 fn weak_levels() {
     let recipe = Recipe { operations: 18, values: 6, ..PLAIN };
-    assert_agreement(recipe, WRITES, 600, &["stale read by edges", "window", "rationing"], &["questions"]);
+    assert_agreement(recipe, WRITES, 600, &["stale read by edges", "window", "rationing"], &["questions", "retries"]);
     assert_agreement(
         recipe,
         WRITES.with(Clock::WritesBeforeReads),

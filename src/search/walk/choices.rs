@@ -62,11 +62,11 @@ impl Walk<'_, '_> {
             choices.favourite = favourite(point.problem, &moves.list);
         }
         for next in &mut moves.list {
+            let overdraws =
+                || !point.problem.required[next.op as usize] && point.frontier.pool.overdraft(next.op).is_some();
             if Some(next.op) == choices.favourite {
                 next.tier = 0;
-            } else if !point.problem.required[next.op as usize] && point.frontier.pool.overdraft(next.op).is_some() {
-                next.tier = next.tier.saturating_add(LAST_RESORT);
-            } else if whims.as_ref().is_some_and(|whims| whims.put_off(point.problem.node(next.op))) {
+            } else if overdraws() || whims.as_ref().is_some_and(|whims| whims.put_off(point.problem.node(next.op))) {
                 next.tier = next.tier.saturating_add(LAST_RESORT);
             }
         }

@@ -8,7 +8,9 @@ from pathlib import Path
 from bench.report import Section, at_least, cost, ratio, seconds, table, times, total, verdict
 from bench.runner import HINTS, Figure, Run, Runner
 
-ETCD_ROUNDS = 5
+ETCD_ROUNDS = 9
+
+Round = dict[str, Run]
 
 
 @dataclass(frozen=True)
@@ -63,8 +65,9 @@ def etcd(runner: Runner, folder: Path) -> Section:
     paths = _histories(folder)
     # A machine's speed drifts by more than these figures can bear, so the checkers take turns.
     rounds = [_one_round(replace(runner, measured={}), paths) for _ in range(ETCD_ROUNDS)]
-    whole = {name: _middle([runs[name][0] for runs in rounds], lambda run: run.time) for name in rounds[0]}
-    alone = {name: _middle([runs[name][1] for runs in rounds], lambda run: run.checking).checking for name in whole}
+    whole = _median_round([on_all for on_all, _ in rounds], lambda run: run.time)
+    on_one = _median_round([on_one for _, on_one in rounds], lambda run: run.checking)
+    alone = {name: run.checking for name, run in on_one.items()}
     whole_ratio = {name: ratio(run.time, whole["Pine"].time) for name, run in whole.items()}
     alone_ratio = {name: ratio(time, alone["Pine"]) for name, time in alone.items()}
     rows = [
@@ -79,14 +82,21 @@ def etcd(runner: Runner, folder: Path) -> Section:
     return Section([table(header, rows)], targets)
 
 
-def _one_round(runner: Runner, paths: list[Path]) -> dict[str, tuple[Run, Run]]:
-    """Each checker on all cores, and on one."""
+def _one_round(runner: Runner, paths: list[Path]) -> tuple[Round, Round]:
+    """Each checker on all cores, and then each on one."""
     checkers = {"Pine": runner.pine, "Porcupine": runner.porcupine, "porcupine-rs": runner.porcupine_rs}
-    return {name: (check(*paths), check(*paths, flags="--jobs 1")) for name, check in checkers.items()}
+    on_all = {name: check(*paths) for name, check in checkers.items()}
+    return on_all, {name: check(*paths, flags="--jobs 1") for name, check in checkers.items()}
 
 
-def _middle(runs: list[Run], figure: Callable[[Run], Figure | None]) -> Run:
-    return sorted(runs, key=lambda run: (figure(run) or run.time).value)[len(runs) // 2]
+def _median_round(rounds: list[Round], figure: Callable[[Run], Figure | None]) -> Round:
+    """By Pine's lead over Porcupine, so that both sides of a ratio were measured together."""
+
+    def lead(runs: Round) -> float:
+        times_faster = ratio(figure(runs["Porcupine"]), figure(runs["Pine"]))
+        return times_faster.value if times_faster else 0
+
+    return sorted(rounds, key=lead)[len(rounds) // 2]
 
 
 def _histories(folder: Path) -> list[Path]:
