@@ -32,7 +32,6 @@ pub(super) fn run(request: CheckRequest, console: &Console) -> Result<Status> {
     let control = Control::default();
     let checker = Checker::new(request.options)?.with_control(control.clone());
     let paths = sources::or_default(request.paths)?;
-
     let sources = sources::find(&paths);
     let is_batch = !matches!((&sources[..], &paths[..]), ([source], [path]) if source.path == *path);
     let reports = request.report.map(|folder| Reports::create(folder, &sources, is_batch)).transpose()?;
@@ -43,7 +42,6 @@ pub(super) fn run(request: CheckRequest, console: &Console) -> Result<Status> {
         checker,
         sources: &sources,
         renderer: Renderer { console, format: request.format, reports: reports.as_ref(), is_batch },
-
         started: AtomicUsize::new(0),
     };
     let progress = if is_typed { Progress::NONE } else { Progress::start(sources.len(), &control) };

@@ -10,7 +10,6 @@ use super::status::Status;
 use crate::edn::Value;
 use crate::error::Error;
 use crate::history::History;
-
 use crate::outcome::Outcome;
 use crate::report::{self, Entry, Inert, Text};
 

@@ -199,29 +199,19 @@ impl Value {
 
     /// The text, if this is a string.
     pub fn as_str(&self) -> Option<&str> {
-        match &self.0 {
-            Repr::ShortString(text) => Some(text.as_str()),
-            _ => {
-                if let Node::String(text) = self.node()? {
-                    Some(text)
-                } else {
-                    None
-                }
-            }
+        match (&self.0, self.node()) {
+            (Repr::ShortString(text), _) => Some(text.as_str()),
+            (_, Some(Node::String(text))) => Some(text),
+            _ => None,
         }
     }
 
     /// The name without its colon, if this is a keyword.
     pub fn as_keyword(&self) -> Option<&str> {
-        match &self.0 {
-            Repr::ShortKeyword(name) => Some(name.as_str()),
-            _ => {
-                if let Node::Keyword(name) = self.node()? {
-                    Some(name)
-                } else {
-                    None
-                }
-            }
+        match (&self.0, self.node()) {
+            (Repr::ShortKeyword(name), _) => Some(name.as_str()),
+            (_, Some(Node::Keyword(name))) => Some(name),
+            _ => None,
         }
     }
 

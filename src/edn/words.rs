@@ -12,6 +12,12 @@ pub(crate) fn digits(word: u64) -> (usize, u64) {
     ((above_nine.trailing_zeros() / 8) as usize, values)
 }
 
+/// Whether those digits start with a needless zero, which Clojure reads as octal.
+#[inline(always)]
+pub(crate) fn is_octal(count: usize, values: u64) -> bool {
+    (count > 1) & (values & 0xff == 0)
+}
+
 /// How many lower-case letters the word starts with.
 #[inline(always)]
 pub(crate) fn letters(word: u64) -> usize {

@@ -175,6 +175,7 @@ fn unstarted(members: &[Member]) -> Standing {
     Standing { total: members.iter().filter(|member| member.required).count(), ..Standing::default() }
 }
 
+/// An operation by whose completion the model itself can tell that the history is invalid, as a counter can from its bounds.
 pub(super) fn refuted_by_the_model(
     problem: &Problem<'_>,
     machines: &Machines<'_>,

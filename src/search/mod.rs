@@ -20,7 +20,6 @@ mod pool;
 mod problem;
 mod queue_monitor;
 mod rationing;
-
 mod replay;
 mod short_register;
 mod side_checks;

@@ -7,7 +7,6 @@ use super::pool::Rations;
 use super::problem::{Machines, Problem};
 use super::timing::Timing;
 use super::walk::{Strategy, Walk};
-
 use crate::limits::Budget;
 use crate::order::Dag;
 

@@ -10,13 +10,17 @@ fn operation(process: usize, f: &str, value: usize) -> String {
     event(process, "invoke", f, value) + &event(process, "ok", f, value)
 }
 
+/// Forty reads, each of which needs a write that began long before.
+fn surprises() -> String {
+    (1..=40).map(|read| operation(0, "write", 9) + &operation(0, "read", read % 5)).collect()
+}
+
 #[test]
 fn early_crashed_writes_are_kept_for_the_late_reads_that_need_them() {
     let crashed: String = (1..=40).map(|process| event(process, "invoke", "write", process % 5)).collect();
-    let surprises: String = (1..=40).map(|read| operation(0, "write", 9) + &operation(0, "read", read % 5)).collect();
     for seed in SEEDS {
         let flags = format!("--model cas-register --values 5 --clients 5 --operations 20000 --seed {seed}");
-        assert!(is_valid(format!("{crashed}{}{surprises}", simulate(&flags)), "", &flags));
+        assert!(is_valid(format!("{crashed}{}{}", simulate(&flags), surprises()), "", &flags));
     }
 }
 
@@ -34,9 +38,8 @@ fn a_late_fault_is_found_where_only_writes_keep_real_time() {
 #[test]
 fn writes_that_stay_in_flight_are_kept_too() {
     let slow = |kind| (1..=40).map(|process| event(process, kind, "write", process % 5)).collect::<String>();
-    let surprises: String = (1..=40).map(|read| operation(0, "write", 9) + &operation(0, "read", read % 5)).collect();
     for seed in SEEDS {
         let flags = format!("--model cas-register --values 5 --clients 5 --operations 20000 --seed {seed}");
-        assert!(is_valid([slow("invoke"), simulate(&flags), surprises.clone(), slow("ok")].concat(), "", &flags));
+        assert!(is_valid([slow("invoke"), simulate(&flags), surprises(), slow("ok")].concat(), "", &flags));
     }
 }

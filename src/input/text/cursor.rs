@@ -1,7 +1,7 @@
 //! Reads the plainest values eight bytes at a time. It gives up at anything unusual, errors included.
 
 use super::syntax::Parsed;
-use crate::edn::words::{combine, digits, letters};
+use crate::edn::words::{combine, digits, is_octal, letters};
 use crate::edn::{Reader, Token, Value, is_delimiter};
 use crate::history::EventType;
 
@@ -63,8 +63,7 @@ impl<'a> Cursor<'a> {
     #[inline(always)]
     fn integer(&mut self) -> Option<i64> {
         let (count, values) = self.digits()?;
-        let is_octal = values & 0xff == 0 && count > 1;
-        if is_octal {
+        if is_octal(count, values) {
             return None;
         }
         let (mut integer, mut total, mut last_count) = (combine(count, values), count, count);

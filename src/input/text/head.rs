@@ -3,8 +3,7 @@
 //! Nearly every event starts so. Each step compares a word with the one that is expected, and neither the type nor the
 //! function takes a branch, since no processor can predict them.
 
-use crate::edn::words::{combine, digits, letters};
-
+use crate::edn::words::{combine, digits, is_octal, letters};
 use crate::history::EventType;
 
 /// More than the longest head that is read here, so that no step needs a bounds check.
@@ -84,12 +83,11 @@ impl Rest<'_> {
         (word == expected).then_some(kind)
     }
 
-    /// A leading zero means octal.
     #[inline(always)]
     fn small_integer(&mut self) -> Option<i64> {
         let (count, values) = digits(self.word()?);
         self.at += count;
-        ((count == 1) | (count > 1) & (values & 0xff != 0)).then(|| combine(count, values) as i64)
+        ((count > 0) & !is_octal(count, values)).then(|| combine(count, values) as i64)
     }
 
     #[inline(always)]

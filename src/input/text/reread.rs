@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use super::syntax::{Syntax, Window, count_lines};
 use crate::edn::Value;
-use crate::edn::words::{combine, digits};
+use crate::edn::words::{combine, digits, is_octal};
 use crate::history::{Events, FieldPath, Position};
 use crate::input::batch::{Batch, Selection};
 use crate::input::source::Source;
@@ -88,8 +88,7 @@ fn read_indices<S: Syntax>(text: &[u8], starts: impl Iterator<Item = usize>) -> 
 fn leading_index(event: &[u8]) -> Option<i64> {
     let rest = event.strip_prefix(b"{:index ")?;
     let (count, values) = digits(u64::from_le_bytes(*rest.first_chunk()?));
-    let is_octal = count > 1 && rest[0] == b'0';
-    (count > 0 && !is_octal && rest.get(count) == Some(&b',')).then(|| combine(count, values) as i64)
+    (count > 0 && !is_octal(count, values) && rest.get(count) == Some(&b',')).then(|| combine(count, values) as i64)
 }
 
 pub(super) struct TextEvents<S> {

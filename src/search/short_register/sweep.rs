@@ -15,8 +15,19 @@ const CREDIT: (u64, u64) = (2048, 24);
 /// How many failed points are remembered. A point that is mistaken for another only costs the guess.
 const FAILURES_KEPT: usize = 128;
 
-/// Tried in the order of these fields: how promising, completion, operation.
-type Move = (u8, Position, u32);
+/// Kinds of write, the most promising first. A write helps if it is the operation that is due, or gives what that needs.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Cas,
+    HelpfulWrite,
+    HelpfulCrashedCas,
+    HelpfulCrashedWrite,
+    OtherWrite,
+    OtherCrashed,
+}
+
+/// Tried in the order of these fields: rank, completion, operation.
+type Move = (Rank, Position, u32);
 
 #[derive(Clone, Copy, Default)]
 struct Point {
@@ -109,24 +120,25 @@ impl Sweep<'_> {
         let required = self.in_flight.iter().filter(can_write).map(|&op| {
             let Node { access, returned, .. } = nodes[op as usize];
             let rank = if access.is_cas() {
-                0
+                Rank::Cas
             } else if op == due || access.gives == needed {
-                1
+                Rank::HelpfulWrite
             } else {
-                4
+                Rank::OtherWrite
             };
             (rank, returned, op)
         });
         let best = required.filter(is_untried).min();
         self.looked_at += self.in_flight.len() as u64;
-        if best.is_some_and(|best| best.0 < 2) {
+        if best.is_some_and(|best| best.0 < Rank::HelpfulCrashedCas) {
             return best;
         }
         self.looked_at += self.crashed.len() as u64;
         let is_needed = |gives: u32| self.in_flight.iter().any(|&op| nodes[op as usize].access.needs == gives);
         let crashed = self.crashed.iter().filter(can_write).filter_map(|&op| match nodes[op as usize].access {
-            access if access.gives == needed => Some((2 + u8::from(access.is_blind()), NEVER, op)),
-            access => (access.gives != value && is_needed(access.gives)).then_some((5, NEVER, op)),
+            access if access.gives == needed && access.is_blind() => Some((Rank::HelpfulCrashedWrite, NEVER, op)),
+            access if access.gives == needed => Some((Rank::HelpfulCrashedCas, NEVER, op)),
+            access => (access.gives != value && is_needed(access.gives)).then_some((Rank::OtherCrashed, NEVER, op)),
         });
         crashed.filter(is_untried).chain(best).min()
     }

@@ -56,7 +56,7 @@ fn answers(spec: Spec<'_>, members: &[Member]) -> Vec<(&'static str, Option<Foun
     let budget = Budget::unlimited();
     let (problem, mut machines) = Problem::new(spec, members, Variant::AS_POSED, &budget).unwrap();
     let dag = Dag::build(spec.orders(), &problem.ops, &problem.required, &problem.inferred, &budget).unwrap();
-    let zones = Blocks::of(&problem).filter(|_| spec.in_real_time() && spec.hints.is_empty());
+    let zones = Blocks::of(&problem).filter(|_| spec.has_only_real_time());
     let mut answers = vec![
         ("decide", found(decide(spec, members, &budget, u64::MAX).unwrap().answer)),
         ("short register", short_register::decide(spec, members, &budget, &mut Effort::default()).and_then(found)),
