@@ -38,13 +38,15 @@ mod model;
 
 mod order;
 
-mod options;
-
 mod search;
 
 mod outcome;
 
 mod explain;
+
+mod objects;
+
+mod options;
 
 mod check;
 

@@ -37,7 +37,7 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
     let (model, clocks, acceptance) = (chosen.model.as_ref(), plan.clocks(), plan.acceptance());
     let subject = Subject {
         spec: Spec { history: &history, model, reads: &reads, clocks, hints: &rules, scope, acceptance },
-        model_name: chosen.name,
+        model_name: chosen.object.name,
         level: plan.level.name,
         system: hints.system,
         strict_nil: plan.options.strict_nil,
@@ -58,7 +58,7 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
     let checked = Checked {
         history,
         model: chosen.model,
-        model_name: chosen.name,
+        model_name: chosen.object.name,
         consistency: format!("{}{}", plan.level.name, if plan.uses_hints { "-hints" } else { "" }),
         system: hints.system.map(|system| system.name),
         hints: hints.columns,

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use crate::edn::Value;
 use crate::error::Error;
 use crate::history::{Completion, FieldPath, History, Independent, Reads};
-use crate::model::{self, Acceptance, AnyModel, MODELS, ModelRow, Settings};
+use crate::model::{Acceptance, AnyModel};
+use crate::objects::{self, OBJECTS, Object, Settings};
 use crate::options::{ModelChoice, Options};
 use crate::order::{Clocks, Column, FieldMapping, LEVELS, Level, SystemRow, detect_system, hint_field_names};
 
@@ -21,7 +22,7 @@ pub(super) struct Plan {
 
 /// The model for one history.
 pub(super) struct ChosenModel {
-    pub name: &'static str,
+    pub object: &'static Object,
     pub model: Arc<dyn AnyModel>,
 }
 
@@ -109,34 +110,37 @@ impl Plan {
         }
     }
 
-    fn given_model(&self) -> Option<&'static ModelRow> {
+    fn given_model(&self) -> Option<&'static Object> {
         match self.options.model {
             Some(ModelChoice::BuiltIn(row)) => Some(row),
             Some(ModelChoice::Custom(_)) => None,
-            None => MODELS.iter().find(|row| Some(row.name) == self.options.system.and_then(|system| system.model)),
+            None => OBJECTS
+                .iter()
+                .copied()
+                .find(|row| Some(row.name) == self.options.system.and_then(|system| system.model)),
         }
     }
 
-    fn build(&self, row: &'static ModelRow) -> Result<ChosenModel, Error> {
+    fn build(&self, row: &'static Object) -> Result<ChosenModel, Error> {
         let settings = Settings { initial: self.options.initial.as_ref(), strict_nil: self.options.strict_nil };
         let model = (row.build)(settings)
             .map_err(|cause| Error::options(format!("--initial: for a {} it {cause}", row.name)))?;
-        Ok(ChosenModel { name: row.name, model })
+        Ok(ChosenModel { object: row, model })
     }
 
     /// Splits the history's keys and chooses its model. Each needs a little of the other.
     pub fn model_for(&self, history: &mut History) -> Result<ChosenModel, Error> {
         if let Some(ModelChoice::Custom(model)) = &self.options.model {
             history.split_tuples(self.options.independent, Reads::Nil)?;
-            return Ok(ChosenModel { name: "custom", model: Arc::clone(model) });
+            return Ok(ChosenModel { object: &objects::CUSTOM, model: Arc::clone(model) });
         }
         let given = self.given_model();
-        model::refuse_foreign_workload(history, given)?;
+        objects::refuse_foreign_workload(history, given)?;
         history.split_tuples(self.options.independent, given.map_or(Reads::Unknown, |row| row.reads))?;
         if !history.keys.is_empty() {
-            model::refuse_foreign_workload(history, given)?;
+            objects::refuse_foreign_workload(history, given)?;
         }
-        let row = given.map_or_else(|| model::infer(history), Ok)?;
+        let row = given.map_or_else(|| objects::infer(history), Ok)?;
         if row.has_key_field {
             history.split_by_key_field()?;
         } else if has_several_keys(history) {
@@ -233,6 +237,6 @@ fn has_several_keys(history: &History) -> bool {
 pub(super) fn classify(history: &History, chosen: &ChosenModel) -> Result<Vec<bool>, Error> {
     chosen.model.find_reads(history).map_err(|(op, cause)| {
         let at = if op.is_required() { op.last_event() } else { op.invoked() };
-        history.error_at(at, format!("this does not fit the {} model: {cause}", chosen.name))
+        history.error_at(at, format!("this does not fit the {} model: {cause}", chosen.object.name))
     })
 }

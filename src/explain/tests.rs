@@ -5,7 +5,8 @@ use super::excerpt::{Allowance, Excerpt};
 use super::narrator::Narrator;
 use super::{Subject, objects, origin};
 use crate::limits::Budget;
-use crate::model::{Acceptance, MODELS};
+use crate::model::Acceptance;
+use crate::objects::OBJECTS;
 use crate::order::{Fields, LEVELS, Level, SYSTEMS};
 use crate::search::{self, Answer, Spec};
 use crate::{Checker, Options, Verdict};
@@ -16,7 +17,7 @@ const STALENESS: usize = 3;
 #[test]
 fn a_valid_history_has_only_valid_excerpts_and_no_impossible_operation() {
     let rng = &mut fastrand::Rng::with_seed(0);
-    for (model, level) in MODELS.iter().flat_map(|model| LEVELS.iter().map(move |level| (model.name, level))) {
+    for (model, level) in OBJECTS.iter().flat_map(|model| LEVELS.iter().map(move |level| (model.name, level))) {
         for seed in 0..SEEDS {
             let system = rng.choice([None, None, Some("etcd")]).flatten();
             // The revision of a lagging read contradicts real time.

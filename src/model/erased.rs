@@ -40,10 +40,10 @@ pub(crate) trait Run {
 }
 
 /// A built-in model's own compiler; `None` where the general one should serve.
-pub(super) type Compiler<M> = fn(&M, &[Op<'_>]) -> Option<Compiled<'static>>;
+pub(crate) type Compiler<M> = fn(&M, &[Op<'_>]) -> Option<Compiled<'static>>;
 
 /// How a register's model gives [`AnyModel::as_register`].
-pub(super) type AsRegister<M> = fn(&M, &History, &[Member]) -> Option<Accesses>;
+pub(crate) type AsRegister<M> = fn(&M, &History, &[Member]) -> Option<Accesses>;
 
 struct Erased<M> {
     model: M,
@@ -55,11 +55,11 @@ pub(crate) fn erase<M: Model>(model: M) -> Arc<dyn AnyModel> {
     erase_with(model, |_, _| None)
 }
 
-pub(super) fn erase_with<M: Model>(model: M, compiler: Compiler<M>) -> Arc<dyn AnyModel> {
+pub(crate) fn erase_with<M: Model>(model: M, compiler: Compiler<M>) -> Arc<dyn AnyModel> {
     erase_register(model, compiler, |_, _, _| None)
 }
 
-pub(super) fn erase_register<M: Model>(
+pub(crate) fn erase_register<M: Model>(
     model: M,
     compiler: Compiler<M>,
     as_register: AsRegister<M>,

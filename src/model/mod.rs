@@ -4,31 +4,21 @@
 //! The search runs a [`Compiled`] form, whose states are integers. Any model compiles by interning its states;
 //! a built-in one may do better by looking at the whole history first.
 
-mod catalog;
+mod accesses;
 mod compiled;
-mod counter;
 mod erased;
 mod interned;
-mod kv;
-mod kv_machine;
-mod log;
-mod multi_register;
-mod multi_register_machine;
-mod mutex;
 mod numbering;
-mod queue;
-mod queue_machine;
-mod register;
-mod set;
-mod shown;
 mod trie;
 mod validity;
 
 use std::hash::Hash;
 
-pub(crate) use catalog::{MODELS, ModelRow, Settings, infer, refuse_foreign_workload};
-pub(crate) use compiled::{ANY, Access, Compiled, Fate, Machine, QueueOp, Structure};
-pub(crate) use erased::{AnyModel, Run, erase};
+pub(crate) use accesses::of_accesses;
+pub(crate) use compiled::{ANY, Access, Accesses, Compiled, Fate, Machine, QueueOp, Role, Structure};
+pub(crate) use erased::{AnyModel, Run, erase, erase_register, erase_with};
+pub(crate) use numbering::{Interner, ValueNumbers, hash_unordered};
+pub(crate) use trie::Tries;
 pub(crate) use validity::Acceptance;
 pub use validity::{State, Stepper, Validity};
 

@@ -7,7 +7,7 @@ use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 use crate::edn::Value;
 
 /// Numbers things from 0 in order of first use, and keeps each once.
-pub(super) struct Interner<T> {
+pub(crate) struct Interner<T> {
     items: Vec<T>,
     numbers: HashTable<u32>,
     hasher: DefaultHashBuilder,
@@ -51,7 +51,7 @@ impl<T: Eq + Hash> Interner<T> {
 }
 
 /// Numbers a history's values from 1, leaving 0 for all those that were never numbered.
-pub(super) struct ValueNumbers<'v> {
+pub(crate) struct ValueNumbers<'v> {
     /// Tests mostly write small integers, which need no hashing.
     small: Vec<u32>,
     others: HashMap<&'v Value, u32>,
@@ -98,7 +98,7 @@ fn other_number<'m, 'v>(others: &'m mut HashMap<&'v Value, u32>, value: &'v Valu
 }
 
 /// Hashes a collection whose order means nothing.
-pub(super) fn hash_unordered(items: impl IntoIterator<Item: Hash>, state: &mut impl std::hash::Hasher) {
+pub(crate) fn hash_unordered(items: impl IntoIterator<Item: Hash>, state: &mut impl std::hash::Hasher) {
     let hash = |item| foldhash::quality::FixedState::default().hash_one(item);
     state.write_u64(items.into_iter().map(hash).fold(0, u64::wrapping_add));
 }

@@ -3,7 +3,7 @@
 use super::numbering::Interner;
 
 /// Holds versions of an array of integers. A version is named by its root; root 0 is all zeros.
-pub(super) struct Tries {
+pub(crate) struct Tries {
     nodes: Interner<[u32; 4]>,
     levels: u32,
 }

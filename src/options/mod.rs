@@ -11,7 +11,8 @@ pub(crate) use table::{OPTIONS, choose};
 use crate::edn::Value;
 use crate::error::Error;
 use crate::history::Independent;
-use crate::model::{AnyModel, Model, ModelRow, Validity, erase};
+use crate::model::{AnyModel, Model, Validity, erase};
+use crate::objects::Object;
 use crate::order::{Clock, FieldMapping, Level, Oracle, Scope, SystemRow};
 
 /// What to check, and within which limits. The default is linearizability of a model inferred from the history.
@@ -44,7 +45,7 @@ pub struct Options {
 
 #[derive(Clone)]
 pub(crate) enum ModelChoice {
-    BuiltIn(&'static ModelRow),
+    BuiltIn(&'static Object),
     Custom(Arc<dyn AnyModel>),
 }
 

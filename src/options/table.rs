@@ -3,7 +3,7 @@
 use super::{ModelChoice, Options, units};
 use crate::edn::Value;
 use crate::history::Independent;
-use crate::model::MODELS;
+use crate::objects::OBJECTS;
 use crate::order::{Clock, FieldMapping, LEVELS, SYSTEMS, Scope, hint_field_names};
 
 pub(crate) struct OptionRow {
@@ -45,10 +45,10 @@ const SWITCH: &[(&str, bool)] = &[("true", true), ("false", false)];
 
 pub(crate) static OPTIONS: &[OptionRow] = &[
     OptionRow::new("model", "MODEL", "The object under test [default: inferred from the history]", |options, text| {
-        options.model = Some(ModelChoice::BuiltIn(choose(MODELS, |model| model.name, text, "model")?));
+        options.model = Some(ModelChoice::BuiltIn(choose(OBJECTS, |model| model.name, text, "model")?));
         Ok(())
     })
-    .of(|| names(MODELS, |model| model.name)),
+    .of(|| names(OBJECTS, |model| model.name)),
     OptionRow::new("initial", "EDN", "The model's state before the first operation", |options, text| {
         options.initial = Some(text.parse::<Value>().map_err(|error| format!("not one EDN value: {}", error.cause()))?);
         Ok(())

@@ -9,7 +9,8 @@ use fastrand::Rng;
 use crate::history::{FieldPath, History, Independent, Member, Reads};
 use crate::input::read_bytes;
 use crate::limits::Budget;
-use crate::model::{Acceptance, AnyModel, MODELS, Settings};
+use crate::model::{Acceptance, AnyModel};
+use crate::objects::{OBJECTS, Settings};
 use crate::order::{Clocks, Column, FieldMapping, Fields, Rules, SYSTEMS, Scope, SystemRow};
 use crate::search::Spec;
 
@@ -46,7 +47,7 @@ impl Sample {
         let mut history = read_bytes(text.clone().into(), None, &wanted, &Budget::unlimited()).unwrap();
         history.split_tuples(Independent::Yes, Reads::Nil).unwrap();
         let row =
-            MODELS.iter().find(|row| row.name == if recipe.is_counter { "counter" } else { "cas-register" }).unwrap();
+            OBJECTS.iter().find(|row| row.name == if recipe.is_counter { "counter" } else { "cas-register" }).unwrap();
         let ids = 0..history.operations.len() as u32;
         Self {
             text,

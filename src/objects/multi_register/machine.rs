@@ -5,13 +5,10 @@
 
 use hashbrown::HashMap;
 
-use super::Model;
-use super::compiled::{Compiled, Fate, Machine, Role, Structure};
-use super::multi_register::{MicroOp, MultiRegister, Outside};
-use super::numbering::Interner;
-use super::trie::Tries;
+use super::model::{MicroOp, MultiRegister, Outside};
 use crate::edn::Value;
 use crate::history::Op;
+use crate::model::{Compiled, Fate, Interner, Machine, Model, Role, Structure, Tries};
 
 /// In reads and writes.
 const LONG_TRANSACTION: usize = 32;

@@ -1,4 +1,4 @@
-//! `set`: elements are added, and a read returns them all.
+//! The set as the search runs it.
 //!
 //! The set only grows, so the required reads of a valid history are nested, and their sizes cut its growth into stages:
 //!
@@ -9,94 +9,9 @@
 //!
 //! With every add held to its stage, the size alone says which read the set matches.
 
-use std::hash::{Hash, Hasher};
-use std::sync::Arc;
-
-use indexmap::IndexSet;
-
-use super::catalog::Settings;
-use super::compiled::{Compiled, Fate, Machine, Role, Structure};
-use super::erased::{AnyModel, erase_with};
-use super::numbering::{Interner, ValueNumbers, hash_unordered};
-use super::trie::Tries;
-use super::{Model, shown};
-use crate::edn::Value;
+use super::model::{Set, elements};
 use crate::history::Op;
-
-pub(super) fn build(settings: Settings<'_>) -> Result<Arc<dyn AnyModel>, String> {
-    Ok(erase_with(Set { initial: settings.initial_items()? }, compile))
-}
-
-struct Set {
-    initial: Vec<Value>,
-}
-
-/// In order of arrival, so that reports are the same in every run.
-#[derive(Clone, PartialEq, Eq)]
-struct Elements(IndexSet<Value, foldhash::fast::RandomState>);
-
-impl Hash for Elements {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        hash_unordered(&self.0, state);
-    }
-}
-
-#[derive(PartialEq, Eq, Hash)]
-enum Action {
-    Add(Value),
-    Read(Value),
-    ReadAnything,
-}
-
-/// Nil is the empty collection, as in Clojure.
-fn elements(read: &Value) -> &[Value] {
-    read.elements().unwrap_or_default()
-}
-
-impl Model for Set {
-    type State = Elements;
-    type Action = Action;
-
-    fn initial(&self) -> Elements {
-        Elements(self.initial.iter().cloned().collect())
-    }
-
-    fn action(&self, op: Op<'_>) -> Result<Action, String> {
-        match op.verb() {
-            "add" => Ok(Action::Add(op.value().clone())),
-            "read" if !op.is_required() => Ok(Action::ReadAnything),
-            "read" if op.value().is_nil() || op.value().elements().is_some() => Ok(Action::Read(op.value().clone())),
-            "read" => Err(shown::wrong_value(op, "a set, vector or list")),
-            _ => Err(shown::wrong_function(op)),
-        }
-    }
-
-    fn is_read(&self, action: &Action) -> bool {
-        !matches!(action, Action::Add(_))
-    }
-
-    fn step(&self, state: &mut Elements, action: &Action) -> bool {
-        match action {
-            Action::Add(element) => drop(state.0.insert(element.clone())),
-            Action::Read(seen) if elements(seen).len() < state.0.len() => return false,
-            Action::Read(seen) => {
-                let mut was_seen = vec![false; state.0.len()];
-                let is_there = |element| state.0.get_index_of(element).map(|index| was_seen[index] = true).is_some();
-                return elements(seen).iter().all(is_there) && !was_seen.contains(&false);
-            }
-            Action::ReadAnything => {}
-        }
-        true
-    }
-
-    fn show(&self, state: &Elements) -> Value {
-        Value::set(shown::first_few(state.0.iter(), state.0.len()))
-    }
-
-    fn heap_bytes(&self, state: &Elements) -> usize {
-        40 * state.0.len()
-    }
-}
+use crate::model::{Compiled, Fate, Interner, Machine, Role, Structure, Tries, ValueNumbers};
 
 #[derive(Clone, Copy)]
 enum Step {
@@ -113,7 +28,7 @@ enum Step {
     Refuse,
 }
 
-fn compile(set: &Set, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
+pub(super) fn compile(set: &Set, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
     let mut numbers = ValueNumbers::new(ops.len());
     set.initial.iter().for_each(|element| _ = numbers.number(element));
     let initial_size = numbers.count() - 1;

@@ -1,25 +1,12 @@
-//! `mutex`: a lock that is acquired when free and released when held, by anyone.
+//! A lock that is acquired when free and released when held, by anyone.
 
-use std::sync::Arc;
-
-use super::catalog::Settings;
-use super::compiled::{Access, Compiled};
-use super::erased::{AnyModel, erase_with};
-use super::{Model, register, shown};
 use crate::edn::Value;
 use crate::history::Op;
+use crate::model::{Access, Compiled, Model, of_accesses};
+use crate::objects::shown;
 
-pub(super) fn build(settings: Settings<'_>) -> Result<Arc<dyn AnyModel>, String> {
-    let is_held = settings.initial_as("true (held) or false (free)", |value| match value.as_keyword() {
-        Some("held" | "locked") => Some(true),
-        Some("free") => Some(false),
-        _ => value.as_bool(),
-    })?;
-    Ok(erase_with(Mutex { is_held }, compile))
-}
-
-struct Mutex {
-    is_held: bool,
+pub(super) struct Mutex {
+    pub is_held: bool,
 }
 
 impl Model for Mutex {
@@ -54,7 +41,7 @@ impl Model for Mutex {
 }
 
 /// A register of two values, which each operation flips by a cas.
-fn compile(mutex: &Mutex, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
+pub(super) fn compile(mutex: &Mutex, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
     let access = |&op: &Op<'_>| mutex.action(op).ok().map(|held| Access { needs: (!held).into(), gives: held.into() });
-    Some(register::of_accesses(ops.iter().map(access).collect::<Option<_>>()?, mutex.is_held.into(), 2, ops, true))
+    Some(of_accesses(ops.iter().map(access).collect::<Option<_>>()?, mutex.is_held.into(), 2, ops, true))
 }

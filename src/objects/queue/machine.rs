@@ -1,11 +1,8 @@
 //! The queues as the search runs them: states share their structure, and elements that no dequeue returned are all alike.
 
-use super::Model;
-use super::compiled::{Compiled, Fate, Machine, QueueOp, Role, Structure};
-use super::numbering::{Interner, ValueNumbers};
-use super::queue::{Action, Queue};
-use super::trie::Tries;
+use super::model::{Action, Queue};
 use crate::history::Op;
+use crate::model::{Compiled, Fate, Interner, Machine, Model, QueueOp, Role, Structure, Tries, ValueNumbers};
 
 pub(super) fn compile(queue: &Queue, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
     let actions: Vec<Action> = ops.iter().map(|&op| queue.action(op).ok()).collect::<Option<_>>()?;

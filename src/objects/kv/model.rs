@@ -1,22 +1,12 @@
-//! `kv`: a string for each key, which is got, put and appended to.
+//! A string for each key, which is got, put and appended to.
 
-use std::sync::Arc;
-
-use super::catalog::Settings;
-
-use super::erased::{AnyModel, erase_with};
-
-use super::{Model, kv_machine, shown};
 use crate::edn::Value;
 use crate::history::Op;
+use crate::model::Model;
+use crate::objects::shown;
 
 /// Reports show this many characters of a long string's end.
 const MOST_SHOWN: usize = 200;
-
-pub(super) fn build(settings: Settings<'_>) -> Result<Arc<dyn AnyModel>, String> {
-    let initial = settings.initial_as("a string", |value| value.as_str().map(str::to_owned))?;
-    Ok(erase_with(Kv { initial }, kv_machine::compile))
-}
 
 pub(super) struct Kv {
     pub initial: String,

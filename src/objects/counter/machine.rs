@@ -1,71 +1,11 @@
-//! `counter`: a sum of integers.
+//! The counter as the search runs it.
 
-use std::sync::Arc;
-
-use super::catalog::Settings;
-use super::compiled::{Compiled, Fate, Machine, Role, Structure};
-use super::erased::{AnyModel, erase_with};
-use super::numbering::Interner;
-use super::{Model, shown};
-use crate::edn::Value;
+use super::model::{Action, Counter};
 use crate::history::{NEVER, Op, Position};
-
-pub(super) fn build(settings: Settings<'_>) -> Result<Arc<dyn AnyModel>, String> {
-    let initial = settings.initial_as("a 64-bit integer", Value::as_i64)?;
-    Ok(erase_with(Counter { initial, strict_nil: settings.strict_nil }, compile))
-}
-
-#[derive(Clone, Copy)]
-struct Counter {
-    initial: i64,
-    strict_nil: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Action {
-    Add(i64),
-    /// `None` for a value that is no integer, which equals no sum.
-    Read(Option<i128>),
-    ReadAnything,
-}
-
-impl Model for Counter {
-    type State = i128;
-    type Action = Action;
-
-    fn initial(&self) -> i128 {
-        self.initial.into()
-    }
-
-    fn action(&self, op: Op<'_>) -> Result<Action, String> {
-        match op.verb() {
-            "add" => op.value().as_i64().map(Action::Add).ok_or_else(|| shown::wrong_value(op, "a 64-bit integer")),
-            "read" if !op.is_required() || op.value().is_nil() && !self.strict_nil => Ok(Action::ReadAnything),
-            "read" => Ok(Action::Read(op.value().as_i128())),
-            _ => Err(shown::wrong_function(op)),
-        }
-    }
-
-    fn is_read(&self, action: &Action) -> bool {
-        !matches!(action, Action::Add(_))
-    }
-
-    fn step(&self, sum: &mut i128, action: &Action) -> bool {
-        match *action {
-            Action::Add(amount) => *sum += i128::from(amount),
-            Action::Read(seen) => return seen == Some(*sum),
-            Action::ReadAnything => {}
-        }
-        true
-    }
-
-    fn show(&self, sum: &i128) -> Value {
-        sum.to_string().parse().unwrap_or_default()
-    }
-}
+use crate::model::{Compiled, Fate, Interner, Machine, Model, Role, Structure};
 
 /// A counter that only rises is past saving once it exceeds a read that is still to come.
-fn compile(counter: &Counter, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
+pub(super) fn compile(counter: &Counter, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
     let actions: Vec<Action> = ops.iter().map(|&op| counter.action(op).ok()).collect::<Option<_>>()?;
     if actions.iter().any(|action| matches!(action, Action::Add(..0))) {
         return None;

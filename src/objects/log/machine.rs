@@ -1,76 +1,12 @@
-//! `log`: entries are appended, and read by index.
+//! The log as the search runs it.
 //!
 //! An entry never changes, so the required reads fix what must be appended at each index that they saw.
 //! With every append held to that, the log's length is all the state there is.
 
-use std::sync::Arc;
-
-use super::catalog::Settings;
-use super::compiled::{Compiled, Fate, Machine, Role, Structure};
-use super::erased::{AnyModel, erase_with};
-use super::numbering::ValueNumbers;
-use super::{Model, shown};
+use super::model::{Action, Log};
 use crate::edn::Value;
 use crate::history::Op;
-
-pub(super) fn build(settings: Settings<'_>) -> Result<Arc<dyn AnyModel>, String> {
-    Ok(erase_with(Log { initial: settings.initial_items()? }, compile))
-}
-
-struct Log {
-    initial: Vec<Value>,
-}
-
-#[derive(PartialEq, Eq, Hash)]
-enum Action {
-    Append(Value),
-    /// Nil past the end.
-    Read(usize, Value),
-    ReadAnything,
-}
-
-impl Model for Log {
-    type State = Vec<Value>;
-    type Action = Action;
-
-    fn initial(&self) -> Vec<Value> {
-        self.initial.clone()
-    }
-
-    fn action(&self, op: Op<'_>) -> Result<Action, String> {
-        let read = || match op.value().as_slice()? {
-            [index, entry] => Some(Action::Read(usize::try_from(index.as_i64()?).ok()?, entry.clone())),
-            _ => None,
-        };
-        match op.verb() {
-            "append" => Ok(Action::Append(op.value().clone())),
-            "read" if !op.is_required() => Ok(Action::ReadAnything),
-            "read" => read().ok_or_else(|| shown::wrong_value(op, "[index entry], with an index from 0")),
-            _ => Err(shown::wrong_function(op)),
-        }
-    }
-
-    fn is_read(&self, action: &Action) -> bool {
-        !matches!(action, Action::Append(_))
-    }
-
-    fn step(&self, log: &mut Vec<Value>, action: &Action) -> bool {
-        match action {
-            Action::Append(entry) => log.push(entry.clone()),
-            Action::Read(index, seen) => return log.get(*index).map_or(seen.is_nil(), |entry| entry == seen),
-            Action::ReadAnything => {}
-        }
-        true
-    }
-
-    fn show(&self, log: &Vec<Value>) -> Value {
-        Value::vector(shown::last_few(log))
-    }
-
-    fn heap_bytes(&self, log: &Vec<Value>) -> usize {
-        size_of_val(log.as_slice())
-    }
-}
+use crate::model::{Compiled, Fate, Machine, Model, Role, Structure, ValueNumbers};
 
 #[derive(Clone, Copy)]
 enum Step {
@@ -83,7 +19,7 @@ enum Step {
 const NEVER_HOLDS: Step = Step::Read { from: 1, to: 0 };
 const UNSEEN: u32 = 0;
 
-fn compile(log: &Log, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
+pub(super) fn compile(log: &Log, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
     let actions: Vec<Action> = ops.iter().map(|&op| log.action(op).ok()).collect::<Option<_>>()?;
     let appended =
         || actions.iter().filter_map(|action| if let Action::Append(entry) = action { Some(entry) } else { None });

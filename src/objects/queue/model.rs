@@ -1,21 +1,15 @@
-//! `fifo-queue` and `unordered-queue`.
+//! Elements are enqueued, and dequeued oldest first or in any order.
 //!
 //! A crashed dequeue may have taken an element. From an unordered queue it could be any, and the choice matters only
 //! when a later dequeue finds the queue empty. So the model puts the choice off: the crashed dequeue leaves a *claim* in
 //! line, and the queue counts as empty if each element has a claim of its own behind it.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
-use super::catalog::Settings;
-use super::erased::{AnyModel, erase_with};
-use super::{Model, queue_machine, shown};
 use crate::edn::Value;
 use crate::history::Op;
-
-pub(super) fn build(settings: Settings<'_>, is_fifo: bool) -> Result<Arc<dyn AnyModel>, String> {
-    Ok(erase_with(Queue { is_fifo, initial: settings.initial_items()? }, queue_machine::compile))
-}
+use crate::model::Model;
+use crate::objects::shown;
 
 pub(super) struct Queue {
     pub is_fifo: bool,

@@ -9,12 +9,10 @@
 
 use hashbrown::HashMap;
 
-use super::compiled::{ANY, Access, Compiled, Fate, Machine, Role, Structure};
-use super::kv::{Action, Kv, text};
-use super::numbering::Interner;
-use super::{Model, register};
+use super::model::{Action, Kv, text};
 use crate::edn::Value;
 use crate::history::Op;
+use crate::model::{ANY, Access, Compiled, Fate, Interner, Machine, Model, Role, Structure, of_accesses};
 
 /// The state of every string that starts no read.
 const UNREADABLE: u32 = 0;
@@ -47,7 +45,7 @@ pub(super) fn compile(kv: &Kv, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
     let (steps, roles) = actions.into_iter().map(&mut compile_action).unzip();
     let mut machine = Prefixes { steps, reads, states };
     Some(match machine.as_register(initial) {
-        Some((accesses, initial, values)) => register::of_accesses(accesses, initial, values, ops, false),
+        Some((accesses, initial, values)) => of_accesses(accesses, initial, values, ops, false),
         None => Compiled { machine: Box::new(machine), initial, roles, structure: Structure::Opaque },
     })
 }

@@ -1,35 +1,27 @@
-//! `multi-register`: several registers, read and written together by a transaction.
+//! Several registers, read and written together by a transaction.
 
 use std::hash::{Hash, Hasher};
-use std::sync::Arc;
 
 use hashbrown::{DefaultHashBuilder, HashMap};
 use indexmap::IndexMap;
 
-use super::catalog::Settings;
-use super::erased::{AnyModel, erase_with};
-use super::{Model, multi_register_machine, shown};
 use crate::edn::Value;
 use crate::history::{Op, verb};
-
-pub(super) fn build(settings: Settings<'_>) -> Result<Arc<dyn AnyModel>, String> {
-    let entries = settings.initial_as("a map", |value| value.entries().map(<[_]>::to_vec))?;
-    let initial = Registers(entries.into_iter().filter(|(_, value)| !value.is_nil()).collect());
-    Ok(erase_with(MultiRegister { initial, strict_nil: settings.strict_nil }, multi_register_machine::compile))
-}
+use crate::model::{Model, hash_unordered};
+use crate::objects::shown;
 
 pub(super) struct MultiRegister {
-    initial: Registers,
-    strict_nil: bool,
+    pub initial: Registers,
+    pub strict_nil: bool,
 }
 
 /// A register that holds nil has no entry.
 #[derive(Clone, PartialEq, Eq)]
-pub(super) struct Registers(HashMap<Value, Value>);
+pub(super) struct Registers(pub HashMap<Value, Value>);
 
 impl Hash for Registers {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        super::numbering::hash_unordered(&self.0, state);
+        hash_unordered(&self.0, state);
     }
 }
 

@@ -1,0 +1,29 @@
+//! `kv`.
+
+mod machine;
+mod model;
+
+use std::sync::Arc;
+
+use model::Kv;
+
+use super::object::{Object, Settings};
+use super::signs::{all_seen, has, is_keyed_strings};
+use crate::history::History;
+use crate::model::{AnyModel, erase_with};
+
+pub(super) static KV: Object = Object {
+    fits: |history| is_keyed_strings(history) || has(history, "append") && writes_strings(history),
+    has_key_field: true,
+    ..Object::new("kv", &["read", "write", "append"], build)
+};
+
+fn build(settings: Settings<'_>) -> Result<Arc<dyn AnyModel>, String> {
+    let initial = settings.initial_as("a string", |value| value.as_str().map(str::to_owned))?;
+    Ok(erase_with(Kv { initial }, machine::compile))
+}
+
+fn writes_strings(history: &History) -> bool {
+    history.ops().all(|op| op.verb() == "read" || op.value().as_str().is_some())
+        && all_seen(history, |seen| seen.as_str().is_some())
+}

@@ -1,0 +1,52 @@
+//! What an object tells the rest of Pine. Every default is the cautious one.
+
+use std::sync::Arc;
+
+use crate::edn::Value;
+use crate::history::{History, Reads};
+use crate::model::AnyModel;
+
+pub(crate) struct Object {
+    pub name: &'static str,
+    /// Its operations, from which it is inferred.
+    pub verbs: &'static [&'static str],
+    pub build: Build,
+    /// Whether a history with only these verbs could be of this object.
+    pub(super) fits: fn(&History) -> bool,
+    pub reads: Reads,
+    /// Whether an operation's `:key` is its key.
+    pub has_key_field: bool,
+}
+
+type Build = fn(Settings<'_>) -> Result<Arc<dyn AnyModel>, String>;
+
+impl Object {
+    pub(super) const fn new(name: &'static str, verbs: &'static [&'static str], build: Build) -> Self {
+        Self { name, verbs, build, fits: |_| true, reads: Reads::Nil, has_key_field: false }
+    }
+}
+
+/// The options that shape a built-in model.
+#[derive(Clone, Copy)]
+pub(crate) struct Settings<'a> {
+    pub initial: Option<&'a Value>,
+    pub strict_nil: bool,
+}
+
+impl Settings<'_> {
+    /// The initial state, or the type's default if none is given; `expected` says what `read` takes.
+    pub(super) fn initial_as<T: Default>(
+        self,
+        expected: &str,
+        read: impl Fn(&Value) -> Option<T>,
+    ) -> Result<T, String> {
+        match self.initial.filter(|initial| !initial.is_nil()) {
+            Some(initial) => read(initial).ok_or_else(|| format!("must be {expected}, not {}", initial.brief())),
+            None => Ok(T::default()),
+        }
+    }
+
+    pub(super) fn initial_items(self) -> Result<Vec<Value>, String> {
+        self.initial_as("a collection", |value| value.elements().map(<[_]>::to_vec))
+    }
+}

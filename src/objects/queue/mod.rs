@@ -1,0 +1,21 @@
+//! `fifo-queue` and `unordered-queue`.
+
+mod machine;
+mod model;
+
+use std::sync::Arc;
+
+use model::Queue;
+
+use super::object::{Object, Settings};
+use crate::model::{AnyModel, erase_with};
+
+const VERBS: &[&str] = &["enqueue", "dequeue"];
+
+pub(super) static FIFO_QUEUE: Object = Object::new("fifo-queue", VERBS, |settings| build(settings, true));
+
+pub(super) static UNORDERED_QUEUE: Object = Object::new("unordered-queue", VERBS, |settings| build(settings, false));
+
+fn build(settings: Settings<'_>, is_fifo: bool) -> Result<Arc<dyn AnyModel>, String> {
+    Ok(erase_with(Queue { is_fifo, initial: settings.initial_items()? }, machine::compile))
+}

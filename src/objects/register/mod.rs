@@ -1,0 +1,40 @@
+//! `register` and `cas-register`.
+
+mod machine;
+mod model;
+
+use std::sync::Arc;
+
+use model::Register;
+
+use super::object::{Object, Settings};
+use super::signs::{all_seen, has, is_collection, is_keyed_strings};
+use crate::history::History;
+use crate::model::{AnyModel, erase_register};
+
+pub(super) static REGISTER: Object =
+    Object { fits: |_| false, ..Object::new("register", &["read", "write"], |settings| build(settings, false)) };
+
+pub(super) static CAS_REGISTER: Object = Object {
+    fits: |history| !is_keyed_strings(history) && !reads_gather_writes(history),
+    ..Object::new("cas-register", &["read", "write", "cas"], |settings| build(settings, true))
+};
+
+fn build(settings: Settings<'_>, has_cas: bool) -> Result<Arc<dyn AnyModel>, String> {
+    let initial = settings.initial.cloned().unwrap_or_default();
+    Ok(erase_register(
+        Register { initial, has_cas, strict_nil: settings.strict_nil },
+        machine::compile,
+        machine::accesses,
+    ))
+}
+
+/// Writes of plain values, and reads of collections of them: some other workload that shares a register's names.
+fn reads_gather_writes(history: &History) -> bool {
+    let writes = || history.ops().filter(|op| op.verb() == "write");
+    !all_seen(history, |_| false)
+        && all_seen(history, is_collection)
+        && writes().next().is_some()
+        && !writes().any(|op| is_collection(op.value()))
+        && !has(history, "cas")
+}
