@@ -36,7 +36,16 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
     let scope = plan.options.hint_scope.or(hints.system.map(|system| system.scope)).unwrap_or(Scope::Key);
     let (model, clocks, acceptance) = (chosen.model.as_ref(), plan.clocks(), plan.acceptance());
     let subject = Subject {
-        spec: Spec { history: &history, model, reads: &reads, clocks, hints: &rules, scope, acceptance },
+        spec: Spec {
+            history: &history,
+            model,
+            techniques: chosen.object.techniques,
+            reads: &reads,
+            clocks,
+            hints: &rules,
+            scope,
+            acceptance,
+        },
         model_name: chosen.object.name,
         level: plan.level.name,
         system: hints.system,

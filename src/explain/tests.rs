@@ -59,6 +59,7 @@ fn with_subject(
     let spec = Spec {
         history,
         model,
+        techniques: OBJECTS.iter().find(|object| object.name == model_name).unwrap().techniques,
         reads: &reads,
         clocks: level.clocks,
         hints: rules.as_deref().unwrap_or_default(),

@@ -30,11 +30,6 @@ pub(crate) trait Machine {
     /// Says that the valid orders keep real time and start in the initial state, so that more steps can be refused.
     fn assume_real_time(&mut self) {}
 
-    /// Where the valid orders keep real time: an operation by whose completion the history is plainly invalid.
-    fn refuted_in_real_time(&self) -> Option<u32> {
-        None
-    }
-
     /// For [`Structure::Rising`].
     fn height(&self, _state: u32) -> i64 {
         0
@@ -104,10 +99,11 @@ pub(crate) enum Structure {
         /// Whether each such operation determines the state, which would mean the same among any other operations.
         reads_show_the_state: bool,
     },
-    /// A queue that starts empty, in which no value that was dequeued is enqueued twice.
-    UniqueQueue {
-        is_fifo: bool,
-        ops: Vec<QueueOp>,
+    /// The second of each pair takes what the first put in, and so follows it.
+    Paired {
+        pairs: Vec<(u32, u32)>,
+        /// Whether the seconds come in the order of their firsts.
+        keep_their_order: bool,
     },
 }
 
@@ -147,34 +143,5 @@ impl Access {
 impl Machine for Vec<Access> {
     fn step(&mut self, state: u32, op: u32) -> Option<u32> {
         self[op as usize].step(state)
-    }
-}
-
-/// Elements are numbered from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum QueueOp {
-    Enqueue(u32),
-    Dequeue(u32),
-    /// A dequeue that found the queue empty.
-    FindEmpty,
-    /// A crashed dequeue.
-    DequeueAny,
-}
-
-impl QueueOp {
-    /// Stands for every element that no required dequeue returned.
-    pub const UNSEEN: u32 = 0;
-
-    /// Each dequeue's place, after that of the one enqueue of its element.
-    pub fn sources(ops: &[Self]) -> impl Iterator<Item = (u32, u32)> {
-        let mut enqueues = vec![None; ops.len() + 1];
-        for (at, op) in (0..).zip(ops) {
-            if let Self::Enqueue(element) = *op {
-                enqueues[element as usize] = Some(at);
-            }
-        }
-        (0..).zip(ops).filter_map(move |(at, op)| {
-            if let Self::Dequeue(element) = *op { Some((enqueues[element as usize]?, at)) } else { None }
-        })
     }
 }

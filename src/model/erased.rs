@@ -1,5 +1,6 @@
 //! A model with its types hidden, so that built-in models and users' models travel alike.
 
+use std::any::Any;
 use std::sync::Arc;
 
 use super::compiled::Accesses;
@@ -10,6 +11,9 @@ use crate::history::{Completion, History, Member, Op};
 pub(crate) trait AnyModel: Send + Sync {
     /// Whether each operation is a read; or the first that the model does not have, unless it failed, and why.
     fn find_reads<'h>(&self, history: &'h History) -> Result<Vec<bool>, (Op<'h>, String)>;
+
+    /// The [`Model`] itself, for an object's own techniques.
+    fn definition(&self) -> &dyn Any;
 
     /// Whether what it takes for reads is only a guess.
     fn reads_may_write(&self) -> bool;
@@ -82,6 +86,10 @@ impl<M: Model> AnyModel for Erased<M> {
 
     fn as_register(&self, history: &History, members: &[Member]) -> Option<Accesses> {
         (self.as_register)(&self.model, history, members)
+    }
+
+    fn definition(&self) -> &dyn Any {
+        &self.model
     }
 
     fn reads_may_write(&self) -> bool {

@@ -15,7 +15,7 @@ mod validity;
 use std::hash::Hash;
 
 pub(crate) use accesses::of_accesses;
-pub(crate) use compiled::{ANY, Access, Accesses, Compiled, Fate, Machine, QueueOp, Role, Structure};
+pub(crate) use compiled::{ANY, Access, Accesses, Compiled, Fate, Machine, Role, Structure};
 pub(crate) use erased::{AnyModel, Run, erase, erase_register, erase_with};
 pub(crate) use numbering::{Interner, ValueNumbers, hash_unordered};
 pub(crate) use trie::Tries;

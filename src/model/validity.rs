@@ -83,7 +83,7 @@ impl<'a> Acceptance<'a> {
                 if matches!(base.structure, Structure::CountsReads { .. }) {
                     base = model.compile_literally(ops);
                 }
-                // Every write ages the window, so only a read is harmless, and an old state can still be read.
+                // Every write ages the states, so only a read is harmless, and an old state can still be read.
                 base.roles.iter_mut().zip(ops).for_each(|(role, op)| role.eager &= is_read(op));
                 if !matches!(base.structure, Structure::Register { .. }) {
                     base.structure = Structure::Opaque;
@@ -96,38 +96,38 @@ impl<'a> Acceptance<'a> {
             }
         };
         let ops = ops.iter().map(|op| (*op, is_read(op))).collect();
-        let windows = Interner::starting_with(vec![State(base.initial)]);
-        let machine = Windows { acceptance: self, base: base.machine, ops, windows, states_kept: 0 };
+        let lists = Interner::starting_with(vec![State(base.initial)]);
+        let machine = Remembering { acceptance: self, base: base.machine, ops, lists, states_kept: 0 };
         Compiled { machine: Box::new(machine), initial: 0, ..base }
     }
 }
 
 /// A machine whose states are lists of another's.
-struct Windows<'a> {
+struct Remembering<'a> {
     acceptance: Acceptance<'a>,
     base: Box<dyn Machine + 'a>,
     ops: Vec<(Op<'a>, bool)>,
-    windows: Interner<Vec<State>>,
+    lists: Interner<Vec<State>>,
     states_kept: usize,
 }
 
-impl Machine for Windows<'_> {
+impl Machine for Remembering<'_> {
     fn step(&mut self, state: u32, index: u32) -> Option<u32> {
         let (op, is_read) = self.ops[index as usize];
         let mut model = Stepper { machine: self.base.as_mut(), op: index, is_read };
-        let window = self.windows.get(state);
+        let kept = self.lists.get(state);
         let next = if let Acceptance::Custom(validity) = self.acceptance {
-            let mut next = window.clone();
+            let mut next = kept.clone();
             validity.step(&mut next, op, &mut model).then_some(next)?
         } else if is_read {
-            return window.iter().rev().any(|&past| model.step(past).is_some()).then_some(state);
+            return kept.iter().rev().any(|&past| model.step(past).is_some()).then_some(state);
         } else {
-            let is_full = matches!(self.acceptance, Acceptance::Stale(length) if window.len() == length);
-            [&window[usize::from(is_full)..], &[model.step(*window.last()?)?]].concat()
+            let is_full = matches!(self.acceptance, Acceptance::Stale(length) if kept.len() == length);
+            [&kept[usize::from(is_full)..], &[model.step(*kept.last()?)?]].concat()
         };
-        let (length, known) = (next.len(), self.windows.len());
-        let number = self.windows.number(next);
-        self.states_kept += if self.windows.len() > known { length + 6 } else { 0 };
+        let (length, known) = (next.len(), self.lists.len());
+        let number = self.lists.number(next);
+        self.states_kept += if self.lists.len() > known { length + 6 } else { 0 };
         Some(number)
     }
 
@@ -136,11 +136,11 @@ impl Machine for Windows<'_> {
     }
 
     fn bytes(&self) -> usize {
-        self.base.bytes() + self.windows.bytes() + 4 * self.states_kept
+        self.base.bytes() + self.lists.bytes() + 4 * self.states_kept
     }
 
     fn hidden_by(&self, before: u32, after: u32) -> Option<u32> {
-        let oldest = self.windows.get(before).first()?;
-        (!self.windows.get(after).contains(oldest)).then_some(oldest.0)
+        let oldest = self.lists.get(before).first()?;
+        (!self.lists.get(after).contains(oldest)).then_some(oldest.0)
     }
 }

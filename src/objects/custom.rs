@@ -3,4 +3,7 @@
 use super::object::Object;
 
 /// It is not among the built-in objects, so it is neither inferred nor built.
-pub(crate) static CUSTOM: Object = Object::new("custom", &[], |_| Err("is a user's own model".to_owned()));
+pub(crate) static CUSTOM: Object = Object {
+    techniques: super::register::TECHNIQUES,
+    ..Object::new("custom", &[], |_| Err("is a user's own model".to_owned()))
+};

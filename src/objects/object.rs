@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::edn::Value;
 use crate::history::{History, Reads};
 use crate::model::AnyModel;
+use crate::search::Technique;
 
 pub(crate) struct Object {
     pub name: &'static str,
@@ -16,13 +17,15 @@ pub(crate) struct Object {
     pub reads: Reads,
     /// Whether an operation's `:key` is its key.
     pub has_key_field: bool,
+    /// Tried beside the general ones, each at its stage of the schedule.
+    pub techniques: &'static [&'static Technique],
 }
 
 type Build = fn(Settings<'_>) -> Result<Arc<dyn AnyModel>, String>;
 
 impl Object {
     pub(super) const fn new(name: &'static str, verbs: &'static [&'static str], build: Build) -> Self {
-        Self { name, verbs, build, fits: |_| true, reads: Reads::Nil, has_key_field: false }
+        Self { name, verbs, build, fits: |_| true, reads: Reads::Nil, has_key_field: false, techniques: &[] }
     }
 }
 

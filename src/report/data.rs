@@ -238,6 +238,12 @@ fn put_effort(findings: &[Finding], stats: &mut Fields) {
     stats.put("peak-concurrency", number(peak.unwrap_or(0)));
     stats.put("steps", number(findings.iter().map(|finding| finding.effort.steps).sum::<u64>()));
     stats.put("backtracks", number(findings.iter().map(|finding| finding.effort.backtracks).sum::<u64>()));
+    // Of several keys, the first that fails gave the answer; if none does, the one that took the most steps.
+    let hardest = findings.iter().max_by_key(|finding| (finding.effort.decided_by.is_none(), finding.effort.steps));
+    let decisive = findings.iter().find(|finding| finding.failure().is_some()).or(hardest);
+    if let Some(technique) = decisive.and_then(|finding| finding.effort.decided_by) {
+        stats.put("decided-by", Value::keyword(technique));
+    }
 }
 
 fn number(count: impl TryInto<i64>) -> Value {

@@ -3,12 +3,12 @@
 //! The search's own stopping point will not do, because its lookahead gives up before the fault. So prefixes are decided
 //! in their own right: first those around the search's guess, then by bisection.
 
-use super::spec::Spec;
-use super::{Answer, Effort, Standing, decide};
+use super::answer::{Answer, Effort, Standing};
+use super::decide::decide;
+use super::spec::{Spec, prefix};
 use crate::error::Error;
 use crate::history::{Member, OpId, Position};
 use crate::limits::Budget;
-use crate::order::Clock;
 
 /// The verdict is known by now, so a prefix that is too hard only makes the place less exact.
 const STEPS_FOR_A_PREFIX: u64 = 20_000_000;
@@ -21,22 +21,6 @@ pub(crate) struct Located {
     pub exact: bool,
     /// A valid order of the longest prefix known to be valid.
     pub longest: Vec<Member>,
-}
-
-/// The history as it stood just after an event: operations in flight are optional, and later ones are dropped.
-/// At a level that lets a read see a write that begins later, later writes stay, as optional.
-pub(crate) fn prefix(spec: Spec<'_>, members: &[Member], end: Position) -> Vec<Member> {
-    let sees_the_future = !spec.in_real_time() && !spec.clocks.has(Clock::IntoWrites);
-    let begun = if sees_the_future {
-        members.len()
-    } else {
-        members.partition_point(|&member| spec.op(member).invoked() <= end)
-    };
-    let relaxed =
-        members[..begun].iter().map(|&member| Member { required: spec.op(member).returned() <= end, ..member });
-    let mut prefix = Vec::with_capacity(begun);
-    prefix.extend(relaxed);
-    prefix
 }
 
 /// `members` must be invalid.

@@ -1,6 +1,7 @@
 //! What a verdict means for one history.
 
-use crate::history::{History, Member, Op};
+use super::technique::Technique;
+use crate::history::{History, Member, Op, Position};
 use crate::model::{Acceptance, AnyModel};
 use crate::order::{Clock, Clocks, Orders, Rule, Scope};
 
@@ -8,6 +9,8 @@ use crate::order::{Clock, Clocks, Orders, Rule, Scope};
 pub(crate) struct Spec<'a> {
     pub history: &'a History,
     pub model: &'a dyn AnyModel,
+    /// The object's own.
+    pub techniques: &'a [&'static Technique],
     /// Whether each operation of the history is a read.
     pub reads: &'a [bool],
     pub clocks: Clocks,
@@ -38,8 +41,12 @@ impl<'a> Spec<'a> {
         self.clocks.has(Clock::RealTime)
     }
 
-    pub(super) fn has_only_real_time(&self) -> bool {
+    pub fn has_only_real_time(&self) -> bool {
         self.in_real_time() && self.hints.is_empty()
+    }
+
+    pub fn is_fresh(&self) -> bool {
+        matches!(self.acceptance, Acceptance::Latest)
     }
 
     /// Whether the history is valid if each key is.
@@ -84,7 +91,7 @@ impl<'a> Spec<'a> {
         self.hints.iter().map(AsRef::as_ref).find(|rule| compare && rule.before(a, b))
     }
 
-    pub(super) fn spans_keys(&self, members: &[Member]) -> bool {
+    pub fn spans_keys(&self, members: &[Member]) -> bool {
         let key = |member: &Member| self.op(*member).operation().key;
         self.history.keys.len() > 1 && members.windows(2).any(|pair| key(&pair[0]) != key(&pair[1]))
     }
@@ -95,4 +102,20 @@ pub(crate) fn by_key(history: &History, members: &[Member]) -> Vec<Vec<Member>> 
     let mut groups = vec![Vec::new(); history.keys.len().max(1)];
     members.iter().for_each(|&member| groups[history.operations[member.id as usize].key as usize].push(member));
     groups
+}
+
+/// The history as it stood just after an event: operations in flight are optional, and later ones are dropped.
+/// At a level that lets a read see a write that begins later, later writes stay, as optional.
+pub(crate) fn prefix(spec: Spec<'_>, members: &[Member], end: Position) -> Vec<Member> {
+    let sees_the_future = !spec.in_real_time() && !spec.clocks.has(Clock::IntoWrites);
+    let begun = if sees_the_future {
+        members.len()
+    } else {
+        members.partition_point(|&member| spec.op(member).invoked() <= end)
+    };
+    let relaxed =
+        members[..begun].iter().map(|&member| Member { required: spec.op(member).returned() <= end, ..member });
+    let mut prefix = Vec::with_capacity(begun);
+    prefix.extend(relaxed);
+    prefix
 }

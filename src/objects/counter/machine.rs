@@ -94,32 +94,6 @@ impl Machine for Sums {
         }
     }
 
-    /// A read sees no less than the adds, or any read, that returned before it began, and no more than the adds that began
-    /// before it returned.
-    fn refuted_in_real_time(&self) -> Option<u32> {
-        let mut returns: Vec<(Position, usize)> = self.calls.iter().map(|call| call.returned).zip(0..).collect();
-        returns.retain(|&(at, _)| at != NEVER);
-        returns.sort_unstable();
-        let initial = self.counter.initial();
-        let (mut begun, mut returned, mut highest_seen) = (initial, initial, initial);
-        let mut floors = Vec::with_capacity(self.calls.len());
-        for (at, op) in returns {
-            for call in self.calls[floors.len()..].iter().take_while(|call| call.invoked < at) {
-                floors.push(returned.max(highest_seen));
-                begun += if let Action::Add(amount) = call.action { amount.into() } else { 0 };
-            }
-            match self.calls[op].action {
-                Action::Add(amount) => returned += i128::from(amount),
-                Action::Read(Some(seen)) if (floors[op]..=begun).contains(&seen) => {
-                    highest_seen = highest_seen.max(seen)
-                }
-                Action::Read(_) => return Some(op as u32),
-                Action::ReadAnything => {}
-            }
-        }
-        None
-    }
-
     fn bytes(&self) -> usize {
         self.states.bytes()
     }

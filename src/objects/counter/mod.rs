@@ -1,5 +1,6 @@
 //! `counter`.
 
+mod bounds;
 mod machine;
 mod model;
 
@@ -14,6 +15,7 @@ use crate::model::{AnyModel, erase_with};
 
 pub(super) static COUNTER: Object = Object {
     fits: |history| has(history, "add") && all_seen(history, |seen| !is_collection(seen)),
+    techniques: &[&bounds::BOUNDS],
     ..Object::new("counter", &["add", "read"], build)
 };
 

@@ -15,6 +15,7 @@ use crate::model::{AnyModel, erase_with};
 pub(super) static KV: Object = Object {
     fits: |history| is_keyed_strings(history) || has(history, "append") && writes_strings(history),
     has_key_field: true,
+    techniques: super::register::TECHNIQUES,
     ..Object::new("kv", &["read", "write", "append"], build)
 };
 

@@ -9,7 +9,8 @@ use model::{Mutex, compile};
 use super::object::{Object, Settings};
 use crate::model::{AnyModel, erase_with};
 
-pub(super) static MUTEX: Object = Object::new("mutex", &["acquire", "release"], build);
+pub(super) static MUTEX: Object =
+    Object { techniques: super::register::TECHNIQUES, ..Object::new("mutex", &["acquire", "release"], build) };
 
 fn build(settings: Settings<'_>) -> Result<Arc<dyn AnyModel>, String> {
     let is_held = settings.initial_as("true (held) or false (free)", |value| match value.as_keyword() {

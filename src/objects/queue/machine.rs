@@ -1,45 +1,25 @@
 //! The queues as the search runs them: states share their structure, and elements that no dequeue returned are all alike.
 
-use super::model::{Action, Queue};
+use super::model::Queue;
+use super::numbered::{Numbered, QueueOp};
 use crate::history::Op;
-use crate::model::{Compiled, Fate, Interner, Machine, Model, QueueOp, Role, Structure, Tries, ValueNumbers};
+use crate::model::{Compiled, Interner, Machine, Structure, Tries};
 
 pub(super) fn compile(queue: &Queue, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
-    let actions: Vec<Action> = ops.iter().map(|&op| queue.action(op).ok()).collect::<Option<_>>()?;
-    let mut numbers = ValueNumbers::new(ops.len());
-    let mut dequeued = Vec::with_capacity(ops.len());
-    for action in &actions {
-        dequeued.push(if let Action::Dequeue(element) = action { numbers.number(element) } else { 0 });
-    }
-    let number = |(action, dequeued): (&Action, u32)| match action {
-        Action::Enqueue(element) => QueueOp::Enqueue(numbers.find(element)),
-        Action::Dequeue(_) => QueueOp::Dequeue(dequeued),
-        Action::FindEmpty => QueueOp::FindEmpty,
-        Action::DequeueAny => QueueOp::DequeueAny,
-    };
-    let ops: Vec<QueueOp> = actions.iter().zip(dequeued).map(number).collect();
-    let initial: Vec<QueueOp> = queue.initial.iter().map(|element| QueueOp::Enqueue(numbers.find(element))).collect();
-
-    let mut counts = vec![Counts::default(); numbers.count() as usize];
-    for op in ops.iter().chain(&initial) {
-        match *op {
-            QueueOp::Enqueue(element) => counts[element as usize].enqueues += 1,
-            QueueOp::Dequeue(element) => counts[element as usize].dequeues += 1,
-            _ => {}
-        }
-    }
-    let crashes_matter = ops.contains(&QueueOp::DequeueAny) && (queue.is_fifo || ops.contains(&QueueOp::FindEmpty));
-    if crashes_matter && !queue.is_fifo && counts[1..].iter().any(|counts| counts.enqueues > counts.dequeues) {
+    let numbered = Numbered::of(queue, ops)?;
+    let has_spares = numbered.counts[1..].iter().any(|counts| counts.enqueues > counts.dequeues);
+    if numbered.crashes_matter && !queue.is_fifo && has_spares {
         // A crashed dequeue then has a real choice of element, which only the definition's claims cover.
         return None;
     }
     let mut classes = Interner::new();
-    let roles = ops.iter().map(|&op| role(op, classes.number(op), &counts, crashes_matter)).collect();
-    let structure = if initial.is_empty() && counts[1..].iter().all(|counts| counts.enqueues <= 1) {
-        Structure::UniqueQueue { is_fifo: queue.is_fifo, ops: ops.clone() }
+    let roles = numbered.ops.iter().map(|&op| numbered.role(op, classes.number(op))).collect();
+    let structure = if numbered.is_unique() {
+        Structure::Paired { pairs: QueueOp::sources(&numbered.ops).collect(), keep_their_order: queue.is_fifo }
     } else {
         Structure::Opaque
     };
+    let Numbered { ops, initial, counts, crashes_matter } = numbered;
     let tries = Tries::new(ops.len() + initial.len() + 1);
     let seen: u32 = counts[1..].iter().map(|counts| counts.dequeues).sum();
     let unseen_from = if queue.is_fifo && !crashes_matter && initial.is_empty() { seen } else { 0 };
@@ -47,27 +27,6 @@ pub(super) fn compile(queue: &Queue, ops: &[Op<'_>]) -> Option<Compiled<'static>
         Contents { is_fifo: queue.is_fifo, unseen_from, ops, states: Interner::starting_with([0; 3]), tries };
     let initial = initial.iter().try_fold(0, |state, &op| machine.apply(state, op))?;
     Some(Compiled { machine: Box::new(machine), initial, roles, structure })
-}
-
-#[derive(Clone, Copy, Default)]
-struct Counts {
-    enqueues: u32,
-    dequeues: u32,
-}
-
-fn role(op: QueueOp, class: u32, counts: &[Counts], crashes_matter: bool) -> Role {
-    let (eager, fate) = match op {
-        QueueOp::Enqueue(QueueOp::UNSEEN) => (false, Fate::Useless),
-        QueueOp::Enqueue(element) => {
-            let Counts { enqueues, dequeues } = counts[element as usize];
-            (false, if enqueues <= dequeues { Fate::Needed } else { Fate::Open })
-        }
-        // Nothing else can take an element that is enqueued once, and taking it early gets in no one's way.
-        QueueOp::Dequeue(element) => (counts[element as usize].enqueues == 1, Fate::Open),
-        QueueOp::FindEmpty => (true, Fate::Open),
-        QueueOp::DequeueAny => (false, if crashes_matter { Fate::Open } else { Fate::Useless }),
-    };
-    Role { class, eager, fate }
 }
 
 struct Contents {

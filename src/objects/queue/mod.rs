@@ -2,6 +2,8 @@
 
 mod machine;
 mod model;
+mod monitor;
+mod numbered;
 
 use std::sync::Arc;
 
@@ -12,9 +14,15 @@ use crate::model::{AnyModel, erase_with};
 
 const VERBS: &[&str] = &["enqueue", "dequeue"];
 
-pub(super) static FIFO_QUEUE: Object = Object::new("fifo-queue", VERBS, |settings| build(settings, true));
+pub(super) static FIFO_QUEUE: Object = Object {
+    techniques: &[&monitor::UNIQUE_QUEUE],
+    ..Object::new("fifo-queue", VERBS, |settings| build(settings, true))
+};
 
-pub(super) static UNORDERED_QUEUE: Object = Object::new("unordered-queue", VERBS, |settings| build(settings, false));
+pub(super) static UNORDERED_QUEUE: Object = Object {
+    techniques: &[&monitor::UNIQUE_QUEUE],
+    ..Object::new("unordered-queue", VERBS, |settings| build(settings, false))
+};
 
 fn build(settings: Settings<'_>, is_fifo: bool) -> Result<Arc<dyn AnyModel>, String> {
     Ok(erase_with(Queue { is_fifo, initial: settings.initial_items()? }, machine::compile))

@@ -1,7 +1,13 @@
 //! `register` and `cas-register`.
 
+mod blocks;
+mod hinted_crashes;
 mod machine;
 mod model;
+mod rationing;
+mod short;
+mod stale_read;
+mod sweep;
 
 use std::sync::Arc;
 
@@ -11,12 +17,28 @@ use super::object::{Object, Settings};
 use super::signs::{all_seen, has, is_collection, is_keyed_strings};
 use crate::history::History;
 use crate::model::{AnyModel, erase_register};
+use crate::search::Technique;
 
-pub(super) static REGISTER: Object =
-    Object { fits: |_| false, ..Object::new("register", &["read", "write"], |settings| build(settings, false)) };
+/// They serve every object that compiles to a register.
+pub(super) static TECHNIQUES: &[&Technique] = &[
+    &hinted_crashes::HINTED_CRASHES,
+    &short::SHORT_REGISTER,
+    &blocks::ZONES,
+    &stale_read::STALE_READ,
+    &blocks::BLOCKS,
+    &stale_read::STALE_READ_BY_EDGES,
+    &rationing::RATIONING,
+];
+
+pub(super) static REGISTER: Object = Object {
+    fits: |_| false,
+    techniques: TECHNIQUES,
+    ..Object::new("register", &["read", "write"], |settings| build(settings, false))
+};
 
 pub(super) static CAS_REGISTER: Object = Object {
     fits: |history| !is_keyed_strings(history) && !reads_gather_writes(history),
+    techniques: TECHNIQUES,
     ..Object::new("cas-register", &["read", "write", "cas"], |settings| build(settings, true))
 };
 

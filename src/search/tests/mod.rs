@@ -1,8 +1,11 @@
-//! Each shortcut, alone, against a plain exhaustive search.
+//! Each technique and each reduction, alone, against a plain exhaustive search.
 //!
-//! `tests/exhaustive` checks whole verdicts on tiny histories, which the first shortcut that applies decides. These
+//! `tests/exhaustive` checks whole verdicts on tiny histories, which the first technique that applies decides. These
 //! histories are longer and short of crashed operations, and each part of the search is made to answer for itself.
 
 mod edges;
+mod plain_search;
+mod replay;
 mod sample;
-mod shortcuts;
+mod simulated;
+mod techniques;

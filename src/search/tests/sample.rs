@@ -1,21 +1,28 @@
-//! Seeded histories of a cas-register or a counter, and the plain search that decides them.
+//! Seeded histories of a cas-register or a counter.
 
-use std::collections::HashSet;
 use std::fmt::Write;
 use std::sync::Arc;
 
 use fastrand::Rng;
 
-use crate::history::{FieldPath, History, Independent, Member, Reads};
+use crate::edn::Value;
+use crate::history::{FieldPath, History, Independent, Member};
 use crate::input::read_bytes;
 use crate::limits::Budget;
 use crate::model::{Acceptance, AnyModel};
-use crate::objects::{OBJECTS, Settings};
-use crate::order::{Clocks, Column, FieldMapping, Fields, Rules, SYSTEMS, Scope, SystemRow};
+use crate::objects::{OBJECTS, Object, Settings};
+use crate::order::{Clock, Clocks, Column, FieldMapping, Fields, Rules, SYSTEMS, Scope, SystemRow};
 use crate::search::Spec;
 
 /// Writes an operation's hint fields, given about how many operations took effect before it.
 pub type Hinter = fn(&mut Rng, i64) -> String;
+
+/// Positions that sometimes tie and sometimes run backwards.
+pub const ROUGH_POSITIONS: Hinter =
+    |rng, effects| format!(", :hint {}", (effects - i64::from(rng.usize(..30) == 0) * 3) / 2);
+
+pub const WRITES: Clocks = Clocks::SEQUENTIAL.with(Clock::RealTimeWrites);
+pub const PLAIN: Recipe = Recipe { operations: 36, keys: 1, values: 3, hints: None, is_counter: false };
 
 #[derive(Clone, Copy)]
 pub struct Recipe {
@@ -31,6 +38,7 @@ pub struct Sample {
     pub text: String,
     pub history: History,
     pub members: Vec<Member>,
+    object: &'static Object,
     model: Arc<dyn AnyModel>,
     reads: Vec<bool>,
     system: Option<&'static SystemRow>,
@@ -40,20 +48,30 @@ pub struct Sample {
 impl Sample {
     pub fn new(seed: u64, recipe: Recipe) -> Self {
         let text = simulate(&mut Rng::with_seed(seed), recipe);
-        let system = SYSTEMS.iter().find(|system| Some(system.name) == recipe.hints.map(|hints| hints.0));
+        let object = if recipe.is_counter { "counter" } else { "cas-register" };
+        Self::read(text, object, Some(0.into()), recipe.hints.map(|hints| hints.0), Independent::Yes)
+    }
+
+    pub fn read(text: String, object: &str, initial: Option<Value>, system: Option<&str>, pairs: Independent) -> Self {
+        let system = SYSTEMS.iter().find(|row| Some(row.name) == system);
         let mappings: Vec<_> =
             system.iter().flat_map(|system| system.fields()).map(|name| FieldMapping::of(name, &[])).collect();
-        let wanted: Vec<FieldPath> = mappings.iter().flat_map(|mapping| mapping.paths.clone()).collect();
+        let wanted: Vec<FieldPath> =
+            mappings.iter().flat_map(|mapping| mapping.paths.clone()).chain([FieldPath::key()]).collect();
         let mut history = read_bytes(text.clone().into(), None, &wanted, &Budget::unlimited()).unwrap();
-        history.split_tuples(Independent::Yes, Reads::Nil).unwrap();
-        let row =
-            OBJECTS.iter().find(|row| row.name == if recipe.is_counter { "counter" } else { "cas-register" }).unwrap();
+        let object = *OBJECTS.iter().find(|row| row.name == object).unwrap();
+        history.split_tuples(pairs, object.reads).unwrap();
+        if object.has_key_field {
+            history.split_by_key_field().unwrap();
+        }
+        let model = (object.build)(Settings { initial: initial.as_ref(), strict_nil: false }).unwrap();
         let ids = 0..history.operations.len() as u32;
         Self {
             text,
-            members: ids.clone().filter_map(|id| Member::recorded(&history, id)).collect(),
-            model: (row.build)(Settings { initial: Some(&0.into()), strict_nil: false }).unwrap(),
-            reads: ids.map(|id| crate::history::Op::of(&history, id).f() == "read").collect(),
+            members: ids.filter_map(|id| Member::recorded(&history, id)).collect(),
+            reads: model.find_reads(&history).unwrap(),
+            object,
+            model,
             columns: mappings.iter().filter_map(|mapping| Some((mapping.name, mapping.column(&history)?))).collect(),
             system,
             history,
@@ -67,7 +85,16 @@ impl Sample {
 
     pub fn spec<'a>(&'a self, clocks: Clocks, hints: &'a Rules<'a>) -> Spec<'a> {
         let (history, model, reads) = (&self.history, self.model.as_ref(), &self.reads[..]);
-        Spec { history, model, reads, clocks, hints, scope: Scope::Key, acceptance: Acceptance::Latest }
+        Spec {
+            history,
+            model,
+            techniques: self.object.techniques,
+            reads,
+            clocks,
+            hints,
+            scope: Scope::Key,
+            acceptance: Acceptance::Latest,
+        }
     }
 }
 
@@ -154,42 +181,6 @@ fn simulate(rng: &mut Rng, recipe: Recipe) -> String {
         }
     }
     text
-}
-
-/// Tries every order of every subset, remembering only exact repeats.
-pub fn is_valid(spec: Spec<'_>, members: &[Member]) -> bool {
-    let ops: Vec<_> = members.iter().map(|&member| spec.op(member)).collect();
-    let mask =
-        |test: &dyn Fn(usize) -> bool| (0..ops.len()).filter(|&at| test(at)).fold(0u64, |mask, at| mask | 1 << at);
-    let required = mask(&|at| members[at].required);
-    let before: Vec<u64> = ops.iter().map(|&b| mask(&|a| spec.before(ops[a], b))).collect();
-    let after: Vec<u64> = ops.iter().map(|&a| mask(&|b| spec.before(a, ops[b]))).collect();
-
-    let mut pending = vec![(0u64, vec![0i64; spec.history.keys.len()])];
-    let mut seen = HashSet::new();
-    while let Some((placed, values)) = pending.pop() {
-        if required & !placed == 0 {
-            return true;
-        }
-        for (at, op) in ops.iter().enumerate() {
-            if placed >> at & 1 == 1 || before[at] & required & !placed != 0 || after[at] & placed != 0 {
-                continue;
-            }
-            let mut next = values.clone();
-            let value = &mut next[op.operation().key as usize];
-            match (op.f(), op.value().as_slice()) {
-                ("write", _) => *value = op.value().as_i64().unwrap(),
-                ("add", _) => *value += op.value().as_i64().unwrap(),
-                ("cas", Some([old, new])) if old.as_i64() == Some(*value) => *value = new.as_i64().unwrap(),
-                ("read", _) if op.is_required() && op.value().as_i64() == Some(*value) => {}
-                _ => continue,
-            }
-            if seen.insert((placed | 1 << at, next.clone())) {
-                pending.push((placed | 1 << at, next));
-            }
-        }
-    }
-    false
 }
 
 /// How many seeds to try; `PINE_CASES` multiplies it.

@@ -1,0 +1,190 @@
+//! A guess at a register's order, from completion to completion: a write is placed only when an operation falls due.
+//!
+//! It may miss an order, so it never says that there is none, and the replay judges what it finds. It gives up as soon as
+//! it stops making headway.
+
+use crate::history::{NEVER, Position};
+use crate::model::ANY;
+use crate::search::Effort;
+use crate::search::engine::{Node, Timeline, mix};
+
+/// How many operations the sweep may look at before it gives up.
+const LOOKS_TO_BEGIN_WITH: u64 = 2048;
+const LOOKS_FOR_EACH_COMPLETION: u64 = 24;
+
+/// How many failed points are remembered. A point that is mistaken for another only costs the guess.
+const FAILURES_KEPT: usize = 128;
+
+/// Kinds of write, the most promising first. A write helps if it is the operation that is due, or gives what that needs.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    Cas,
+    HelpfulWrite,
+    HelpfulCrashedCas,
+    HelpfulCrashedWrite,
+    OtherWrite,
+    OtherCrashed,
+}
+
+/// Tried in the order of these fields: rank, completion, operation.
+type Move = (Rank, Position, u32);
+
+#[derive(Clone, Copy, Default)]
+struct Point {
+    value: u32,
+    /// How many operations have begun, have returned and are placed.
+    begun: u32,
+    returned: u32,
+    placed: u32,
+    /// Of the operations placed, crashed ones aside.
+    hash: u64,
+}
+
+struct Sweep<'p> {
+    nodes: &'p [Node],
+    returns: &'p [(Position, u32)],
+    point: Point,
+    order: Vec<u32>,
+    is_placed: Vec<bool>,
+    /// The operations that have begun and are not placed.
+    in_flight: Vec<u32>,
+    crashed: Vec<u32>,
+    looked_at: u64,
+}
+
+pub(super) fn find(timeline: Timeline<'_>, effort: &mut Effort) -> Option<Vec<u32>> {
+    let Timeline { nodes, returns, initial, .. } = timeline;
+    let mut sweep = Sweep {
+        nodes,
+        returns,
+        point: Point { value: initial, ..Point::default() },
+        order: Vec::with_capacity(nodes.len()),
+        is_placed: vec![false; nodes.len()],
+        in_flight: Vec::with_capacity(16),
+        crashed: Vec::with_capacity(16),
+        looked_at: 0,
+    };
+    let mut choices: Vec<(Point, Move)> = Vec::with_capacity(32);
+    let mut failures = Vec::new();
+    let (mut last_tried, mut furthest) = (None, 0);
+    while let Some(due) = sweep.next_due() {
+        furthest = sweep.point.returned.max(furthest);
+        if sweep.looked_at >= LOOKS_TO_BEGIN_WITH + LOOKS_FOR_EACH_COMPLETION * u64::from(furthest) {
+            return None;
+        }
+        let name = sweep.point.hash ^ mix(!u64::from(sweep.point.value));
+        let slot = name as usize % FAILURES_KEPT;
+        if let Some(next) = sweep.best_move(due, last_tried.take()).filter(|_| failures.get(slot) != Some(&name)) {
+            choices.push((sweep.point, next));
+            sweep.write(next.2);
+        } else {
+            failures.resize(FAILURES_KEPT, 0);
+            failures[slot] = name;
+            let (point, tried) = choices.pop()?;
+            effort.backtracks += 1;
+            effort.steps += u64::from(sweep.point.placed - point.placed);
+            sweep.go_back_to(point);
+            last_tried = Some(tried);
+        }
+    }
+    effort.steps += sweep.order.len() as u64;
+    Some(sweep.order)
+}
+
+impl Sweep<'_> {
+    /// Passes the completions of operations that are placed, and returns the first that is not.
+    fn next_due(&mut self) -> Option<u32> {
+        loop {
+            let &(at, due) = self.returns.get(self.point.returned as usize)?;
+            while let Some(node) = self.nodes.get(self.point.begun as usize).filter(|node| node.invoked < at) {
+                let op = self.point.begun;
+                self.point.begun += 1;
+                match node.access.gives {
+                    // A crashed read is of no use.
+                    ANY if node.returned == NEVER => {}
+                    _ if self.can_read(node) => self.place(op),
+                    _ => self.waiting_like(op).push(op),
+                }
+            }
+            if !self.is_placed[due as usize] {
+                return Some(due);
+            }
+            self.point.returned += 1;
+        }
+    }
+
+    /// The best write that can happen now and comes after `last_tried`. A crashed one must give what some operation needs.
+    fn best_move(&mut self, due: u32, last_tried: Option<Move>) -> Option<Move> {
+        let (nodes, value) = (self.nodes, self.point.value);
+        let needed = nodes[due as usize].access.needs;
+        let can_write = |op: &&u32| nodes[**op as usize].access.step(value).is_some();
+        let is_untried = |next: &Move| Some(*next) > last_tried;
+        let required = self.in_flight.iter().filter(can_write).map(|&op| {
+            let Node { access, returned, .. } = nodes[op as usize];
+            let rank = if access.is_cas() {
+                Rank::Cas
+            } else if op == due || access.gives == needed {
+                Rank::HelpfulWrite
+            } else {
+                Rank::OtherWrite
+            };
+            (rank, returned, op)
+        });
+        let best = required.filter(is_untried).min();
+        self.looked_at += self.in_flight.len() as u64;
+        if best.is_some_and(|best| best.0 < Rank::HelpfulCrashedCas) {
+            return best;
+        }
+        self.looked_at += self.crashed.len() as u64;
+        let is_needed = |gives: u32| self.in_flight.iter().any(|&op| nodes[op as usize].access.needs == gives);
+        let crashed = self.crashed.iter().filter(can_write).filter_map(|&op| match nodes[op as usize].access {
+            access if access.gives == needed && access.is_blind() => Some((Rank::HelpfulCrashedWrite, NEVER, op)),
+            access if access.gives == needed => Some((Rank::HelpfulCrashedCas, NEVER, op)),
+            access => (access.gives != value && is_needed(access.gives)).then_some((Rank::OtherCrashed, NEVER, op)),
+        });
+        crashed.filter(is_untried).chain(best).min()
+    }
+
+    /// Places a write, and the reads that wait for its value.
+    fn write(&mut self, write: u32) {
+        self.point.value = self.nodes[write as usize].access.gives;
+        self.place(write);
+        self.waiting_like(write).retain(|&op| op != write);
+        let mut at = 0;
+        while let Some(&op) = self.in_flight.get(at) {
+            if self.can_read(&self.nodes[op as usize]) {
+                self.in_flight.swap_remove(at);
+                self.place(op);
+            } else {
+                at += 1;
+            }
+        }
+    }
+
+    fn go_back_to(&mut self, point: Point) {
+        while let Some(op) = self.order.pop_if(|_| self.point.placed > point.placed) {
+            self.point.placed -= 1;
+            self.is_placed[op as usize] = false;
+            self.waiting_like(op).push(op);
+        }
+        self.looked_at += (self.in_flight.len() + self.crashed.len()) as u64;
+        self.in_flight.retain(|&op| op < point.begun);
+        self.crashed.retain(|&op| op < point.begun);
+        self.point = point;
+    }
+
+    fn can_read(&self, node: &Node) -> bool {
+        node.access.gives == ANY && node.access.step(self.point.value).is_some()
+    }
+
+    fn place(&mut self, op: u32) {
+        self.order.push(op);
+        self.is_placed[op as usize] = true;
+        self.point.placed += 1;
+        self.point.hash ^= if self.nodes[op as usize].returned == NEVER { 0 } else { mix(op.into()) };
+    }
+
+    fn waiting_like(&mut self, op: u32) -> &mut Vec<u32> {
+        if self.nodes[op as usize].returned == NEVER { &mut self.crashed } else { &mut self.in_flight }
+    }
+}

@@ -1,0 +1,185 @@
+//! Every technique of the schedule, alone, gives the plain search's answer or none, and gives one now and then.
+//!
+//! `PINE_OBJECT=counter` tries only the objects whose names hold that word, and prints how often each technique answered.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::plain_search::is_valid;
+use super::sample::{PLAIN, ROUGH_POSITIONS, Recipe, Sample, WRITES, seeds};
+use super::simulated;
+use crate::history::Member;
+use crate::limits::Budget;
+use crate::model::Acceptance;
+use crate::objects::OBJECTS;
+use crate::order::{Clock, Clocks};
+use crate::search::engine::{Rations, Reached, Reductions, Walk};
+use crate::search::schedule::techniques_for;
+use crate::search::solve::solve_from;
+use crate::search::switches::Switches;
+use crate::search::technique::Stage;
+use crate::search::{Answer, Effort, Question, Spec, Standing, replay};
+
+/// Enough for a technique that can answer, and soon over for one that cannot.
+const STEPS: u64 = 3000;
+const OFTEN_ENOUGH: usize = 5;
+
+/// The clocks, and how many of its last states a read may see.
+type Level = (Clocks, usize);
+
+const LINEARIZABLE: Level = (Clocks::LINEARIZABLE, 1);
+const SEQUENTIAL: Level = (Clocks::SEQUENTIAL, 1);
+const ORDERED: Level = (WRITES, 1);
+const REGULAR: Level = (WRITES.with(Clock::WritesBeforeReads), 1);
+const INTO_WRITES: Level = (Clocks::SEQUENTIAL.with(Clock::IntoWrites), 1);
+const STALE: [Level; 2] = [(Clocks::LINEARIZABLE, 2), (Clocks::LINEARIZABLE, 3)];
+const WEAK: [Level; 4] = [SEQUENTIAL, ORDERED, REGULAR, INTO_WRITES];
+
+#[derive(Clone, Copy)]
+enum Source {
+    Recipe(Recipe),
+    /// An object, its keys, and the simulator's flags.
+    Simulated(&'static str, usize, &'static str),
+}
+
+/// Where the histories come from, their levels, and how many to try.
+fn batches() -> Vec<(Source, &'static [Level], u64)> {
+    let hinted = Recipe { operations: 24, hints: Some(("generic", ROUGH_POSITIONS)), ..PLAIN };
+    let short = Recipe { operations: 18, values: 6, ..PLAIN };
+    let recipes: [(Recipe, &[Level], u64); _] = [
+        (PLAIN, &[LINEARIZABLE], 600),
+        (Recipe { values: 5, ..PLAIN }, &[LINEARIZABLE], 600),
+        (Recipe { values: 0, ..PLAIN }, &[LINEARIZABLE], 200),
+        (Recipe { operations: 26, values: 5, ..PLAIN }, &STALE, 300),
+        (Recipe { operations: 26, values: 0, ..PLAIN }, &STALE, 200),
+        (hinted, &[LINEARIZABLE], 400),
+        (Recipe { values: 0, ..hinted }, &[LINEARIZABLE], 200),
+        (Recipe { operations: 18, ..hinted }, &[ORDERED, SEQUENTIAL, STALE[0]], 300),
+        (short, &WEAK, 600),
+        (Recipe { values: 0, ..short }, &WEAK, 200),
+        (Recipe { keys: 2, ..short }, &WEAK, 300),
+        (Recipe { keys: 2, values: 0, ..short }, &WEAK, 200),
+        (Recipe { operations: 26, is_counter: true, ..PLAIN }, &[LINEARIZABLE], 300),
+        (Recipe { operations: 20, is_counter: true, ..PLAIN }, &STALE, 200),
+        (Recipe { is_counter: true, values: 4, ..short }, &WEAK, 200),
+        (Recipe { operations: 16, is_counter: true, ..hinted }, &[LINEARIZABLE, ORDERED], 100),
+    ];
+    let mut batches: Vec<_> = recipes.map(|(recipe, levels, count)| (Source::Recipe(recipe), levels, count)).into();
+    for object in OBJECTS.iter().map(|object| object.name).filter(|name| !["register", "cas-register"].contains(name)) {
+        for [long, short] in
+            [["--operations 18", "--operations 12"], ["--operations 18 --values 3", "--operations 12 --values 3"]]
+        {
+            batches.push((Source::Simulated(object, 1, long), &[LINEARIZABLE, LINEARIZABLE, STALE[0]], 90));
+            batches.push((Source::Simulated(object, 1, short), &WEAK, 80));
+            batches.push((Source::Simulated(object, 2, short), &WEAK, 20));
+        }
+    }
+    batches
+}
+
+/// How often each part gave each answer. A reduction counts when switching it off changes the walk's steps.
+type Tally = BTreeMap<(&'static str, bool), usize>;
+
+fn try_each_part(spec: Spec<'_>, members: &[Member], describe: &dyn Fn() -> String, tally: &mut Tally) {
+    let (budget, expected) = (Budget::unlimited(), is_valid(spec, members));
+    let is_answered = |part: &str, answer: Answer| {
+        match &answer {
+            Answer::Valid(order) => {
+                assert_eq!(replay::confirm(spec, members, order, &budget), Ok(()), "{part} on {}", describe());
+                assert!(expected, "{part} finds an order on {}", describe());
+            }
+            Answer::Invalid(standing) => {
+                assert!(!expected, "{part} wrongly refutes {}", describe());
+                if let Some(op) = standing.stuck_at.filter(|_| standing.prefix_fails) {
+                    let prefix = crate::search::prefix(spec, members, spec.history.operations[op as usize].completed);
+                    assert!(!is_valid(spec, &prefix), "{part} blames a valid prefix, to {op}, of {}", describe());
+                }
+            }
+            Answer::Unknown(..) => {}
+        }
+        !matches!(answer, Answer::Unknown(..))
+    };
+    let run = |switches: &str, standing, steps| {
+        let (parsed, mut effort) = (Switches::parse(switches), Effort::default());
+        let answer = solve_from(standing, &Question::new(spec, members, &budget, &parsed), steps, &mut effort).answer;
+        (is_answered(switches, answer), effort.steps)
+    };
+    assert!(run("", Standing::default(), u64::MAX).0);
+
+    for technique in techniques_for(spec) {
+        // Some techniques work where the walk is stuck, which could be anywhere.
+        let places = if technique.stage == Stage::InTurns { 3 } else { 1 };
+        let required = members.iter().enumerate().filter(|(_, member)| member.required);
+        let answers = required.rev().step_by(5).take(places).any(|(placed, member)| {
+            run(technique.name, Standing { placed, ..Standing::suspecting(member.id) }, STEPS).0
+        });
+        *tally.entry((technique.name, expected)).or_default() += usize::from(answers);
+    }
+
+    let (_, with_all) = run("cycle,walk", Standing::default(), STEPS);
+    Reductions::named(|name| {
+        let (_, without) = run(&format!("cycle,walk,-{name}"), Standing::default(), STEPS);
+        *tally.entry((name, expected)).or_default() += usize::from(without != with_all);
+        true
+    });
+
+    let switches = Switches::default();
+    let question = Question::new(spec, members, &budget, &switches);
+    if let Some(graph) = question.graph().unwrap() {
+        let answer = walk_forgetfully(Walk::new(graph, question.machines().unwrap(), Rations::EXACT));
+        *tally.entry(("forgetting", expected)).or_default() += usize::from(is_answered("forgetting", answer));
+    }
+}
+
+fn walk_forgetfully(mut walk: Walk<'_, '_>) -> Answer {
+    for round in 0.. {
+        match walk.run(if round < 16 { 12 } else { u64::MAX }).unwrap() {
+            Reached::Order => break,
+            Reached::DeadEnd => return Answer::Invalid(walk.standing()),
+            Reached::StepLimit => walk.forget(),
+        }
+    }
+    Answer::Valid(walk.order())
+}
+
+fn try_batch(source: Source, levels: &[Level], count: u64) -> Tally {
+    let mut tally = Tally::new();
+    for seed in seeds(count) {
+        let sample = match source {
+            Source::Recipe(recipe) => Sample::new(seed, recipe),
+            Source::Simulated(object, keys, flags) => simulated::sample(seed, object, keys, flags),
+        };
+        let (rules, (clocks, states)) = (sample.rules(), levels[seed as usize % levels.len()]);
+        let acceptance = if states > 1 { Acceptance::Stale(states) } else { Acceptance::Latest };
+        let spec = Spec { acceptance, ..sample.spec(clocks, &rules) };
+        let describe = || format!("{}, seed {seed}, {clocks:?}, {states} states:\n{}", source.object(), sample.text);
+        try_each_part(spec, &sample.members, &describe, &mut tally);
+    }
+    tally
+}
+
+impl Source {
+    fn object(self) -> &'static str {
+        match self {
+            Self::Recipe(Recipe { is_counter: true, .. }) => "counter",
+            Self::Recipe(_) => "cas-register",
+            Self::Simulated(object, ..) => object,
+        }
+    }
+}
+
+#[test]
+fn each_technique_alone_agrees_with_the_plain_search() {
+    let only = std::env::var("PINE_OBJECT").unwrap_or_default();
+    let batches = batches().into_par_iter().filter(|batch| batch.0.object().contains(&only));
+    let mut answers: BTreeMap<&str, [usize; 2]> = BTreeMap::new();
+    for tally in batches.map(|(source, levels, count)| try_batch(source, levels, count)).collect::<Vec<_>>() {
+        for ((part, is_valid), count) in tally {
+            answers.entry(part).or_default()[usize::from(is_valid)] += count;
+        }
+    }
+    println!("invalid and valid: {answers:?}");
+    let seldom: Vec<_> = answers.iter().filter(|(_, counts)| counts.iter().sum::<usize>() < OFTEN_ENOUGH).collect();
+    assert!(seldom.is_empty() || !only.is_empty(), "these go untested: {seldom:?}");
+}
