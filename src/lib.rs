@@ -24,6 +24,8 @@
 //! To go beyond what is built in, implement [`Model`], [`Oracle`] or [`Validity`].
 
 // In the order of the data's flow: a module imports only from those above it.
+mod mention;
+
 mod error;
 
 mod limits;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::edn::Value;
 use crate::error::Error;
 use crate::history::{Completion, FieldPath, History, Independent, Reads};
+use crate::mention::{Mention, option};
 use crate::model::{Acceptance, AnyModel};
 use crate::objects::{self, OBJECTS, Object, Settings};
 use crate::options::{ModelChoice, Options};
@@ -64,27 +65,38 @@ impl Plan {
         let foreign =
             options.fields.iter().find(|field| !self.mappings.iter().any(|mapping| mapping.name == field.name));
         Some(match (options.system, foreign) {
-            (Some(system), _) if !self.uses_hints => {
-                format!(
-                    "--system {} has no effect on {level}, which ignores hints; use --consistency {level}-hints",
-                    system.name
-                )
-            }
+            (Some(system), _) if !self.uses_hints => self.needs_hints(option("system").word(system.name)),
             (Some(system), Some(field)) => {
                 let fields: Vec<_> = system.fields().collect();
-                format!("--field: {} has no field {}; its fields are {}", system.name, field.name, fields.join(", "))
+                format!(
+                    "{}: {} has no field {}; its fields are {}",
+                    option("field"),
+                    system.name,
+                    field.name,
+                    fields.join(", ")
+                )
             }
             _ if self.level.allows_stale_reads && options.staleness.is_none() && options.validity.is_none() => {
-                format!("{level} needs --staleness K: how many of its key's last states a read may see")
+                format!(
+                    "{level} needs {}: how many of its key's last states a read may see",
+                    option("staleness").value("K")
+                )
             }
             _ if options.staleness.is_some() && !self.level.allows_stale_reads => {
-                format!("--staleness has no effect on {level}; use --consistency bounded-staleness")
+                let remedy = option("consistency").word("bounded-staleness");
+                format!("{} has no effect on {level}; use {remedy}", option("staleness"))
             }
             _ if options.initial.is_some() && matches!(options.model, Some(ModelChoice::Custom(_))) => {
-                "--initial is for the built-in models; your own model has its own initial state".to_owned()
+                format!("{} is for the built-in models; your own model has its own initial state", option("initial"))
             }
             _ => return None,
         })
+    }
+
+    fn needs_hints(&self, given: Mention) -> String {
+        let level = self.level.name;
+        let remedy = option("consistency").word(format_args!("{level}-hints"));
+        format!("{given} has no effect on {level}, which ignores hints; use {remedy}")
     }
 
     pub fn clocks(&self) -> Clocks {
@@ -124,7 +136,7 @@ impl Plan {
     fn build(&self, row: &'static Object) -> Result<ChosenModel, Error> {
         let settings = Settings { initial: self.options.initial.as_ref(), strict_nil: self.options.strict_nil };
         let model = (row.build)(settings)
-            .map_err(|cause| Error::options(format!("--initial: for a {} it {cause}", row.name)))?;
+            .map_err(|cause| Error::options(format!("{}: for a {} it {cause}", option("initial"), row.name)))?;
         Ok(ChosenModel { object: row, model })
     }
 
@@ -145,9 +157,10 @@ impl Plan {
             history.split_by_key_field()?;
         } else if has_several_keys(history) {
             if given.is_none() && self.options.independent == Independent::Auto {
-                return Err(Error::input(
-                    "the operations have several :key fields, and are not those of a kv. Other models take their keys as [key value] pairs. If :key means nothing here, say --independent no",
-                ));
+                return Err(Error::input(format!(
+                    "the operations have several :key fields, and are not those of a kv. Other models take their keys as [key value] pairs. If :key means nothing here, say {}",
+                    option("independent").word("no")
+                )));
             }
             let warning = format!(
                 "The operations have several :key fields, which a {} ignores. Only kv takes its keys from :key; other models take [key value] pairs.",
@@ -161,13 +174,13 @@ impl Plan {
     /// Refuses a history with no hints at all: checking it without them would pass a weaker check off as this one.
     pub fn hints_for(&self, history: &mut History, reads: &[bool]) -> Result<Hints, Error> {
         if !self.uses_hints {
-            let (options, level) = (&self.options, self.level.name);
+            let options = &self.options;
             // A user's oracles have a scope at any level.
             let has_idle_scope = options.hint_scope.is_some() && options.oracles.is_empty();
             let idle = [("field", !options.fields.is_empty()), ("hint-scope", has_idle_scope)];
-            history.warnings.extend(idle.iter().filter(|(_, is_idle)| *is_idle).map(|(option, _)| {
-                format!("--{option} has no effect on {level}, which ignores hints; use --consistency {level}-hints.")
-            }));
+            history.warnings.extend(
+                idle.iter().filter(|(_, is_idle)| *is_idle).map(|(name, _)| self.needs_hints(option(name)) + "."),
+            );
             return Ok(Hints::default());
         }
         let mut columns: Vec<_> =
@@ -185,8 +198,10 @@ impl Plan {
             let looked_for: Vec<_> = looked_for.map(ToString::to_string).collect();
             let level = self.level.name;
             return Err(Error::input(format!(
-                "{level}-hints needs hints, and no operation has one. Looked for {}. If they are kept elsewhere, say where with --field; to check without them, use --consistency {level}",
-                looked_for.join(", ")
+                "{level}-hints needs hints, and no operation has one. Looked for {}. If they are kept elsewhere, say where with {}; to check without them, use {}",
+                looked_for.join(", "),
+                option("field"),
+                option("consistency").word(level)
             )));
         }
         if has_ok && !columns.is_empty() {

@@ -3,6 +3,7 @@
 use super::{Subject, key};
 use crate::history::Member;
 use crate::limits::Budget;
+use crate::mention::option;
 use crate::search::{self, Answer};
 
 /// `None` if a search of bounded length cannot tell.
@@ -36,7 +37,10 @@ pub(super) fn sentence(subject: &Subject<'_>, members: &[Member], is_valid_witho
         ),
         Some(false) => format!("Without hints, {whole} fails too."),
         None => {
-            format!("A short search could not tell whether {whole} passes without hints: try --consistency {level}.")
+            format!(
+                "A short search could not tell whether {whole} passes without hints: try {}.",
+                option("consistency").word(level)
+            )
         }
     }
 }

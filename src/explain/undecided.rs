@@ -6,6 +6,7 @@ use super::narrator::{count, quote};
 use super::{Subject, key};
 use crate::error::Cause;
 use crate::history::{Member, Op};
+use crate::mention::option;
 use crate::outcome::Undecided;
 use crate::search::Standing;
 
@@ -30,8 +31,8 @@ pub(crate) fn undecided(
     peak_concurrency: usize,
 ) -> Undecided {
     let (event, more) = match cause {
-        Cause::Timeout => ("The time limit passed", Some("a longer --time-limit")),
-        Cause::OutOfMemory => ("The memory limit was reached", Some("a higher --memory-limit")),
+        Cause::Timeout => ("The time limit passed", Some(format!("a longer {}", option("time-limit")))),
+        Cause::OutOfMemory => ("The memory limit was reached", Some(format!("a higher {}", option("memory-limit")))),
         Cause::Interrupted => ("The check was interrupted", None),
     };
     let mut explanation = Vec::new();
@@ -53,7 +54,7 @@ pub(crate) fn undecided(
             )
         }));
         let hardships = hardships(subject, members, peak_concurrency);
-        remedies.extend(hardships.iter().map(|hardship| hardship.remedy));
+        remedies.extend(hardships.iter().map(|hardship| hardship.remedy.to_owned()));
         if !hardships.is_empty() {
             explanation.push(format!(
                 "What makes it hard: {}.",
@@ -61,7 +62,7 @@ pub(crate) fn undecided(
             ));
         }
         if subject.spec.hints.is_empty() {
-            remedies.insert(0, "hints of the system's own order (see --system)");
+            remedies.insert(0, format!("hints of the system's own order (see {})", option("system")));
         }
     }
     remedies.extend(more);

@@ -8,6 +8,7 @@ use super::origin::{self, Unwritten};
 use super::{Subject, key};
 use crate::edn::Value;
 use crate::history::Op;
+use crate::mention::option;
 use crate::outcome::{Failure, Finding};
 
 /// Each takes a pass over the history, and a mistake in the test shows in the first few.
@@ -108,9 +109,9 @@ fn other_initial_state<'a>(
         _ => return None,
     };
     Some(format!(
-        "No write had completed when {} began. If that is how the system starts, check with --initial {}.",
+        "No write had completed when {} began. If that is how the system starts, check with {}.",
         quote(subject, culprit),
-        shell_word(&initial.brief())
+        option("initial").value(&initial)
     ))
 }
 
@@ -128,11 +129,6 @@ fn write_changed(subject: &Subject<'_>, failure: &Failure) -> Option<String> {
         history.event(write.invoked()).get("value")?.brief(),
         subject.model_name
     ))
-}
-
-fn shell_word(text: &str) -> String {
-    let is_plain = text.chars().all(|letter| letter.is_ascii_alphanumeric() || ":.-".contains(letter));
-    if is_plain { text.to_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
 }
 
 /// Each place from which an operation read nil.
@@ -182,10 +178,11 @@ fn nil_read_after_write<'a>(subject: &Subject<'a>) -> Option<String> {
     let (read, write) = suspect.next()?;
     Some(format!(
         "{} saw nil after a write had completed, such as {} after {}. That passes only because nil matches any state, as in \
-         Knossos, and it can hide lost data: try --nil-reads strict.",
+         Knossos, and it can hide lost data: try {}.",
         count(1 + suspect.count(), "read"),
         quote(subject, read),
-        quote(subject, write)
+        quote(subject, write),
+        option("nil-reads").word("strict")
     ))
 }
 

@@ -22,6 +22,7 @@ use jni::objects::{JByteArray, JClass, JObject, JString};
 use jni::{Env, EnvUnowned};
 
 use crate::edn::Value;
+use crate::mention;
 use attach::Failure;
 use host::Host;
 use request::Request;
@@ -64,6 +65,7 @@ fn serve<'local>(
     request: &JByteArray<'local>,
     answer: fn(&Arc<Host>, &Request) -> Result<Value, Failure>,
 ) -> JByteArray<'local> {
+    mention::spell_with(wording::as_keywords);
     let respond = |env: &mut Env<'local>| {
         let host = Arc::new(Host::new(env, host)?);
         let request = Request::new(wire::decode(&env.convert_byte_array(request)?));

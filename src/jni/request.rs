@@ -7,6 +7,7 @@ use std::sync::{Arc, LazyLock};
 use super::host::Host;
 use super::model::JvmModel;
 use super::oracle::JvmOracle;
+use super::wording::keyword;
 use crate::edn::Value;
 use crate::error::Error;
 use crate::options::{OPTIONS, Options, choose};
@@ -68,9 +69,4 @@ impl Request {
     fn list(&self, name: &str) -> &[Value] {
         self.0.get(name).and_then(Value::as_slice).unwrap_or_default()
     }
-}
-
-/// An option's name as Clojure writes it.
-pub(super) fn keyword(name: &str) -> String {
-    if name == "field" { ":fields".to_owned() } else { format!(":{name}") }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::attach::Failure;
 use super::host::Host;
 use super::request::Request;
-use super::{events, interrupts, wire, wording};
+use super::{events, interrupts, wire};
 use crate::check::Checker;
 use crate::edn::Value;
 use crate::error::{Error, Halt};
@@ -16,7 +16,7 @@ use crate::report;
 
 /// Nil, or what is wrong with the options.
 pub(super) fn validate(host: &Arc<Host>, request: &Request) -> Result<Value, Failure> {
-    Ok(checker(host, request).err().map_or(Value::NIL, |error| wording::with_keywords(error.cause()).into()))
+    Ok(checker(host, request).err().map_or(Value::NIL, |error| error.cause().into()))
 }
 
 /// The result map.
@@ -25,11 +25,10 @@ pub(super) fn check(host: &Arc<Host>, request: &Request) -> Result<Value, Failur
     let checked = checker(host, request)
         .and_then(|checker| checker.check_with(|wanted, budget| read(host, request, wanted, budget)));
     host.take_failure()?;
-    let result = match checked {
+    Ok(match checked {
         Ok(outcome) => describe(outcome, host, request),
         Err(error) => report::refusal(&error, None).into(),
-    };
-    Ok(wording::result_with_keywords(&result))
+    })
 }
 
 fn checker(host: &Arc<Host>, request: &Request) -> Result<Checker, Error> {

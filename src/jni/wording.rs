@@ -1,68 +1,39 @@
-//! Pine's messages name options as flags. Clojure's users know them as keywords.
+//! Options as Clojure's users write them.
 
-use super::request::keyword;
-use crate::edn::Value;
-use crate::options::OPTIONS;
+use crate::mention::{Argument, Mention};
 
-/// Rewrites `--time-limit` as `:time-limit`, and `--nil-reads strict` as `:nil-reads :strict`. Quoted strings are the
-/// user's, and stay as they are.
-pub(super) fn with_keywords(text: &str) -> String {
-    let mut rewritten = String::new();
-    let mut pieces = text.split("--");
-    rewritten.extend(pieces.next());
-    for piece in pieces {
-        let (name, rest) = split_word(piece);
-        match OPTIONS.iter().find(|option| option.name == name).filter(|_| !ends_inside_quotes(&rewritten)) {
-            Some(option) => {
-                rewritten += &keyword(name);
-                match rest.strip_prefix(' ').filter(|next| (option.choices)().iter().any(|c| c == split_word(next).0)) {
-                    Some(choice) => rewritten.extend([" :", choice]),
-                    None => rewritten += rest,
-                }
-            }
-            None => rewritten.extend(["--", piece]),
-        }
+pub(super) fn as_keywords(Mention { name, argument }: &Mention) -> String {
+    let name = keyword(name);
+    match argument {
+        Argument::Absent => name,
+        Argument::On => format!("{name} true"),
+        Argument::Word(word) => format!("{name} :{word}"),
+        Argument::Value(value) => format!("{name} {value}"),
+        Argument::Pair(from, to) => format!("{name} {{{} {}}}", name_or_text(from), name_or_text(to)),
     }
-    rewritten
 }
 
-/// Rewrites the messages of a result, and nothing that holds the user's data.
-pub(super) fn result_with_keywords(result: &Value) -> Value {
-    let message = |value: &Value| value.as_str().map_or_else(|| value.clone(), |text| with_keywords(text).into());
-    map_values(result, |key, value| match key.as_keyword() {
-        Some("explanation" | "cause") => message(value),
-        Some("warnings") => Value::vector(value.as_slice().unwrap_or_default().iter().map(message)),
-        Some("error") => result_with_keywords(value),
-        Some("results") => map_values(value, |_, result| result_with_keywords(result)),
-        _ => value.clone(),
-    })
+/// An option's name.
+pub(super) fn keyword(name: &str) -> String {
+    if name == "field" { ":fields".to_owned() } else { format!(":{name}") }
 }
 
-fn map_values(map: &Value, new_value: impl Fn(&Value, &Value) -> Value) -> Value {
-    Value::map(map.entries().unwrap_or_default().iter().map(|(key, value)| (key.clone(), new_value(key, value))))
-}
-
-fn split_word(text: &str) -> (&str, &str) {
-    text.split_at(text.find(|c: char| !c.is_ascii_alphanumeric() && c != '-').unwrap_or(text.len()))
-}
-
-fn ends_inside_quotes(text: &str) -> bool {
-    text.replace(r"\\", "").replace(r#"\""#, "").matches('"').count() % 2 == 1
+/// A path such as `header.rev` is given as a string.
+fn name_or_text(text: &str) -> String {
+    let is_name = text.chars().all(|letter| letter.is_alphanumeric() || "-_/?!*".contains(letter));
+    if is_name { format!(":{text}") } else { format!("{text:?}") }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::mention::option;
 
     #[test]
-    fn flags_and_their_choices_become_keywords() {
-        assert_eq!(with_keywords("Try --nil-reads strict, or --initial 0."), "Try :nil-reads :strict, or :initial 0.");
-        assert_eq!(with_keywords("--model: pass --field or --system too"), ":model: pass :fields or :system too");
-    }
-
-    #[test]
-    fn other_dashes_and_quoted_values_stay() {
-        let text = r#"It read "a \" --model" -- not --modelled"#;
-        assert_eq!(with_keywords(text), text);
+    fn options_and_their_choices_are_keywords() {
+        assert_eq!(as_keywords(&option("nil-reads").word("strict")), ":nil-reads :strict");
+        assert_eq!(as_keywords(&option("initial").value("[1 2]")), ":initial [1 2]");
+        assert_eq!(as_keywords(&option("show-order").on()), ":show-order true");
+        assert_eq!(as_keywords(&option("field").pair("revision", "header.rev")), r#":fields {:revision "header.rev"}"#);
     }
 }

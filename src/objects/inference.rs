@@ -5,6 +5,7 @@ use super::{OBJECTS, Object};
 use crate::edn::Value;
 use crate::error::Error;
 use crate::history::{Completion, History, Op, verb};
+use crate::mention::option;
 
 /// The one model that the history fits.
 pub(crate) fn infer(history: &History) -> Result<&'static Object, Error> {
@@ -29,14 +30,15 @@ pub(crate) fn infer(history: &History) -> Result<&'static Object, Error> {
             let functions: Vec<_> =
                 used.iter().map(|op| history.functions[usize::from(op.operation().f)].brief()).collect();
             format!(
-                "no built-in model fits a history of {}{}. Name one with --model, or write your own",
+                "no built-in model fits a history of {}{}. Name one with {}, or write your own",
                 functions.join(" "),
-                if OBJECTS.iter().copied().any(|model| has_verbs(&model)) { " with such values" } else { "" }
+                if OBJECTS.iter().copied().any(|model| has_verbs(&model)) { " with such values" } else { "" },
+                option("model")
             )
         }
         _ => {
             let names: Vec<_> = fitting.iter().map(|model| model.name).collect();
-            format!("the history fits {}. Which is it? Say with --model", names.join(" and "))
+            format!("the history fits {}. Which is it? Say with {}", names.join(" and "), option("model"))
         }
     };
     let culprit = used.iter().find(|op| !is_known(op.verb()));
@@ -50,7 +52,10 @@ pub(crate) fn refuse_foreign_workload(history: &History, model: Option<&Object>)
     };
     if let Some(op) = history.ops().find(|op| op.verb() == "read").filter(|op| model.is_none() && holds_micro_reads(op))
     {
-        let cause = "this read is a transaction, as in the long-fork workload, which no built-in model fits. Name one with --model if it is only a value";
+        let cause = format!(
+            "this read is a transaction, as in the long-fork workload, which no built-in model fits. Name one with {} if it is only a value",
+            option("model")
+        );
         return Err(history.error_at(op.invoked(), cause));
     }
     if !has(history, "txn") && !has(history, "") {
@@ -64,8 +69,12 @@ pub(crate) fn refuse_foreign_workload(history: &History, model: Option<&Object>)
     };
     let rw_register = || first_with(&["r", "w"]).filter(|_| model.is_none_or(|model| !model.verbs.contains(&"txn")));
     let (op, workload, otherwise) = match (first_with(&["append"]), rw_register()) {
-        (Some(op), _) => (op, "list-append", ""),
-        (_, Some(op)) => (op, "rw-register", ", or give --model multi-register to check it for strict serializability"),
+        (Some(op), _) => (op, "list-append", String::new()),
+        (_, Some(op)) => (
+            op,
+            "rw-register",
+            format!(", or give {} to check it for strict serializability", option("model").word("multi-register")),
+        ),
         _ => return Ok(()),
     };
     let cause = format!(

@@ -11,6 +11,7 @@ pub(crate) use table::{OPTIONS, choose};
 use crate::edn::Value;
 use crate::error::Error;
 use crate::history::Independent;
+use crate::mention::option;
 use crate::model::{AnyModel, Model, Validity, erase};
 use crate::objects::Object;
 use crate::order::{Clock, FieldMapping, Level, Oracle, Scope, SystemRow};
@@ -75,7 +76,7 @@ impl Options {
     }
 
     pub(crate) fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
-        let option = choose(OPTIONS, |option| option.name, name, "option").map_err(Error::options)?;
-        (option.set)(self, value).map_err(|cause| Error::options(format!("--{name}: {cause}")))
+        let row = choose(OPTIONS, |row| row.name, name, "option").map_err(Error::options)?;
+        (row.set)(self, value).map_err(|cause| Error::options(format!("{}: {cause}", option(row.name))))
     }
 }

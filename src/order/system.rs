@@ -5,6 +5,7 @@ use super::level::{LINEARIZABLE, Level, ORDERED_SEQUENTIAL, REGULAR_SEQUENTIAL};
 use super::rule::{Rules, Scope};
 use super::{epaxos, erwin, position, skyros, vector_clock};
 use crate::error::Error;
+use crate::mention::option;
 
 pub(crate) struct SystemRow {
     pub name: &'static str,
@@ -119,5 +120,5 @@ pub(crate) fn detect_system(present: &[&str], mapped: &[&str]) -> Result<Option<
 fn ambiguous(systems: &[&SystemRow], found: impl Fn(&SystemRow) -> Vec<&'static str>) -> Error {
     let list: Vec<_> =
         systems.iter().map(|system| format!("{} (:{})", system.name, found(system).join(" :"))).collect();
-    Error::input(format!("the hints could be those of {}. Which? Say with --system", list.join(" or ")))
+    Error::input(format!("the hints could be those of {}. Which? Say with {}", list.join(" or "), option("system")))
 }
