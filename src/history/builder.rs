@@ -120,6 +120,7 @@ impl HistoryBuilder {
             names: functions.iter().map(super::op::Names::of).collect(),
             functions,
             keys: Vec::new(),
+            key_sources: super::KeySources::default(),
             asides: self.asides,
             file: None,
             warnings: Vec::new(),

@@ -71,6 +71,11 @@ pub(crate) trait Events: Send + Sync {
     fn index(&self, at: Position) -> Option<i64> {
         self.event(at).get("index")?.as_i64()
     }
+
+    /// The whole name of the event's operation, where it is of a user's own types.
+    fn label(&self, _at: Position) -> Option<String> {
+        None
+    }
 }
 
 impl Events for Vec<Value> {

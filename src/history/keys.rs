@@ -23,6 +23,15 @@ pub(crate) enum Reads {
     Unknown,
 }
 
+/// Where a history's keys came from, `:key` fields aside.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct KeySources {
+    /// The events' values are `[key value]`.
+    pub pairs: bool,
+    /// A user's model said which key each operation has.
+    pub model: bool,
+}
+
 /// What one invocation says about keys.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Sign {
@@ -74,6 +83,7 @@ impl History {
             }
         }
         self.keys = keys.values;
+        self.key_sources.pairs = true;
         Ok(())
     }
 
@@ -83,15 +93,15 @@ impl History {
         if let Some(at) = field.first_change {
             return Err(self.error_at(at, "this completion has another :key than its invocation"));
         }
-        let mut keys = Interner::default();
-        let number = |(operation, key): (&Operation, &Value)| match self.keys.get(operation.key as usize) {
-            Some(outer) => keys.number(&Value::pair(outer.clone(), key.clone())),
-            None => keys.number(key),
-        };
-        let numbers: Vec<u32> = self.operations.iter().zip(&field.values).map(number).collect();
-        self.operations.iter_mut().zip(numbers).for_each(|(operation, key)| operation.key = key);
-        self.keys = keys.values;
+        self.keys = split_further(&mut self.operations, &self.keys, &field.values);
         Ok(())
+    }
+
+    /// Gives each operation the key that a user's model declared for it, within its independent key if it has one.
+    #[allow(dead_code)]
+    pub fn split_as_declared(&mut self, keys: &[Value]) {
+        self.keys = split_further(&mut self.operations, &self.keys, keys);
+        self.key_sources.model = true;
     }
 
     fn looks_keyed(&self, reads: Reads) -> Result<bool, Error> {
@@ -116,6 +126,18 @@ impl History {
         let cause = format!("{observation}. Does the history have independent keys? Say with --independent yes or no");
         self.error_at(at, cause)
     }
+}
+
+/// Renumbers the operations' keys, given an inner key for each operation, and returns the new keys.
+fn split_further(operations: &mut [Operation], outer_keys: &[Value], inner_keys: &[Value]) -> Vec<Value> {
+    let mut keys = Interner::default();
+    for (operation, key) in operations.iter_mut().zip(inner_keys) {
+        operation.key = match outer_keys.get(operation.key as usize) {
+            Some(outer) => keys.number(&Value::pair(outer.clone(), key.clone())),
+            None => keys.number(key),
+        };
+    }
+    keys.values
 }
 
 fn sign(operation: &Operation, verb: &str, is_log: bool, may_be_log: bool) -> Sign {

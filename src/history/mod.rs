@@ -23,7 +23,7 @@ use std::path::PathBuf;
 
 pub(crate) use builder::HistoryBuilder;
 pub(crate) use event::{Event, EventType, Events, FieldPath};
-pub(crate) use keys::{Independent, Reads};
+pub(crate) use keys::{Independent, KeySources, Reads};
 pub use op::Op;
 pub(crate) use op::{Member, verb};
 
@@ -109,6 +109,7 @@ pub(crate) struct History {
     pub functions: Vec<Value>,
     /// Empty unless the history is keyed.
     pub keys: Vec<Value>,
+    pub key_sources: KeySources,
     /// The events that are not part of an operation: the nemesis's, and any `:info` with no invocation.
     pub asides: Vec<Position>,
     pub file: Option<PathBuf>,

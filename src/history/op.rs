@@ -90,6 +90,23 @@ impl<'h> Op<'h> {
         &self.history.names[usize::from(self.operation().f)].verb
     }
 
+    /// Its whole name, such as `Get(1) -> Some(3)`, where its `:f`, key and value do not spell that as the user wrote it.
+    #[allow(dead_code)]
+    pub(crate) fn label(self) -> Option<String> {
+        let (history, at) = (self.history, if self.completed_ok() { self.last_event() } else { self.invoked() });
+        let label = history.events.label(at);
+        if label.is_some() || !history.key_sources.model {
+            return label;
+        }
+        let value = history.event(at).get("value").cloned().unwrap_or_default();
+        Some(format!("{} {}", history.functions[usize::from(self.operation().f)].brief(), value.brief()))
+    }
+
+    /// Whether its events' values are `[key value]`.
+    pub(crate) fn has_key_in_value(self) -> bool {
+        self.history.key_sources.pairs
+    }
+
     /// The same operation with no relaxation.
     pub(crate) fn as_recorded(self) -> Self {
         Self::of(self.history, self.id())

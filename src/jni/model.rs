@@ -60,7 +60,7 @@ impl Model for JvmModel {
         } else {
             Identity::FunctionAndValue(op.operation().f, op.value().clone())
         };
-        let operand = Operand { event, keyed: op.key().is_some() };
+        let operand = Operand { event, keyed: op.has_key_in_value() };
         Ok(Action { identity, operand, is_read: matches!(op.f(), "read" | "get") })
     }
 
