@@ -13,7 +13,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::edn::Value;
 use crate::error::{Error, Halt};
-use crate::history::{FieldPath, History};
+use crate::history::{History, Wanted};
 use crate::input;
 use crate::limits::{Budget, Control};
 use crate::options::Options;
@@ -69,7 +69,7 @@ impl Checker {
 
     /// Checks a history given as text, in any text format.
     pub fn check_str(&self, text: &str) -> Result<Outcome, Error> {
-        self.on_pool(|| self.check_with(|wanted, budget| input::read_bytes(text.into(), None, wanted, budget)))
+        self.on_pool(|| self.check_with(|wanted, budget| input::read_memory(text.into(), wanted, budget)))
     }
 
     /// Checks a history given as its events' maps: [`Value`]s, or `edn_rs::Edn` values.
@@ -86,7 +86,7 @@ impl Checker {
     /// Starts the clock, reads the history on this thread, and checks it.
     pub(crate) fn check_with(
         &self,
-        read: impl FnOnce(&[FieldPath], &Budget) -> Result<History, Halt>,
+        read: impl FnOnce(&Wanted, &Budget) -> Result<History, Halt>,
     ) -> Result<Outcome, Error> {
         let plan = &self.shared.plan;
         let budget = Budget::new(

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::edn::Value;
 use crate::error::Error;
-use crate::history::{Completion, FieldPath, History, Independent, Reads};
+use crate::history::{Completion, FieldPath, History, Independent, Reads, Wanted};
 use crate::mention::{Mention, option};
 use crate::model::{Acceptance, AnyModel};
 use crate::objects::{self, OBJECTS, Object, Settings};
@@ -18,7 +18,7 @@ pub(super) struct Plan {
     /// The hint fields to look for.
     mappings: Vec<FieldMapping>,
     /// The fields to keep while reading.
-    pub wanted: Vec<FieldPath>,
+    pub wanted: Wanted,
 }
 
 /// The model for one history.
@@ -54,6 +54,7 @@ impl Plan {
                 wanted.push(path);
             }
         }
+        let wanted = Wanted::new(wanted, options.sort);
         let plan = Self { options, level, uses_hints, mappings, wanted };
         plan.contradiction().map_or(Ok(()), |cause| Err(Error::options(cause)))?;
         plan.given_model().map(|row| plan.build(row)).transpose()?;
@@ -173,6 +174,9 @@ impl Plan {
 
     /// Refuses a history with no hints at all: checking it without them would pass a weaker check off as this one.
     pub fn hints_for(&self, history: &mut History, reads: &[bool]) -> Result<Hints, Error> {
+        if history.has_self_overlaps {
+            return Err(Error::input("several processes return and call again at one instant; use a finer clock"));
+        }
         if !self.uses_hints {
             let options = &self.options;
             // A user's oracles have a scope at any level.

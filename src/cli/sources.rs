@@ -10,7 +10,7 @@ use anyhow::{Result, bail, ensure};
 use super::stream;
 use crate::edn::Value;
 use crate::error::{Error, Halt};
-use crate::history::{FieldPath, History};
+use crate::history::{History, Wanted};
 use crate::input;
 use crate::limits::Budget;
 
@@ -33,7 +33,7 @@ pub(super) enum Kind {
 }
 
 impl Source {
-    pub fn read(&self, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
+    pub fn read(&self, wanted: &Wanted, budget: &Budget) -> Result<History, Halt> {
         budget.poll()?;
         match &self.kind {
             Kind::StandardInput => stream::read(|| Ok(io::stdin().lock()), None, wanted, budget),

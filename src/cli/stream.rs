@@ -7,7 +7,7 @@ use std::thread;
 use std::time::Duration;
 
 use crate::error::{Error, Halt};
-use crate::history::{FieldPath, History};
+use crate::history::{History, Wanted};
 use crate::input;
 use crate::limits::Budget;
 
@@ -21,7 +21,7 @@ type Chunk = io::Result<Vec<u8>>;
 pub(super) fn read<R: Read>(
     open: impl FnOnce() -> io::Result<R> + Send + 'static,
     name: Option<&Path>,
-    wanted: &[FieldPath],
+    wanted: &Wanted,
     budget: &Budget,
 ) -> Result<History, Halt> {
     let (sender, chunks) = sync_channel(CHUNKS_AHEAD);

@@ -1,44 +1,9 @@
 //! Splits text into tokens that borrow from it. Nothing here allocates or decodes.
 
-use memchr::{memchr, memchr_iter, memchr2, memrchr};
+use memchr::{memchr, memchr2};
 
-/// Text that cannot be read, at a byte offset.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct SyntaxError {
-    pub at: usize,
-    pub problem: Problem,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Problem {
-    /// The text ends inside the thing named, which starts at the error's offset. More text might mend it.
-    Unclosed(&'static str),
-    Invalid(String),
-}
-
-impl SyntaxError {
-    pub fn invalid(at: usize, cause: impl Into<String>) -> Box<Self> {
-        Box::new(Self { at, problem: Problem::Invalid(cause.into()) })
-    }
-
-    pub fn unclosed(at: usize, what: &'static str) -> Box<Self> {
-        Box::new(Self { at, problem: Problem::Unclosed(what) })
-    }
-
-    pub fn cause(&self) -> String {
-        match &self.problem {
-            Problem::Unclosed(what) => format!("this {what} never ends"),
-            Problem::Invalid(cause) => cause.clone(),
-        }
-    }
-}
-
-/// The line and the column in characters, both from 1, of whatever follows `before`.
-pub(crate) fn line_and_column(before: &[u8]) -> (usize, usize) {
-    let line_start = memrchr(b'\n', before).map_or(0, |newline| newline + 1);
-    let characters = before[line_start..].iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
-    (memchr_iter(b'\n', before).count() + 1, characters + 1)
-}
+use super::error::SyntaxError;
+use super::unreadable::end_of_object;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Bracket {
@@ -81,6 +46,8 @@ pub(crate) enum Token<'a> {
     Character(&'a [u8]),
     /// What follows the `#` of a tag, or of a map's namespace as in `#:ns{}`.
     Tag(&'a [u8]),
+    /// An object printed as `#<...>`, which can only be skipped.
+    Unreadable,
     /// `#_` or `^`: the next form is a comment or metadata.
     Discard,
     End,
@@ -179,7 +146,10 @@ impl<'a> Lexer<'a> {
                 Token::Regex(&self.text[self.start..self.at])
             }
             b':' | b'a'..=b'z' | b'A'..=b'Z' | 0x80.. => Token::Tag(&self.rest_of_atom()[1..]),
-            b'<' => return Err(SyntaxError::invalid(self.start, "an object printed as #<...> cannot be read back")),
+            b'<' => {
+                self.at = end_of_object(self.text, self.start)?;
+                Token::Unreadable
+            }
             _ => {
                 return Err(SyntaxError::invalid(
                     self.start,

@@ -5,19 +5,25 @@
 mod collections;
 mod convert;
 mod equality;
+mod error;
 mod json;
 mod lexer;
+mod lines;
 mod number;
+mod objects;
 mod reader;
 mod tagged;
 #[cfg(test)]
 pub(crate) mod tests;
 mod text;
+mod unreadable;
 mod value;
 pub(crate) mod words;
 mod writer;
 
-pub(crate) use lexer::{Bracket, Problem, SyntaxError, Token, is_blank, is_delimiter, line_and_column};
+pub(crate) use error::{Problem, SyntaxError};
+pub(crate) use lexer::{Bracket, Token, is_blank, is_delimiter};
+pub(crate) use lines::{count_lines, line_and_column, line_end, next_line};
 pub(crate) use reader::{MAX_DEPTH, Reader, too_deep};
 pub use value::Value;
 pub(crate) use value::View;

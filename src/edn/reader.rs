@@ -2,7 +2,9 @@
 
 use std::str::FromStr;
 
-use super::lexer::{Bracket, Lexer, SyntaxError, Token, line_and_column};
+use super::error::SyntaxError;
+use super::lexer::{Bracket, Lexer, Token};
+use super::lines::line_and_column;
 use super::value::{Value, View};
 use super::writer::is_unsafe;
 use super::{number, text};
@@ -101,7 +103,7 @@ impl<'a> Reader<'a> {
                 reader.skip(token)
             }),
             Token::Close(_) | Token::Discard | Token::End => Err(self.no_value(token)),
-            Token::Atom(_) | Token::String(_) | Token::Regex(_) | Token::Character(_) => Ok(()),
+            Token::Atom(_) | Token::String(_) | Token::Regex(_) | Token::Character(_) | Token::Unreadable => Ok(()),
         }
     }
 
@@ -140,6 +142,7 @@ impl<'a> Reader<'a> {
             Token::Character(name) => text::character(self.decode(name)?)
                 .map(Value::character)
                 .ok_or_else(|| self.invalid("this is not a character")),
+            Token::Unreadable => Err(self.invalid("an object printed as #<...> cannot be read back")),
             _ => Err(self.no_value(token)),
         }
     }

@@ -218,20 +218,29 @@ impl Value {
     /// Roughly the bytes that this value holds beyond its own sixteen, with shared parts counted each time.
     #[inline(always)]
     pub(crate) fn heap_size(&self) -> usize {
-        if matches!(self.0, Repr::Pair(_) | Repr::Heap(_)) { self.allocated_size() } else { 0 }
+        self.weigh(&mut false)
+    }
+
+    /// As [`Self::heap_size`], also noting whether the value holds a tagged one, which saves another walk.
+    #[inline(always)]
+    pub(crate) fn weigh(&self, has_tags: &mut bool) -> usize {
+        if matches!(self.0, Repr::Pair(_) | Repr::Heap(_)) { self.allocated_size(has_tags) } else { 0 }
     }
 
     #[inline(never)]
-    fn allocated_size(&self) -> usize {
+    fn allocated_size(&self, has_tags: &mut bool) -> usize {
         const NODE: usize = 80;
-        let size = |value: &Self| size_of::<Self>() + value.heap_size();
+        let mut size = |value: &Self| size_of::<Self>() + value.weigh(has_tags);
         if let Repr::Pair(pair) = &self.0 {
             return 32 + size(&pair[0]) + size(&pair[1]);
         }
         match self.view() {
             View::Vector(items) | View::List(items) | View::Set(items) => NODE + items.iter().map(size).sum::<usize>(),
             View::Map(entries) => NODE + entries.iter().map(|(key, value)| size(key) + size(value)).sum::<usize>(),
-            View::Tagged(tag, value) => NODE + tag.len() + value.heap_size(),
+            View::Tagged(tag, value) => {
+                *has_tags = true;
+                NODE + tag.len() + value.heap_size()
+            }
             View::String(text) | View::Keyword(text) | View::Symbol(text) | View::Unique(text) => NODE + text.len(),
             _ => 2 * NODE,
         }

@@ -4,6 +4,8 @@
 const ONES: u64 = u64::MAX / 0xff;
 const HIGH_BITS: u64 = ONES * 0x80;
 
+pub(crate) const POWERS_OF_TEN: [u64; 9] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 10_000_000, 100_000_000];
+
 /// How many digits the word starts with, and their values in its low bytes.
 #[inline(always)]
 pub(crate) fn digits(word: u64) -> (usize, u64) {

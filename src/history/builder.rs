@@ -5,6 +5,7 @@ use std::iter::once_with;
 use std::mem::take;
 use std::ops::ControlFlow;
 
+use super::drift::Drift;
 use super::fault::Fault;
 use super::functions::Functions;
 use super::interner::Interner;
@@ -43,6 +44,10 @@ pub(crate) struct HistoryBuilder {
     processes: Interner,
     numbered_processes: Vec<u32>,
     activity: Vec<Activity>,
+    /// For each process, the latest time that the history had at its last invocation.
+    invoked_after: Vec<f64>,
+    drift: Drift,
+    has_tags: bool,
     functions: Functions,
     position: Position,
     fault: Option<Fault>,
@@ -64,6 +69,9 @@ impl HistoryBuilder {
             processes: Interner::default(),
             numbered_processes: vec![UNSEEN; USUAL_PROCESSES],
             activity: Vec::with_capacity(USUAL_PROCESSES),
+            invoked_after: Vec::with_capacity(USUAL_PROCESSES),
+            drift: Drift::new(),
+            has_tags: false,
             functions: Functions::new(),
             position: 0,
             fault: None,
@@ -96,13 +104,6 @@ impl HistoryBuilder {
         if self.fault.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    /// Adds the next event from its whole map.
-    pub fn push_map(&mut self, map: &Value) -> ControlFlow<()> {
-        let paths = self.fields.iter().map(|field| &field.path).enumerate();
-        let fields: Vec<_> = paths.filter_map(|(slot, path)| Some((slot, path.follow(0, map)?.clone()))).collect();
-        self.push(Event::of(map), fields)
-    }
-
     /// `events` must hold every event that was pushed, a refused one included.
     pub fn finish(mut self, events: Box<dyn Events>) -> Result<History, Halt> {
         self.fields.retain(|field| !field.values.is_empty());
@@ -114,7 +115,7 @@ impl HistoryBuilder {
         }
         self.asides.sort_unstable();
         let functions = self.functions.into_values();
-        Ok(History {
+        let mut history = History {
             operations: self.operations,
             processes: self.processes.values,
             names: functions.iter().map(super::op::Names::of).collect(),
@@ -127,8 +128,16 @@ impl HistoryBuilder {
             event_count: self.position,
             fields: self.fields,
             events,
+            is_ordered_by_time: false,
+            is_partial: false,
+            has_self_overlaps: false,
             _memory: self.memory,
-        })
+        };
+        history.warnings.extend(self.drift.warning(&history));
+        if self.has_tags {
+            history.warnings.extend(opaque_objects(&history));
+        }
+        Ok(history)
     }
 
     #[inline(always)]
@@ -180,7 +189,8 @@ impl HistoryBuilder {
             .map_err(|_| Fault::TooMany("different :f values", 1 << u16::BITS))?;
         let id = self.operations.len() as OpId;
         self.activity[process as usize] = Activity::Open(id);
-        self.value_bytes += event.value.heap_size();
+        self.invoked_after[process as usize] = self.drift.see(event.time, self.position);
+        self.value_bytes += event.value.weigh(&mut self.has_tags);
         // Unlike `push`, this builds the operation in place, which saves a stalled copy.
         let invoked = self.position;
         self.operations.extend(once_with(|| Operation {
@@ -220,13 +230,15 @@ impl HistoryBuilder {
         }
         (operation.completed, operation.completion) = (self.position, completion);
         if completion == Completion::Ok {
+            self.drift.see(event.time, self.position);
+            self.drift.see_ok(event.time, self.invoked_after[process], self.position);
             operation.changes_value = operation.value != event.value;
             if operation.changes_value
                 && let (Some([before, _]), Some([after, _])) = (operation.value.as_slice(), event.value.as_slice())
             {
                 operation.changes_key = before != after;
             }
-            self.value_bytes = self.value_bytes + event.value.heap_size() - operation.value.heap_size();
+            self.value_bytes = self.value_bytes + event.value.weigh(&mut self.has_tags) - operation.value.heap_size();
             operation.value = take(&mut event.value);
         }
         self.activity[process] = if is_own { Activity::Idle } else { Activity::Doubtful(id) };
@@ -267,6 +279,7 @@ impl HistoryBuilder {
             self.processes.add(process);
         }
         self.activity.push(Activity::Idle);
+        self.invoked_after.push(Event::UNTIMED);
         Ok(id)
     }
 
@@ -307,6 +320,14 @@ impl HistoryBuilder {
             + self.value_bytes;
         self.memory.resize(bytes).map_err(Fault::Limit)
     }
+}
+
+fn opaque_objects(history: &History) -> Option<String> {
+    let (op, class) = history.ops().find_map(|op| Some((op, op.value().opaque_class()?)))?;
+    Some(format!(
+        "The value at {} holds a {class}, whose printed text may not show its content. Objects that print alike were taken as equal and others as different, so the verdict may be wrong. Record their content instead.",
+        history.events.place(if op.completed_ok() { op.last_event() } else { op.invoked() })
+    ))
 }
 
 #[inline]

@@ -1,6 +1,6 @@
-//! What a reader hands over: the parts of each event, and a way back to the whole.
+//! What a reader hands over: the parts of each event.
 
-use super::Position;
+use super::time::Time;
 use crate::edn::Value;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,22 +22,52 @@ impl EventType {
             _ => None,
         }
     }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Invoke => "invoke",
+            Self::Ok => "ok",
+            Self::Fail => "fail",
+            Self::Info => "info",
+        }
+    }
 }
 
 /// The parts of an event that pairing needs. A missing one is nil.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Event {
     /// None if the `:type` is missing or not one of the four.
     pub kind: Option<EventType>,
     pub process: Value,
     pub f: Value,
     pub value: Value,
+    /// Its `:time`, rounded, which serves only to notice a file that is out of order.
+    pub time: f64,
+}
+
+impl Default for Event {
+    fn default() -> Self {
+        Self { kind: None, process: Value::NIL, f: Value::NIL, value: Value::NIL, time: Self::UNTIMED }
+    }
 }
 
 impl Event {
+    pub const UNTIMED: f64 = f64::NEG_INFINITY;
+
     pub fn of(map: &Value) -> Self {
         let part = |name| map.get(name).cloned().unwrap_or_default();
-        Self { kind: EventType::of(&part("type")), process: part("process"), f: part("f"), value: part("value") }
+        let (kind, time) = (EventType::of(&part("type")), Self::time_of(&part("time")));
+        Self { kind, process: part("process"), f: part("f"), value: part("value"), time }
+    }
+
+    #[inline]
+    pub fn time_of(time: &Value) -> f64 {
+        time.as_i64().map_or_else(|| Time::of(time).map_or(Self::UNTIMED, Time::rounded), |time| time as f64)
+    }
+
+    /// For an event whose place is settled.
+    pub(super) fn untimed(self) -> Self {
+        Self { time: Self::UNTIMED, ..self }
     }
 
     #[inline]
@@ -57,33 +87,5 @@ impl FieldPath {
             let by_string = || map.entries()?.iter().find(|(key, _)| step > 0 && key.as_str() == Some(name));
             map.get(name).or_else(|| by_string().map(|(_, value)| value))
         })
-    }
-}
-
-/// The whole events of a history, found again on demand.
-pub(crate) trait Events: Send + Sync {
-    fn event(&self, at: Position) -> Value;
-
-    /// The line on which the event starts, from 1.
-    fn line(&self, at: Position) -> Option<usize>;
-
-    /// The event's own `:index`.
-    fn index(&self, at: Position) -> Option<i64> {
-        self.event(at).get("index")?.as_i64()
-    }
-
-    /// The whole name of the event's operation, where it is of a user's own types.
-    fn label(&self, _at: Position) -> Option<String> {
-        None
-    }
-}
-
-impl Events for Vec<Value> {
-    fn event(&self, at: Position) -> Value {
-        self.get(at as usize).cloned().unwrap_or_default()
-    }
-
-    fn line(&self, _: Position) -> Option<usize> {
-        None
     }
 }

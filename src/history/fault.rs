@@ -24,7 +24,7 @@ impl Fault {
                 format!("an event must be a map, but this is {}", events.event(at).brief())
             }
             Self::NoType if events.event(at).get("type").is_none() => {
-                "this event has no :type; a history's events look like {:type :invoke, :process 0, :f :read}".into()
+                "this event has no :type; a history's events look like {:type :invoke, :process 0, :f :read}, and a list's operations like {:process 0, :f :read, :value 1, :call 10, :return 20}".into()
             }
             Self::NoType => format!(":type must be :invoke, :ok, :fail or :info, not {}", part(at, "type")),
             Self::NoProcess => "this event has no :process".into(),
@@ -38,13 +38,13 @@ impl Fault {
             Self::StillOpen(open) => format!(
                 "process {} invokes again before its invocation at {} has completed",
                 part(at, "process"),
-                place(events, open)
+                events.place(open)
             ),
             Self::OtherFunction(open) => format!(
                 "process {} completes :f {}, but its invocation at {} has :f {}",
                 part(at, "process"),
                 part(at, "f"),
-                place(events, open),
+                events.place(open),
                 part(open, "f")
             ),
             Self::TooMany(what, limit) => format!("the history has more than the limit of {limit} {what}"),
@@ -53,22 +53,10 @@ impl Fault {
     }
 }
 
-/// The event's line, unless an earlier event starts on it too, as in most JSON files.
-fn own_line(events: &dyn Events, at: Position) -> Option<usize> {
-    events.line(at).filter(|&line| at == 0 || events.line(at - 1) != Some(line))
-}
-
-fn place(events: &dyn Events, at: Position) -> String {
-    match own_line(events, at) {
-        Some(line) => format!("line {line}"),
-        None => format!("index {}", events.index(at).unwrap_or(at.into())),
-    }
-}
-
 pub(super) fn error_at(events: &dyn Events, at: Position, cause: String) -> Error {
-    let cause = match own_line(events, at) {
+    let cause = match events.own_line(at) {
         Some(_) => cause,
-        None => format!("the event at {}: {cause}", place(events, at)),
+        None => format!("the event at {}: {cause}", events.place(at)),
     };
     Error::input(cause).at(events.line(at), None)
 }

@@ -4,6 +4,7 @@ use super::interner::Interner;
 use super::{FieldPath, History, Operation, Shape, verb};
 use crate::edn::Value;
 use crate::error::Error;
+use crate::mention::option;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Independent {
@@ -64,15 +65,19 @@ impl History {
         if let Some(operation) = self.operations.iter().find(|operation| operation.invoked_shape == Shape::Other) {
             return Err(self.error_at(
                 operation.invoked,
-                "this invocation's value is no [key value] pair, as --independent yes needs",
+                format!(
+                    "this invocation's value is no [key value] pair, as {} needs",
+                    option("independent").word("yes")
+                ),
             ));
         }
         let has_lost_its_key =
             |operation: &&Operation| operation.changes_key || Shape::of(&operation.value) == Shape::Other;
         if let Some(operation) = self.operations.iter().find(has_lost_its_key) {
             let cause = format!(
-                "the value {} does not have its invocation's key. A client must return (independent/tuple key value); if the values have no keys, say --independent no",
-                operation.value.brief()
+                "the value {} does not have its invocation's key. A client must return (independent/tuple key value); if the values have no keys, say {}",
+                operation.value.brief(),
+                option("independent").word("no")
             );
             return Err(self.error_at(operation.completed, cause));
         }
@@ -123,7 +128,10 @@ impl History {
     }
 
     fn question(&self, at: super::Position, observation: &str) -> Error {
-        let cause = format!("{observation}. Does the history have independent keys? Say with --independent yes or no");
+        let cause = format!(
+            "{observation}. Does the history have independent keys? Say with {} or no",
+            option("independent").word("yes")
+        );
         self.error_at(at, cause)
     }
 }

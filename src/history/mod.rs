@@ -9,25 +9,37 @@
 //! Only what the search needs stays in memory. Whole events are read again when a report quotes them.
 
 mod builder;
+mod drift;
 mod event;
+mod events;
 mod fault;
 mod functions;
+mod held;
+mod intake;
 mod interner;
 mod keys;
+mod list;
 mod op;
 #[cfg(test)]
 mod pairing_tests;
+mod sorted;
+mod time;
+mod timed;
+mod wanted;
 
 use std::fmt;
 use std::path::PathBuf;
 
 pub(crate) use builder::HistoryBuilder;
-pub(crate) use event::{Event, EventType, Events, FieldPath};
+pub(crate) use event::{Event, EventType, FieldPath};
+pub(crate) use events::Events;
+pub(crate) use intake::Intake;
 pub(crate) use keys::{Independent, KeySources, Reads};
 pub use op::Op;
 pub(crate) use op::{Member, verb};
+pub(crate) use wanted::{Sort, Wanted};
 
-use crate::edn::{Value, View};
+use crate::edn::Value;
 use crate::error::Error;
 use crate::limits::Reservation;
 
@@ -115,11 +127,16 @@ pub(crate) struct History {
     pub file: Option<PathBuf>,
     pub warnings: Vec<String>,
     pub event_count: u32,
+    /// Whether the file lacks the history's end.
+    pub is_partial: bool,
+    /// Whether the positions of some process's operations overlap, though each came after the last.
+    pub has_self_overlaps: bool,
     /// The wanted fields that some operation has, each with a value for every operation.
     fields: Vec<Field>,
     /// For each of `functions`.
     names: Vec<op::Names>,
     events: Box<dyn Events>,
+    is_ordered_by_time: bool,
     _memory: Reservation,
 }
 
@@ -132,18 +149,30 @@ impl History {
 
     /// The whole event as a plain map, with its position as its `:index` if it has none.
     pub fn event(&self, at: Position) -> Value {
-        let event = self.events.event(at);
-        let entries = event.entries().unwrap_or_default().iter().cloned();
-        if event.get("index").is_some_and(|index| !index.is_nil()) {
-            return if matches!(event.view(), View::Map(_)) { event.clone() } else { Value::map(entries) };
+        self.events.numbered(at)
+    }
+
+    /// The maps of a file that holds only these events, which are in order, and reads as this history was read.
+    pub fn excerpt(&self, positions: &[Position]) -> Vec<Value> {
+        self.events.excerpt(positions)
+    }
+
+    /// Takes a reader's warning, if it has one, that the file's end is missing. What is left of a history is a history,
+    /// but not if the lost events could be from any time.
+    pub fn note_loss(&mut self, warning: Option<String>) -> Result<(), Error> {
+        if warning.is_some() && self.is_ordered_by_time {
+            return Err(Error::input(
+                "the file is cut off. Its times give its order, so what it lacks could be from any time, and could change the verdict",
+            ));
         }
-        let index = (Value::keyword("index"), i64::from(at).into());
-        Value::map([index.clone()].into_iter().chain(entries.filter(|(key, _)| *key != index.0)))
+        self.is_partial |= warning.is_some();
+        self.warnings.splice(0..0, warning);
+        Ok(())
     }
 
     /// The event's `:index`, or its position if it has none.
     pub fn index(&self, at: Position) -> i64 {
-        self.events.index(at).unwrap_or(at.into())
+        self.events.number(at)
     }
 
     /// The line on which the event starts, if the history came from text.

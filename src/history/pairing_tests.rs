@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use super::{Completion, FieldPath, History, HistoryBuilder, NEVER, Position, Shape};
+use super::{Completion, FieldPath, History, Intake, NEVER, Position, Shape, Sort, Wanted};
 use crate::edn::Value;
 use crate::edn::tests::edn;
 use crate::error::{Cause, Halt};
@@ -17,9 +17,9 @@ fn pair_within(events: &[&str], budget: &Budget) -> Result<History, Halt> {
         edn(&format!("{{:process {} :type {} :f {} :value {}}}", parts[0], parts[1], parts[2], parts[3]))
     };
     let events: Vec<Value> = events.iter().map(spell).collect();
-    let mut builder = HistoryBuilder::new(&[hint()], budget);
-    let _ = events.iter().try_for_each(|event| builder.push_map(event));
-    builder.finish(Box::new(events))
+    let mut intake = Intake::new(&Wanted::new(vec![hint()], Sort::File), &Value::NIL, budget);
+    let _ = events.iter().try_for_each(|event| intake.push_map(event));
+    intake.finish(Box::new(events))
 }
 
 fn pair(events: &[&str]) -> History {

@@ -3,7 +3,13 @@
 use std::ops::ControlFlow;
 
 use crate::edn::Value;
-use crate::history::{Event, EventType, FieldPath, HistoryBuilder};
+use crate::history::{Event, EventType, FieldPath, Intake};
+
+/// The most bytes that one event, and so one value, may take in its file.
+pub(super) const MAX_EVENT_BYTES: usize = 64 << 20;
+
+/// The memory claimed for each byte of a large event or block while it is being read.
+pub(super) const MEMORY_PER_BYTE: usize = 16;
 
 /// A top-level key that is read: its place in a [`Selection`].
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -14,9 +20,11 @@ impl Key {
     pub const PROCESS: Self = Self(1);
     pub const F: Self = Self(2);
     pub const VALUE: Self = Self(3);
-    const NAMES: [&str; 4] = ["type", "process", "f", "value"];
-    /// A bit for each of those.
-    const USUAL: u64 = (1 << Self::NAMES.len()) - 1;
+    /// Only a warning rests on it, so it may be missing, repeated or unreadable.
+    pub const TIME: Self = Self(4);
+    const NAMES: [&str; 5] = ["type", "process", "f", "value", "time"];
+    /// A bit for each of those that pairing needs.
+    const USUAL: u64 = (1 << Self::TIME.0) - 1;
 }
 
 /// The keys of an event to read. Any other is skipped.
@@ -36,7 +44,7 @@ impl<'a> Selection<'a> {
         let mut wants_usual_keys = false;
         for (slot, name) in wanted.iter().enumerate().filter_map(|(slot, path)| Some((slot, path.0.first()?.as_str())))
         {
-            wants_usual_keys |= matches!(name, "index" | "time") || Key::NAMES.contains(&name);
+            wants_usual_keys |= name == "index" || Key::NAMES.contains(&name);
             match keys.iter_mut().find(|(known, _)| *known == name) {
                 Some((_, slots)) => slots.push(slot),
                 None => keys.push((name, vec![slot])),
@@ -123,16 +131,13 @@ impl Batch {
         result
     }
 
-    /// Gives the events to `builder`, and leaves their husks to be cleared.
-    pub fn feed(&mut self, builder: &mut HistoryBuilder) -> ControlFlow<()> {
-        if self.fields.is_empty() {
-            return self.events.iter_mut().try_for_each(|event| builder.push(event, std::iter::empty()));
-        }
+    /// Hands the events over, and leaves their husks to be cleared.
+    pub fn feed(&mut self, intake: &mut Intake) -> ControlFlow<()> {
         let mut fields = self.fields.as_mut_slice();
         self.events.iter_mut().zip(0..).try_for_each(|(event, number)| {
             let count = fields.iter().take_while(|field| field.event == number).count();
             let own = fields.split_off_mut(..count).unwrap_or_default();
-            builder.push(event, own.iter_mut().map(|field| (field.slot as usize, std::mem::take(&mut field.value))))
+            intake.push(event, own.iter_mut().map(|field| (field.slot as usize, std::mem::take(&mut field.value))))
         })
     }
 }
@@ -152,13 +157,26 @@ impl Draft<'_> {
         self.seen & Key::USUAL == Key::USUAL
     }
 
-    /// Whether this is the first time that the event has `key`.
+    /// Fails unless this is the first time that the event has `key`.
     #[inline]
-    pub fn claim(&mut self, key: Key) -> bool {
+    pub fn claim(&mut self, key: Key) -> Result<(), &'static str> {
         let bit = 1u64.checked_shl(key.0 as u32).unwrap_or(0);
         let is_new = self.seen & bit == 0;
         self.seen |= bit;
-        is_new
+        if is_new || key == Key::TIME { Ok(()) } else { Err("this event has this key twice") }
+    }
+
+    /// Whether the check can use this key of the event, whose type and process must be set.
+    pub fn needs(&self, key: Key) -> bool {
+        let has_no_result = matches!(self.event.kind, Some(EventType::Info | EventType::Fail));
+        let is_wanted = !self.selection.keys[key.0].1.is_empty();
+        match key {
+            _ if self.event.is_nemesis() => false,
+            Key::TIME => is_wanted,
+            // In a list of operations, there is no invocation to give the value.
+            Key::VALUE if has_no_result => is_wanted || self.selection.key(b"call").is_some(),
+            _ => true,
+        }
     }
 
     #[inline(always)]
@@ -174,6 +192,7 @@ impl Draft<'_> {
             Key::PROCESS => self.event.process = value,
             Key::F => self.event.f = value,
             Key::VALUE => self.event.value = value,
+            Key::TIME => self.event.time = Event::time_of(&value),
             _ => {}
         }
     }

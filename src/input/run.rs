@@ -2,35 +2,43 @@
 
 use std::path::Path;
 
-use super::read_file;
+use super::file::{self, Role};
+use super::source::Source;
 use crate::error::{Error, Halt};
-use crate::history::{FieldPath, History};
+use crate::history::{History, Wanted};
 use crate::limits::Budget;
 
 /// The files that hold a run's history, best first.
 pub(super) const RUN_FILES: [&str; 6] =
     ["history.edn", "history.edn.gz", "test.jepsen", "test.jepsen.gz", "history.txt", "history.txt.gz"];
 
+/// The last resort, and all that some killed runs leave.
+pub(super) const LOGS: [&str; 2] = ["jepsen.log", "jepsen.log.gz"];
+
 /// The directory of a file that is named as a run's history is.
 pub(crate) fn run_of(file: &Path) -> Option<&Path> {
     let name = file.file_name()?;
-    file.parent().filter(|_| RUN_FILES.iter().any(|&known| name == known))
+    file.parent().filter(|_| RUN_FILES.iter().chain(&LOGS).any(|&known| name == known))
 }
 
 /// Reads the first of the run's files that is whole, or else the one that gets furthest.
-pub(super) fn read(run: &Path, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
+pub(super) fn read(run: &Path, wanted: &Wanted, budget: &Budget) -> Result<History, Halt> {
     let mut best: Option<(&str, History)> = None;
     let mut errors = Vec::new();
     let mut passed_over = Vec::new();
-    for name in RUN_FILES.into_iter().filter(|name| run.join(name).symlink_metadata().is_ok()) {
+    let exists = |name: &&str| run.join(name).symlink_metadata().is_ok();
+    for name in RUN_FILES.into_iter().chain(LOGS).filter(exists) {
         let events_so_far = best.as_ref().map(|(_, history)| history.event_count);
         // Most of a history with its hints is worth more than all of it without.
-        if is_table(name) && events_so_far > Some(0) {
+        if !has_fields(name) && events_so_far > Some(0) {
             break;
         }
-        match read_file(&run.join(name), wanted, budget) {
+        let path = run.join(name);
+        match file::read(Source::open(&path, budget), Some(&path), role(name), wanted, budget) {
+            // A run that was killed before its first operation has shown nothing.
+            Ok(history) if role(name) == Role::Log && history.event_count == 0 => {}
             Ok(history) if Some(history.event_count) > events_so_far => {
-                let is_whole = history.event_count > 0 && history.warnings.is_empty();
+                let is_whole = history.event_count > 0 && !history.is_partial;
                 if let Some((partial, _)) = best.replace((name, history)) {
                     passed_over.push(format!("{partial} is incomplete"));
                 }
@@ -40,27 +48,37 @@ pub(super) fn read(run: &Path, wanted: &[FieldPath], budget: &Budget) -> Result<
             }
             Ok(_) => {}
             Err(Halt::Error(error)) => {
-                passed_over.push(describe(name, &error));
+                passed_over.push(describe(&error));
                 errors.push(error);
             }
             Err(limit) => return Err(limit),
         }
     }
     // An empty file must not make a run with an unreadable history pass.
-    match best.filter(|(_, history)| history.event_count > 0 || errors.is_empty()) {
-        Some((name, mut history)) => {
-            history.warnings.splice(0..0, note(name, &passed_over));
-            Ok(history)
-        }
-        None => Err(refusal(run, &errors, &passed_over).into()),
+    let Some((name, mut history)) = best.filter(|(_, history)| history.event_count > 0 || errors.is_empty()) else {
+        return Err(refusal(run, &errors).into());
+    };
+    history.warnings.splice(0..0, note(name, &passed_over));
+    if let Some(log) = LOGS.into_iter().find(exists).filter(|_| history.is_partial && role(name) != Role::Log) {
+        history.warnings.push(format!("The run's {log} may have more events, without hints: name it to check it."));
+    }
+    Ok(history)
+}
+
+fn role(name: &str) -> Role {
+    match name {
+        _ if name.starts_with("history") => Role::History,
+        _ if LOGS.contains(&name) => Role::Log,
+        _ => Role::Export,
     }
 }
 
-fn is_table(name: &str) -> bool {
-    name.starts_with("history.txt")
+fn has_fields(name: &str) -> bool {
+    name.starts_with("history.edn") || name.starts_with("test.jepsen")
 }
 
-fn describe(name: &str, error: &Error) -> String {
+fn describe(error: &Error) -> String {
+    let name = error.file().and_then(Path::file_name).unwrap_or_default().display();
     let line = error.line().map(|line| format!("line {line}: ")).unwrap_or_default();
     format!("{name} cannot be read ({line}{})", error.cause())
 }
@@ -72,14 +90,16 @@ fn note(used: &str, passed_over: &[String]) -> Option<String> {
         [] => "the run has no history.edn".into(),
         _ => passed_over.join(" and "),
     };
-    let loss = if is_table(used) { " It has no hints or other extra fields." } else { "" };
-    Some(format!("Read {used}, because {reason}.{loss}"))
+    let loss = if has_fields(used) { "" } else { " It has no hints or other extra fields." };
+    let end = if role(used) == Role::Log { " If the run was killed, the log ends where it did." } else { "" };
+    Some(format!("Read {used}, because {reason}.{loss}{end}"))
 }
 
-fn refusal(run: &Path, errors: &[Error], passed_over: &[String]) -> Error {
-    let Some(first) = errors.first() else {
-        return Error::input("this directory has no history.edn, test.jepsen or history.txt").in_file(run);
+fn refusal(run: &Path, errors: &[Error]) -> Error {
+    let Some((first, others)) = errors.split_first() else {
+        let cause = "this directory has no history.edn, test.jepsen or history.txt, and no jepsen.log with events";
+        return Error::input(cause).in_file(run);
     };
-    let causes: Vec<_> = [first.cause()].into_iter().chain(passed_over[1..].iter().map(String::as_str)).collect();
+    let causes: Vec<_> = [first.cause().to_owned()].into_iter().chain(others.iter().map(describe)).collect();
     Error::input(causes.join("; also, ")).at(first.line(), first.column()).in_file(first.file().unwrap_or(run))
 }

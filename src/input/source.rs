@@ -89,6 +89,17 @@ impl Source {
         self.head().starts_with(magic)
     }
 
+    /// The first byte after any byte-order mark.
+    pub fn origin(&self) -> usize {
+        const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+        if self.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 }
+    }
+
+    /// Whether there is nothing but white space, as a failed export leaves.
+    pub fn is_blank(&self) -> bool {
+        matches!(self, Self::Memory { bytes, .. } if bytes[self.origin()..].trim_ascii().is_empty())
+    }
+
     /// The bytes of `range` that exist. `buffer` holds them if they are not in memory.
     pub fn window<'a>(&'a self, range: Range<usize>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8], Error> {
         let range = range.start.min(self.len())..range.end.min(self.len());

@@ -9,7 +9,7 @@ use super::host::Host;
 use super::wire::Decoder;
 use crate::edn::Value;
 use crate::error::Halt;
-use crate::history::{Event, EventType, Events, FieldPath, History, HistoryBuilder, Position};
+use crate::history::{Event, EventType, Events, FieldPath, History, Intake, Position, Wanted};
 use crate::limits::Budget;
 
 /// Follows an event's last field, in the place of a field's number.
@@ -17,26 +17,27 @@ const END_OF_FIELDS: u32 = u32::MAX;
 
 const TYPES: [EventType; 4] = [EventType::Invoke, EventType::Ok, EventType::Fail, EventType::Info];
 
-pub(super) fn read(host: &Arc<Host>, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
+pub(super) fn read(host: &Arc<Host>, wanted: &Wanted, budget: &Budget) -> Result<History, Halt> {
     let path_value = |path: &FieldPath| Value::vector(path.0.iter().map(|name| name.as_str().into()));
-    host.want(&Value::vector(wanted.iter().map(path_value)));
-    let mut builder = HistoryBuilder::new(wanted, budget);
+    let mut intake = Intake::new(wanted, &Value::NIL, budget);
+    host.want(&Value::vector(intake.fields().iter().map(path_value)));
     let mut batches = std::iter::repeat_with(|| host.next_batch()).take_while(|batch| !batch.is_empty());
-    // When the builder breaks off, `finish` says why.
-    let _ = batches.try_for_each(|batch| feed(&batch, &mut builder));
-    builder.finish(Box::new(HeldEvents(Arc::clone(host))))
+    // When the intake breaks off, `finish` says why.
+    let _ = batches.try_for_each(|batch| feed(&batch, &mut intake));
+    intake.finish(Box::new(HeldEvents(Arc::clone(host))))
 }
 
-fn feed(batch: &[u8], builder: &mut HistoryBuilder) -> ControlFlow<()> {
+fn feed(batch: &[u8], intake: &mut Intake) -> ControlFlow<()> {
     let mut batch = Decoder::new(batch);
     let mut fields = Vec::new();
     while !batch.is_empty() {
         let kind = TYPES.get(batch.count() as usize).copied();
-        let event = Event { kind, process: batch.value(), f: batch.value(), value: batch.value() };
+        let event =
+            Event { kind, process: batch.value(), f: batch.value(), value: batch.value(), time: Event::UNTIMED };
         while let Some(slot) = Some(batch.count()).filter(|&slot| slot != END_OF_FIELDS) {
             fields.push((slot as usize, batch.value()));
         }
-        builder.push(event, fields.drain(..))?;
+        intake.push(event, fields.drain(..))?;
     }
     ControlFlow::Continue(())
 }

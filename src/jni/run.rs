@@ -9,7 +9,7 @@ use super::{events, interrupts, wire};
 use crate::check::Checker;
 use crate::edn::Value;
 use crate::error::{Error, Halt};
-use crate::history::{FieldPath, History};
+use crate::history::{History, Wanted};
 use crate::limits::Budget;
 use crate::outcome::Outcome;
 use crate::report;
@@ -35,7 +35,7 @@ fn checker(host: &Arc<Host>, request: &Request) -> Result<Checker, Error> {
     Ok(Checker::new(request.options(host)?)?.with_control(host.control.clone()))
 }
 
-fn read(host: &Arc<Host>, request: &Request, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
+fn read(host: &Arc<Host>, request: &Request, wanted: &Wanted, budget: &Budget) -> Result<History, Halt> {
     const MIXED: &str = "some invocations have jepsen.independent tuples as values, and others do not. \
         Wrap Pine in independent/checker to give every key the others, or say which is meant with :independent";
     let history = events::read(host, wanted, budget)?;

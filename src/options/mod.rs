@@ -10,7 +10,7 @@ pub(crate) use table::{OPTIONS, choose};
 
 use crate::edn::Value;
 use crate::error::Error;
-use crate::history::Independent;
+use crate::history::{Independent, Sort};
 use crate::mention::option;
 use crate::model::{AnyModel, Model, Validity, erase};
 use crate::objects::Object;
@@ -34,6 +34,7 @@ pub struct Options {
     pub(crate) fields: Vec<FieldMapping>,
     pub(crate) hint_scope: Option<Scope>,
     pub(crate) independent: Independent,
+    pub(crate) sort: Sort,
     pub(crate) strict_nil: bool,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) memory_limit: Option<usize>,

@@ -11,11 +11,11 @@ use hashbrown::{HashMap, HashSet};
 use super::fressian::{Damage, Decoder};
 use crate::edn::{Value, View};
 use crate::error::{Error, Halt};
-use crate::input::MEMORY_PER_BYTE;
+use crate::input::batch::MEMORY_PER_BYTE;
 use crate::input::source::Source;
 use crate::limits::{Budget, Reservation};
 
-pub(in crate::input) const MAGIC: &[u8] = b"JEPSEN";
+pub(super) const MAGIC: &[u8] = b"JEPSEN";
 const LATEST_VERSION: u64 = 1;
 
 /// The magic, a 32-bit version and the 64-bit offset of the index.
@@ -54,6 +54,10 @@ struct Block<'a> {
 
 impl Archive {
     pub fn open(source: Source, budget: &Budget) -> Result<Self, Halt> {
+        if !source.starts_with(MAGIC) {
+            let cause = "this file starts with zeros, as a test.jepsen does until its run has written the header";
+            return Err(Error::input(cause).into());
+        }
         let mut buffer = Vec::new();
         let Some(header) = source.window(0..FILE_HEADER, &mut buffer)?.first_chunk::<FILE_HEADER>().copied() else {
             return Err(damaged(source.len(), "the file ends in its header"));

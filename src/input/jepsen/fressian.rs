@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::blocks::big_endian;
 use super::structs;
 use crate::edn::{MAX_DEPTH, Value};
-use crate::input::MAX_EVENT_BYTES;
+use crate::input::batch::MAX_EVENT_BYTES;
 
 const NIL: u8 = 0xf7;
 const END_OF_LIST: u8 = 0xfd;

@@ -15,25 +15,30 @@ use std::convert::Infallible;
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, PoisonError};
 
-pub(super) use blocks::MAGIC;
-
-use self::blocks::{Archive, Chunk};
+use self::blocks::{Archive, Chunk, MAGIC};
 use super::batch::{Batch, Selection};
-use super::relay::relay;
+use super::pipeline::pipeline;
 use super::source::Source;
 use crate::edn::Value;
 use crate::error::Halt;
-use crate::history::{Events, FieldPath, History, HistoryBuilder, Position};
+use crate::history::{Events, History, Intake, Position, Wanted};
 use crate::limits::{Budget, Reservation};
 
 const EVENTS_PER_CHUNK: usize = 16_384;
 
-pub(super) fn read(source: Source, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
+/// Jepsen leaves room for the header, and writes it later. Until then the file starts with zeros.
+pub(super) fn is_archive(source: &Source) -> bool {
+    source.starts_with(MAGIC) || source.starts_with(&[0; MAGIC.len()])
+}
+
+pub(super) fn read(source: Source, wanted: &Wanted, budget: &Budget) -> Result<History, Halt> {
     let archive = Archive::open(source, budget)?;
     let chunks = archive.history(budget)?;
-    let (selection, mut builder) = (Selection::new(wanted), HistoryBuilder::new(wanted, budget));
+    let mut intake = Intake::new(wanted, &Value::NIL, budget);
+    let fields = intake.fields().to_vec();
+    let selection = Selection::new(&fields);
     let (mut firsts, mut indices, mut failure) = (Vec::new(), Vec::new(), None);
-    relay(
+    pipeline(
         chunks.len(),
         |number, piece: &mut Piece| piece.failure = piece.read(&archive, chunks[number], &selection, budget).err(),
         |piece| {
@@ -43,8 +48,8 @@ pub(super) fn read(source: Source, wanted: &[FieldPath], budget: &Budget) -> Res
             }
             firsts.push(indices.len() as Position);
             indices.append(&mut piece.indices);
-            builder.expect(piece.batch.events.len() * chunks.len());
-            piece.batch.feed(&mut builder)
+            intake.expect(piece.batch.events.len() * chunks.len());
+            piece.batch.feed(&mut intake)
         },
     );
     if let Some(halt) = failure {
@@ -62,8 +67,8 @@ pub(super) fn read(source: Source, wanted: &[FieldPath], budget: &Budget) -> Res
     });
     let memory = budget.reserve(size_of_val(indices.as_slice()))?;
     let events = StoredEvents { archive, chunks, firsts, indices, recent: Default::default(), _memory: memory };
-    let mut history = builder.finish(Box::new(events))?;
-    history.warnings.extend(warning);
+    let mut history = intake.finish(Box::new(events))?;
+    history.note_loss(warning)?;
     Ok(history)
 }
 

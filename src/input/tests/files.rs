@@ -8,11 +8,12 @@ use flate2::write::GzEncoder;
 
 use super::{message, read, refusal, summary};
 use crate::error::{Cause, Halt};
-use crate::history::FieldPath;
-use crate::input::{MAX_EVENT_BYTES, read_bytes, read_path, read_stream};
+use crate::history::{FieldPath, Sort, Wanted};
+use crate::input::batch::MAX_EVENT_BYTES;
+use crate::input::{read_memory, read_path, read_stream};
 use crate::limits::{Budget, Control};
 
-const CLEAN: [&str; 3] = [
+const CLEAN: [&str; 5] = [
     "{:process 0, :type :invoke, :f :write, :value \"é😀\"}\n{:process 0, :type :ok, :f :write, :value \"é😀\"}\n",
     concat!(
         r#"{"process":0,"type":"invoke","f":"write","value":"é😀"}"#,
@@ -21,6 +22,8 @@ const CLEAN: [&str; 3] = [
         "\n"
     ),
     "0\t:invoke\t:write\t\"é😀\"\n0\t:ok\t:write\t\"é😀\"\n",
+    "INFO  jepsen.util - 0\t:invoke\t:write\t\"é😀\"\nINFO  jepsen.util - 0\t:ok\t:write\t\"é😀\"\n",
+    "{:process 0, :f :write, :value \"é😀\", :call 1, :return 2}\n",
 ];
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
@@ -69,7 +72,7 @@ fn a_large_file_is_read_and_quoted_from_disk() {
     let folder = tempfile::tempdir().unwrap();
     let (path, text) = (folder.path().join("large.edn"), writes(30_000));
     std::fs::write(&path, &text).unwrap();
-    let wanted = [FieldPath(vec!["revision".into()])];
+    let wanted = Wanted::new(vec![FieldPath(vec!["revision".into()])], Sort::File);
     let history = read_path(&path, &wanted, &Budget::unlimited()).unwrap();
     let numbers = || (0..30_000).map(Some);
     assert!(history.operations.iter().map(|op| op.value.as_i64()).eq(numbers()));
@@ -80,7 +83,7 @@ fn a_large_file_is_read_and_quoted_from_disk() {
     }
     std::fs::write(&path, text.replace(":value 25000,", ":value 25000x,")).unwrap();
     let expected = format!("{}:50002:58: \"25000x\" is not a number", path.display());
-    assert_eq!(message(read_path(&path, &[], &Budget::unlimited())), expected);
+    assert_eq!(message(read_path(&path, &Wanted::default(), &Budget::unlimited())), expected);
 }
 
 #[test]
@@ -109,9 +112,15 @@ fn time_and_memory_limits_cover_reading() {
     let budget = |time, memory| Budget::new(time, memory, Control::default());
     let endless = || io::repeat(b' ').take(1 << 30);
     let (no_time, little_memory) = (budget(Some(Duration::ZERO), usize::MAX), budget(None, 1 << 20));
-    assert_eq!(read_stream(endless(), None, &[], &little_memory).err(), Some(Halt::Limit(Cause::OutOfMemory)));
-    assert_eq!(read_stream(endless(), None, &[], &no_time).err(), Some(Halt::Limit(Cause::Timeout)));
-    assert_eq!(read_bytes(writes(30_000).into(), None, &[], &no_time).err(), Some(Halt::Limit(Cause::Timeout)));
+    assert_eq!(
+        read_stream(endless(), None, &Wanted::default(), &little_memory).err(),
+        Some(Halt::Limit(Cause::OutOfMemory))
+    );
+    assert_eq!(read_stream(endless(), None, &Wanted::default(), &no_time).err(), Some(Halt::Limit(Cause::Timeout)));
+    assert_eq!(
+        read_memory(writes(30_000).into(), &Wanted::default(), &no_time).err(),
+        Some(Halt::Limit(Cause::Timeout))
+    );
 }
 
 #[test]
@@ -119,7 +128,36 @@ fn other_files_are_refused_by_name() {
     assert!(refusal(b"\x28\xb5\x2f\xfd....").contains("zstd -dc"));
     assert!(refusal(b"\x89PNG\r\n\x1a\n").contains("expected an event"));
     assert!(refusal("{:valid? true}\n").contains("this event has no :type"));
-    let missing = read_path("missing.edn".as_ref(), &[], &Budget::unlimited());
+    let missing = read_path("missing.edn".as_ref(), &Wanted::default(), &Budget::unlimited());
     assert_eq!(message(missing), "missing.edn: there is no such file or directory");
+}
+
+#[test]
+fn an_empty_export_is_refused_and_an_empty_history_is_not() {
+    let stream = |bytes: &[u8]| read_stream(bytes, None, &Wanted::default(), &Budget::unlimited());
+    for empty in [&b""[..], b" \r\n", b"\xef\xbb\xbf", b"\xff\xfe", &gzip(b"")] {
+        assert!(message(stream(empty)).starts_with("this is empty"), "{empty:?}");
+    }
+    assert_eq!(stream(b"[]").unwrap().event_count, 0);
     assert_eq!(read("").event_count, 0);
+}
+
+#[test]
+fn every_line_end_gives_true_line_numbers() {
+    for (clean, bad) in CLEAN.into_iter().zip([
+        "{:process 0, :type :ok}",
+        r#"{"process":0,"type":"ok"}"#,
+        "0\t:ok\t:read\t1",
+        "INFO  jepsen.util - 0\t:ok\t:read\t1",
+        "{:process 0, :call 2, :return 1}",
+    ]) {
+        // Long enough to be read in several windows.
+        let text = if clean.lines().count() == 2 { clean.repeat(2000) } else { clean.to_owned() } + "\n" + bad + "\n";
+        let line = text.lines().count();
+        for end in ["\n", "\r\n", "\r"] {
+            let message = refusal(text.replace('\n', end));
+            assert!(message.starts_with(&format!("line {line}: ")), "{end:?}: {message}");
+        }
+    }
+    assert!(refusal("{:process 0, :type :invoke}\r\r\n {:value 1x}\r").starts_with("line 3, column 10: "));
 }

@@ -1,22 +1,24 @@
 mod files;
+mod logs;
 mod stores;
+mod times;
 
 use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
 
-use super::read_bytes;
+use super::read_memory;
 use crate::error::Halt;
-use crate::history::{History, Operation};
+use crate::history::{History, Operation, Wanted};
 use crate::limits::Budget;
 
 pub(super) fn read(bytes: impl AsRef<[u8]>) -> History {
-    let result = read_bytes(bytes.as_ref().to_vec(), None, &[], &Budget::unlimited());
+    let result = read_memory(bytes.as_ref().to_vec(), &Wanted::default(), &Budget::unlimited());
     result.unwrap_or_else(|halt| panic!("{halt:?} in {}", String::from_utf8_lossy(bytes.as_ref())))
 }
 
 pub(super) fn refusal(bytes: impl AsRef<[u8]>) -> String {
-    message(read_bytes(bytes.as_ref().to_vec(), None, &[], &Budget::unlimited()))
+    message(read_memory(bytes.as_ref().to_vec(), &Wanted::default(), &Budget::unlimited()))
 }
 
 fn message(result: Result<History, Halt>) -> String {

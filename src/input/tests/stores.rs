@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 use super::{message, read, shipped_run, shipped_store, summary};
 use crate::edn::tests::edn;
 use crate::edn::{Value, View};
-use crate::history::{FieldPath, History};
+use crate::history::{FieldPath, History, Sort, Wanted};
 use crate::input::{find_histories, read_path, run_of, stored_knossos_verdict};
 use crate::limits::Budget;
 
 fn read_run(path: &Path) -> History {
-    read_path(path, &[FieldPath(vec!["revision".into()])], &Budget::unlimited()).unwrap()
+    read_path(path, &Wanted::new(vec![FieldPath(vec!["revision".into()])], Sort::File), &Budget::unlimited()).unwrap()
 }
 
 fn write(folder: &Path, name: &str, content: impl AsRef<[u8]>) {
@@ -69,7 +69,8 @@ fn a_run_falls_back_and_says_so() {
         assert_eq!(history.warnings.concat(), warning);
     };
     assert!(
-        message(read_path(run, &[], &Budget::unlimited())).ends_with("has no history.edn, test.jepsen or history.txt")
+        message(read_path(run, &Wanted::default(), &Budget::unlimited()))
+            .contains("has no history.edn, test.jepsen or history.txt")
     );
     write(run, "history.txt", original("history.txt"));
     expect(
@@ -94,10 +95,46 @@ fn an_empty_file_does_not_hide_an_unreadable_one() {
     for (name, content) in [("history.edn", ""), ("test.jepsen", "JEPSEN"), ("history.txt", "0\t:ok\t:read\t1\n")] {
         write(folder.path(), name, content);
     }
-    let message = message(read_path(folder.path(), &[], &Budget::unlimited()));
+    let message = message(read_path(folder.path(), &Wanted::default(), &Budget::unlimited()));
     assert!(
         message.contains("test.jepsen: unreadable at byte 6: the file ends in its header; also, history.txt cannot")
     );
+}
+
+#[test]
+fn a_killed_run_is_checked_from_its_log_if_it_left_nothing_better() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = folder.path();
+    let refusal = || message(read_path(run, &Wanted::default(), &Budget::unlimited()));
+    write(run, "jepsen.log", "INFO\t[main] jepsen.core: Running test:\n");
+    assert!(refusal().ends_with("and no jepsen.log with events"));
+    write(run, "history.edn", "");
+    assert_eq!(read_run(run).event_count, 0);
+    fs::remove_file(run.join("history.edn")).unwrap();
+    for (unwritten, cause) in [(&[][..], "this is empty"), (&[0; 58], "starts with zeros")] {
+        write(run, "test.jepsen", unwritten);
+        assert!(refusal().contains(cause));
+    }
+    write(run, "jepsen.log", "INFO\t[jepsen worker 0] jepsen.print: 0\t:invoke\t:write\t1\n");
+    let history = read_run(run);
+    assert_eq!(summary(&history), ["0 :write 1 Missing"]);
+    assert!(history.warnings.concat().starts_with("Read jepsen.log, because test.jepsen cannot be read"));
+    write(run, "history.edn", "{:process 0, :type :invoke, :f :write, :value 2}\n{:pro");
+    let history = read_run(run);
+    assert_eq!(summary(&history), ["0 :write 2 Missing"]);
+    assert!(history.warnings.concat().contains("jepsen.log may have more events"));
+}
+
+#[test]
+fn histories_beside_a_history_edn_are_named_as_skipped() {
+    let folder = tempfile::tempdir().unwrap();
+    for run in ["loose", "20240101T000000.000Z"] {
+        for name in ["history.edn", "results.edn", "b.edn", "a.jsonl", "notes.txt"] {
+            write(&folder.path().join(run), name, "");
+        }
+    }
+    assert!(read_run(&folder.path().join("loose")).warnings.concat().contains("skipped: a.jsonl, b.edn. Name"));
+    assert_eq!(read_run(&folder.path().join("20240101T000000.000Z")).warnings, [""; 0]);
 }
 
 fn found(root: &Path) -> Vec<String> {
@@ -134,6 +171,8 @@ fn each_run_is_found_once_under_its_own_name() {
 fn a_folder_without_runs_gives_its_history_files() {
     let folder = tempfile::tempdir().unwrap();
     assert!(find_histories(folder.path())[0].as_ref().unwrap_err().cause().contains("holds no Jepsen run"));
+    write(folder.path(), "etcd_000.log", "");
+    assert_eq!(found(folder.path()), ["etcd_000.log"]);
     for file in ["b.edn", "a/c.jsonl.gz", "README.txt", "results.edn", "._b.edn"] {
         write(folder.path(), file, "");
     }

@@ -1,7 +1,7 @@
 //! Reads the plainest values eight bytes at a time. It gives up at anything unusual, errors included.
 
 use super::syntax::Parsed;
-use crate::edn::words::{combine, digits, is_octal, letters};
+use crate::edn::words::{POWERS_OF_TEN, combine, digits, is_octal, letters};
 use crate::edn::{Reader, Token, Value, is_delimiter};
 use crate::history::EventType;
 
@@ -22,6 +22,12 @@ impl<'a> Cursor<'a> {
             }
             _ => false,
         }
+    }
+
+    /// Gives up unless `expected` comes next.
+    #[inline(always)]
+    pub fn expect<const N: usize>(&mut self, expected: &[u8; N]) -> Option<()> {
+        if self.eat(expected) { Some(()) } else { None }
     }
 
     /// The next eight bytes, the first lowest.
@@ -73,7 +79,7 @@ impl<'a> Cursor<'a> {
             if total > 18 {
                 return None;
             }
-            integer = integer * 10u64.pow(count as u32) + combine(count, values);
+            integer = integer * POWERS_OF_TEN[count] + combine(count, values);
         }
         Some(integer as i64)
     }
@@ -88,7 +94,9 @@ impl<'a> Cursor<'a> {
                 let unused_bits = 8 * 8usize.checked_sub(self.name()?.len())? as u32;
                 let name = word & u64::MAX.checked_shr(unused_bits)?;
                 // A final NUL would be taken for padding.
-                (name.leading_zeros() < unused_bits + 8).then_some(())?;
+                if name.leading_zeros() >= unused_bits + 8 {
+                    return None;
+                }
                 Value::packed_keyword(name)?
             }
             _ if self.eat(b"nil") => Value::NIL,
@@ -120,8 +128,7 @@ impl<'a> Cursor<'a> {
 
     #[inline(always)]
     fn integer_after(&mut self, opener: &[u8; 1]) -> Option<i64> {
-        (self.eat(opener) && self.0.first()?.is_ascii_digit()).then_some(())?;
-        self.integer()
+        if self.eat(opener) && self.0.first()?.is_ascii_digit() { self.integer() } else { None }
     }
 
     /// A vector or set of plain values, or a string without escapes.
@@ -130,18 +137,21 @@ impl<'a> Cursor<'a> {
             let (text, rest) = self.0.split_at(memchr::memchr2(b'"', b'\\', self.0)?);
             return Some((str::from_utf8(text).ok()?.into(), Self(rest.strip_prefix(b"\"")?)));
         }
-        (depth > 0).then_some(())?;
+        if depth == 0 {
+            return None;
+        }
         if self.eat(b"#{") {
             let items = vec![self.item(depth)?];
             let items = self.more_items(items, depth)?;
-            return self.eat(b"}").then(|| Value::distinct_set(items))?.map(|set| (set, self));
+            self.expect(b"}")?;
+            return Some((Value::distinct_set(items)?, self));
         }
-        self.eat(b"[").then_some(())?;
+        self.expect(b"[")?;
         let first = self.item(depth)?;
         if self.eat(b"]") {
             return Some((Value::vector([first]), self));
         }
-        self.eat(b" ").then_some(())?;
+        self.expect(b" ")?;
         let second = self.item(depth)?;
         if self.eat(b"]") {
             return Some((Value::pair(first, second), self));

@@ -5,6 +5,8 @@ use super::syntax::{Parsed, Syntax, Window, lossy};
 use crate::edn::{Bracket, Reader, SyntaxError, Token, Value, View};
 use crate::input::batch::{Batch, Draft, Selection};
 
+const SYMBOL_AS_KEY: &str = "expected a key, but found a symbol; a keyword with a space in it cannot be read back";
+
 pub(super) struct Edn;
 
 impl Syntax for Edn {
@@ -48,7 +50,9 @@ pub(super) fn whole(text: &[u8]) -> Value {
     let mut entries = Vec::new();
     let _ = for_each_entry(text, 0, |reader, (_, key), token| {
         let start = reader.lexer.start;
-        let value = reader.value_or_skip(token)?.unwrap_or_else(|_| lossy(&text[start..reader.lexer.at]));
+        let value = reader.value_or_skip(token)?.ok();
+        let value = if skip_rest_of_keyword(reader, token).is_some() { None } else { value };
+        let value = value.unwrap_or_else(|| lossy(&text[start..reader.lexer.at]));
         entries.push((Value::read(key).unwrap_or_else(|_| lossy(key)), value));
         Ok(())
     });
@@ -58,22 +62,24 @@ pub(super) fn whole(text: &[u8]) -> Value {
 /// Reads any event, and returns where it ends.
 #[inline(never)]
 pub(super) fn read_event(text: &[u8], at: usize, draft: &mut Draft) -> Parsed<usize> {
-    let mut unreadable = None;
+    let mut unreadable = Vec::new();
     let end = for_each_entry(text, at, |reader, (key_start, name), token| {
         let Some(key) = name.strip_prefix(b":").and_then(|name| draft.selection.key(name)) else {
-            return reader.skip(token);
+            reader.skip(token)?;
+            skip_rest_of_keyword(reader, token);
+            return Ok(());
         };
-        if !draft.claim(key) {
-            return Err(SyntaxError::invalid(key_start, "this event has this key twice"));
-        }
+        draft.claim(key).map_err(|cause| SyntaxError::invalid(key_start, cause))?;
         match reader.value_or_skip(token)? {
             Ok(value) => draft.set(key, value),
-            Err(error) => unreadable = unreadable.take().or(Some(error)),
+            Err(error) => unreadable.push((key, error)),
+        }
+        if let Some(word) = skip_rest_of_keyword(reader, token) {
+            unreadable.push((key, SyntaxError::invalid(word, SYMBOL_AS_KEY)));
         }
         Ok(())
     })?;
-    // No verdict depends on what a nemesis logs.
-    unreadable.filter(|_| !draft.event.is_nemesis()).map_or(Ok(end), Err)
+    unreadable.into_iter().find(|&(key, _)| draft.needs(key)).map_or(Ok(end), |(_, error)| Err(error))
 }
 
 /// Gives `visit` each key's offset and text, and the first token of its value, which `visit` must consume.
@@ -110,13 +116,30 @@ fn open_event(reader: &mut Reader, at: usize) -> Parsed<()> {
     }
 }
 
+/// Passes the further words of a keyword that was printed with spaces in it, as in `:error :timed out`. Returns where
+/// they start.
+fn skip_rest_of_keyword(reader: &mut Reader, token: Token) -> Option<usize> {
+    if !matches!(token, Token::Atom([b':', ..])) {
+        return None;
+    }
+    let (mut ahead, mut first) = (reader.lexer, None);
+    while ahead.text.get(ahead.at) == Some(&b' ') && matches!(ahead.token(), Ok(Token::Atom(word)) if is_symbol(word)) {
+        first.get_or_insert(ahead.start);
+        reader.lexer = ahead;
+    }
+    first
+}
+
+fn is_symbol(atom: &[u8]) -> bool {
+    !atom.starts_with(b":") && Value::read(atom).is_ok_and(|value| matches!(value.view(), View::Symbol(_)))
+}
+
 /// A symbol or collection in a key's place means that keys and values have fallen out of step.
 fn check_key(key: Token) -> Result<(), &'static str> {
-    let is_symbol = |atom| Value::read(atom).is_ok_and(|value| matches!(value.view(), View::Symbol(_)));
     match key {
         Token::Atom([b':', ..]) | Token::String(_) | Token::Character(_) => Ok(()),
         Token::Atom(atom) if !is_symbol(atom) => Ok(()),
-        Token::Atom(_) => Err("expected a key, but found a symbol; a keyword with a space in it cannot be read back"),
+        Token::Atom(_) => Err(SYMBOL_AS_KEY),
         _ => Err("expected a key, such as :value"),
     }
 }

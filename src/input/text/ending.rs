@@ -1,11 +1,10 @@
 //! Tells a file that was cut off from one with a mistake in it, and says where.
 
-use memchr::memchr_iter;
+use memchr::memchr2_iter;
 
-use super::origin;
 use crate::edn::{Problem, SyntaxError, is_blank, line_and_column};
 use crate::error::Error;
-use crate::input::MAX_EVENT_BYTES;
+use crate::input::batch::MAX_EVENT_BYTES;
 use crate::input::source::Source;
 
 /// An event that could not be read. Offsets are into `text`, which starts at `base` in the file.
@@ -46,7 +45,7 @@ impl Failure<'_> {
 
 /// Whether a later line starts a map no further right than the event did.
 fn has_later_event(event: &[u8], column: usize) -> bool {
-    memchr_iter(b'\n', event).any(|newline| {
+    memchr2_iter(b'\n', b'\r', event).any(|newline| {
         let line = &event[newline + 1..];
         let indent = line.iter().take(column - 1).take_while(|&&byte| is_blank(byte)).count();
         match &line[indent..] {
@@ -72,8 +71,15 @@ pub(super) fn too_long(source: &Source, event: usize) -> Result<Error, Error> {
 fn place(source: &Source, offset: usize) -> Result<(usize, usize), Error> {
     const STEP: usize = 256 << 10;
     let (mut line, mut column, mut buffer) = (1, 1, Vec::new());
-    for start in (origin(source)..offset).step_by(STEP) {
-        match line_and_column(source.window(start..offset.min(start + STEP), &mut buffer)?) {
+    let (mut start, offset) = (source.origin(), offset.min(source.len()));
+    while start < offset {
+        let mut text = source.window(start..offset.min(start + STEP), &mut buffer)?;
+        // A CR stays with the LF that may follow it.
+        if text.len() == STEP && text.ends_with(b"\r") {
+            text = &text[..STEP - 1];
+        }
+        start += text.len();
+        match line_and_column(text) {
             (1, columns) => column += columns - 1,
             (lines, columns) => (line, column) = (line + lines - 1, columns),
         }

@@ -3,7 +3,7 @@
 //! Nearly every event starts so. Each step compares a word with the one that is expected, and neither the type nor the
 //! function takes a branch, since no processor can predict them.
 
-use crate::edn::words::{combine, digits, is_octal, letters};
+use crate::edn::words::{POWERS_OF_TEN, combine, digits, is_octal, letters};
 use crate::history::EventType;
 
 /// More than the longest head that is read here, so that no step needs a bounds check.
@@ -18,6 +18,7 @@ const TYPES: [(u64, usize, EventType); 4] = [
 ];
 
 pub(super) struct Head {
+    pub time: Option<u64>,
     pub kind: EventType,
     pub process: i64,
     /// Its name, in the low bytes.
@@ -31,9 +32,7 @@ pub(super) fn read(text: &[u8]) -> Option<Head> {
     let mut rest = Rest { text: text.first_chunk()?, at: 0 };
     rest.expect(b"{:index ")?;
     rest.skip_digits()?;
-    if rest.expect(b", :time ").is_some() {
-        rest.skip_digits()?;
-    }
+    let time = if rest.expect(b", :time ").is_some() { Some(rest.time()?) } else { None };
     rest.expect(b", :type ")?;
     let kind = rest.event_type()?;
     rest.expect(b", :process ")?;
@@ -41,7 +40,7 @@ pub(super) fn read(text: &[u8]) -> Option<Head> {
     rest.expect(b", :f :")?;
     let f = rest.short_name()?;
     rest.expect(b", :value ")?;
-    Some(Head { kind, process, f, length: rest.at })
+    Some(Head { time, kind, process, f, length: rest.at })
 }
 
 struct Rest<'a> {
@@ -57,10 +56,30 @@ impl Rest<'_> {
 
     #[inline(always)]
     fn expect<const N: usize>(&mut self, expected: &[u8; N]) -> Option<()> {
-        (self.text.get(self.at..)?.first_chunk() == Some(expected)).then(|| self.at += N)
+        if self.text.get(self.at..)?.first_chunk() != Some(expected) {
+            return None;
+        }
+        self.at += N;
+        Some(())
     }
 
-    /// Up to 24 digits, which is more than a time in nanoseconds has.
+    /// Up to 19 digits, as nanoseconds since 1970 have.
+    #[inline(always)]
+    fn time(&mut self) -> Option<u64> {
+        let (start, mut time) = (self.at, 0u64);
+        let first = self.word()?;
+        for _ in 0..3 {
+            let (count, values) = digits(self.word()?);
+            self.at += count;
+            time = time.wrapping_mul(POWERS_OF_TEN[count]).wrapping_add(combine(count, values));
+            if count < 8 {
+                break;
+            }
+        }
+        let length = self.at - start;
+        ((1..=19).contains(&length) & !is_octal(length, digits(first).1)).then_some(time)
+    }
+
     #[inline(always)]
     fn skip_digits(&mut self) -> Option<()> {
         let start = self.at;

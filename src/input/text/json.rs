@@ -11,7 +11,7 @@ use serde_json::value::RawValue;
 
 use super::syntax::{Parsed, Syntax, Window};
 use crate::edn::{MAX_DEPTH, SyntaxError, Value, is_blank, too_deep};
-use crate::input::batch::{Batch, Selection};
+use crate::input::batch::{Batch, Key, Selection};
 
 pub(super) struct Json;
 
@@ -40,10 +40,12 @@ impl Syntax for Json {
                 let Some(key) = selection.key(name.as_bytes()) else { continue };
                 let refuse =
                     |cause| SyntaxError::invalid(raw.get().as_ptr().addr() - window.text.as_ptr().addr(), cause);
-                if !draft.claim(key) {
-                    return Err(refuse("this event has this key twice".into()));
+                draft.claim(key).map_err(|cause| refuse(cause.to_owned()))?;
+                match convert_entry(name, raw, is_transaction) {
+                    Ok(value) => draft.set(key, value),
+                    Err(_) if key == Key::TIME => {}
+                    Err(cause) => return Err(refuse(cause)),
                 }
-                draft.set(key, convert_entry(name, raw, is_transaction).map_err(refuse)?);
             }
             Ok(end)
         })

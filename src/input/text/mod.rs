@@ -1,5 +1,6 @@
-//! Histories as text: EDN, JSON and `history.txt`.
+//! Histories as text: EDN, JSON, `history.txt` and Jepsen's log.
 
+mod console;
 mod cursor;
 mod edn;
 mod ending;
@@ -17,48 +18,90 @@ pub(super) use pieces::Cuts;
 
 use self::edn::Edn;
 use self::json::Json;
-use self::syntax::Syntax;
+use self::pieces::Layout;
+use self::syntax::{Syntax, Window};
 use self::table::Table;
-use super::MAX_EVENT_BYTES;
+use super::batch::{Batch, MAX_EVENT_BYTES, Selection};
 use super::source::Source;
+use crate::edn::{Value, line_end};
 use crate::error::{Error, Halt};
-use crate::history::{FieldPath, History};
+use crate::history::{History, Intake, Wanted};
 use crate::limits::Budget;
 
-#[derive(Clone, Copy)]
+/// How far into a text a line of Jepsen's is looked for. A build tool's output may come first.
+const LOG_LOOKAHEAD: usize = 4 << 20;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Format {
     Edn,
     Json,
     Table,
+    Unknown,
 }
 
-/// Where a text's events are.
-#[derive(Clone, Copy)]
-struct Layout {
-    /// The first byte after any byte-order mark and enclosing bracket.
-    start: usize,
-    /// What closes the enclosing vector or list.
-    closer: Option<u8>,
-}
-
-pub(super) fn read(source: Source, cuts: Cuts, wanted: &[FieldPath], budget: &Budget) -> Result<History, Halt> {
+pub(super) fn read(source: Source, cuts: Cuts, wanted: &Wanted, budget: &Budget) -> Result<History, Halt> {
     match recognise(&source)? {
-        (Format::Edn, layout) => pieces::read::<Edn>(source, layout, cuts, wanted, budget),
-        (Format::Json, layout) => pieces::read::<Json>(source, layout, cuts, wanted, budget),
-        (Format::Table, layout) => pieces::read::<Table>(source, layout, cuts, wanted, budget),
+        (Format::Json, layout) => read_maps::<Json>(source, layout, cuts, wanted, budget),
+        (Format::Table, _) => read_table(source, cuts, wanted, budget),
+        (Format::Unknown, _) if console::is_log(source.window(0..LOG_LOOKAHEAD, &mut Vec::new())?) => {
+            let table = console::to_table(&source, budget)?;
+            if table.is_blank() {
+                return Err(Error::input("this log has no events").into());
+            }
+            read_table(table, cuts, wanted, budget)
+        }
+        // The errors of EDN say what was expected.
+        (Format::Edn | Format::Unknown, layout) => read_maps::<Edn>(source, layout, cuts, wanted, budget),
     }
 }
 
-/// The first byte after any byte-order mark.
-fn origin(source: &Source) -> usize {
-    const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
-    if source.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 }
+/// Reads a file that is known to be a log. It may have no events.
+pub(super) fn read_log(source: &Source, wanted: &Wanted, budget: &Budget) -> Result<History, Halt> {
+    read_table(console::to_table(source, budget)?, Cuts::USUAL, wanted, budget)
+}
+
+fn read_table(source: Source, cuts: Cuts, wanted: &Wanted, budget: &Budget) -> Result<History, Halt> {
+    let layout = Layout { start: source.origin(), closer: None };
+    pieces::read::<Table>(source, layout, cuts, Intake::new(wanted, &Value::NIL, budget), budget)
+}
+
+fn read_maps<S: Syntax>(
+    source: Source,
+    layout: Layout,
+    cuts: Cuts,
+    wanted: &Wanted,
+    budget: &Budget,
+) -> Result<History, Halt> {
+    let intake = Intake::new(wanted, &first_map::<S>(&source, layout.start)?, budget);
+    pieces::read::<S>(source, layout, cuts, intake, budget)
+}
+
+/// The first event or record, or nil if it is plainly an event or cannot be read.
+fn first_map<S: Syntax>(source: &Source, start: usize) -> Result<Value, Error> {
+    let (mut buffer, mut size) = (Vec::new(), 1024);
+    loop {
+        let text = source.window(start..start + size, &mut buffer)?;
+        let is_last = text.len() < size || size >= MAX_EVENT_BYTES;
+        let read = |at| S::event(Window { text, is_last }, at, &Selection::new(&[]), &mut Batch::default());
+        let end = S::skip_gap(text, 0).and_then(|at| Ok((at, read(at)?)));
+        match end {
+            Ok((at, end)) if may_be_record(&text[at..end]) => return Ok(S::whole(&text[at..end])),
+            Ok(_) => return Ok(Value::NIL),
+            Err(_) if is_last => return Ok(Value::NIL),
+            Err(_) => size *= 4,
+        }
+    }
+}
+
+/// Spares most small files the reading of their first event twice.
+fn may_be_record(map: &[u8]) -> bool {
+    map.windows(4).any(|letters| letters == b"call" || letters == b"retu")
 }
 
 /// Looks at more of the text until its first event is in sight.
 fn recognise(source: &Source) -> Result<(Format, Layout), Error> {
     const LOOKAHEAD: usize = 256;
-    let origin = origin(source);
+    let origin = source.origin();
     let (mut buffer, mut size) = (Vec::new(), 4 * LOOKAHEAD);
     loop {
         let text = source.window(0..size, &mut buffer)?;
@@ -78,13 +121,13 @@ fn recognise(source: &Source) -> Result<(Format, Layout), Error> {
     }
 }
 
-/// What is none of the others is read as EDN, whose errors then say what was expected.
 fn format_of(first_event: &[u8], is_enclosed: bool) -> Format {
-    if json::starts_object(first_event) {
-        Format::Json
-    } else if !is_enclosed && table::starts_event(first_event) {
-        Format::Table
-    } else {
-        Format::Edn
+    match first_event {
+        _ if json::starts_object(first_event) => Format::Json,
+        [b'{' | b'#', ..] => Format::Edn,
+        // A log's prefix and process would pass for a table's first column.
+        _ if console::is_log(&first_event[..line_end(first_event, 0)]) => Format::Unknown,
+        _ if !is_enclosed && table::starts_event(first_event) => Format::Table,
+        _ => Format::Unknown,
     }
 }

@@ -12,15 +12,20 @@ use crate::input::batch::{Batch, Draft, Key, Selection};
 /// Adds an event whose keys are in Jepsen's order, and returns where it ends.
 #[inline(always)]
 pub(super) fn add_in_usual_order(text: &[u8], at: usize, selection: &Selection, batch: &mut Batch) -> Option<usize> {
-    (!selection.wants_usual_keys).then_some(())?;
-    let Head { kind, process, f, length } = head::read(text.get(at..)?)?;
-    let mut rest = Cursor(text.get(at + length..)?);
-    let value = rest.value()?;
     // With room for certain, the event is built in place. The other path makes more.
-    (batch.events.len() < batch.events.capacity()).then_some(())?;
-    batch.events.push(Event { kind: Some(kind), process: process.into(), f: Value::packed_keyword(f)?, value });
+    if selection.wants_usual_keys || batch.events.len() == batch.events.capacity() {
+        return None;
+    }
+    let Head { time, kind, process, f, length } = head::read(text.get(at..)?)?;
+    let mut rest = Cursor(text.get(at + length..)?);
+    let (f, value) = (Value::packed_keyword(f)?, rest.value()?);
+    let time = time.map_or(Event::UNTIMED, |time| time as f64);
+    batch.events.push(Event { kind: Some(kind), process: process.into(), f, value, time });
     if !rest.eat(b"}") {
-        rest = batch.add_fields(selection, |draft| rest.eat(b", ").then(|| entries(rest, draft))?)?;
+        rest = batch.add_fields(selection, |draft| {
+            rest.expect(b", ")?;
+            entries(rest, draft)
+        })?;
     }
     Some(text.len() - rest.0.len())
 }
@@ -39,13 +44,16 @@ pub(super) fn whole(text: &[u8]) -> Option<Value> {
     let mut rest = Cursor(padded.strip_prefix(b"{")?);
     let mut entries = Vec::with_capacity(8);
     loop {
-        let key = rest.0.starts_with(b":").then(|| rest.value())??;
-        rest.eat(b" ").then_some(())?;
+        if !rest.0.starts_with(b":") {
+            return None;
+        }
+        let key = rest.value()?;
+        rest.expect(b" ")?;
         entries.push((key, rest.value()?));
         if rest.eat(b"}") {
             return Some(Value::map(entries));
         }
-        rest.eat(b", ").then_some(())?;
+        rest.expect(b", ")?;
     }
 }
 
@@ -56,19 +64,19 @@ fn entries<'a>(mut rest: Cursor<'a>, draft: &mut Draft) -> Option<Cursor<'a>> {
     loop {
         if !has_shortcuts {
             entry(&mut rest, draft)?;
-        } else if rest.eat(b":index ") || rest.eat(b":time ") {
+        } else if rest.eat(b":index ") {
             rest.skip_value()?;
         } else if rest.eat(b":type ") {
-            draft.claim(Key::TYPE).then_some(())?;
+            draft.claim(Key::TYPE).ok()?;
             draft.event.kind = Some(rest.event_type()?);
         } else if rest.eat(b":process ") {
-            draft.claim(Key::PROCESS).then_some(())?;
+            draft.claim(Key::PROCESS).ok()?;
             draft.event.process = rest.value()?;
         } else if rest.eat(b":f ") {
-            draft.claim(Key::F).then_some(())?;
+            draft.claim(Key::F).ok()?;
             draft.event.f = rest.value()?;
         } else if rest.eat(b":value ") {
-            draft.claim(Key::VALUE).then_some(())?;
+            draft.claim(Key::VALUE).ok()?;
             draft.event.value = rest.value()?;
         } else {
             entry(&mut rest, draft)?;
@@ -80,18 +88,18 @@ fn entries<'a>(mut rest: Cursor<'a>, draft: &mut Draft) -> Option<Cursor<'a>> {
         if rest.eat(b"}") {
             return Some(rest);
         }
-        rest.eat(b" ").then_some(())?;
+        rest.expect(b" ")?;
     }
 }
 
 /// Any key and its value.
 #[inline(always)]
 fn entry(rest: &mut Cursor, draft: &mut Draft) -> Option<()> {
-    rest.eat(b":").then_some(())?;
+    rest.expect(b":")?;
     let name = rest.name()?;
-    rest.eat(b" ").then_some(())?;
+    rest.expect(b" ")?;
     let Some(key) = draft.selection.key(name) else { return rest.skip_value() };
-    draft.claim(key).then_some(())?;
+    draft.claim(key).ok()?;
     draft.set(key, rest.value()?);
     Some(())
 }

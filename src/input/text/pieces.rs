@@ -6,17 +6,25 @@
 
 use std::ops::{ControlFlow, Range};
 
+use super::ending;
 use super::reread::{Chunk, TextEvents};
-use super::syntax::{Stop, Syntax, Window, count_lines, scan};
-use super::{Layout, ending};
-use crate::edn::{Problem, SyntaxError};
+use super::syntax::{Stop, Syntax, Window, scan};
+use crate::edn::{Problem, SyntaxError, count_lines};
 use crate::error::Halt;
-use crate::history::{FieldPath, History, HistoryBuilder, Position};
-use crate::input::batch::{Batch, Selection};
-use crate::input::relay::relay;
+use crate::history::{History, Intake, Position};
+use crate::input::batch::{Batch, MAX_EVENT_BYTES, MEMORY_PER_BYTE, Selection};
+use crate::input::pipeline::pipeline;
 use crate::input::source::Source;
-use crate::input::{MAX_EVENT_BYTES, MEMORY_PER_BYTE};
 use crate::limits::{Budget, Reservation};
+
+/// Where a text's events are.
+#[derive(Clone, Copy)]
+pub(super) struct Layout {
+    /// The first byte after any byte-order mark and enclosing bracket.
+    pub start: usize,
+    /// What closes the enclosing vector or list.
+    pub closer: Option<u8>,
+}
 
 /// How to cut a text up.
 #[derive(Clone, Copy)]
@@ -38,17 +46,18 @@ pub(super) fn read<S: Syntax>(
     source: Source,
     layout: Layout,
     cuts: Cuts,
-    wanted: &[FieldPath],
+    intake: Intake,
     budget: &Budget,
 ) -> Result<History, Halt> {
-    let selection = Selection::new(wanted);
+    let fields = intake.fields().to_vec();
+    let selection = Selection::new(&fields);
     let mut reading = Reading {
         source: &source,
         selection: &selection,
         layout,
         cuts,
         budget,
-        builder: HistoryBuilder::new(wanted, budget),
+        intake,
         chunks: Vec::new(),
         chunk_memory: budget.reserve(0)?,
         at: layout.start,
@@ -63,15 +72,15 @@ pub(super) fn read<S: Syntax>(
         Err(End::CutOff(warning)) => Some(warning),
         Ok(()) | Err(End::Done) => None,
     };
-    let Reading { builder, chunks, chunk_memory, .. } = reading;
-    let mut history = builder.finish(Box::new(TextEvents::<S>::new(source, chunks, chunk_memory)))?;
-    history.warnings.extend(warning);
+    let Reading { intake, chunks, chunk_memory, .. } = reading;
+    let mut history = intake.finish(Box::new(TextEvents::<S>::new(source, chunks, chunk_memory)))?;
+    history.note_loss(warning)?;
     Ok(history)
 }
 
 /// Why reading stops.
 enum End {
-    /// The text is finished, or the builder will take no more and can say why.
+    /// The text is finished, or the intake will take no more and can say why.
     Done,
     CutOff(String),
     Halt(Halt),
@@ -115,7 +124,7 @@ struct Reading<'a> {
     layout: Layout,
     cuts: Cuts,
     budget: &'a Budget,
-    builder: HistoryBuilder,
+    intake: Intake,
     chunks: Vec<Chunk>,
     chunk_memory: Reservation,
     /// The next byte, its line, and the next event's position.
@@ -134,7 +143,7 @@ impl Reading<'_> {
         let count = source.len().div_ceil(size);
         if count >= MIN_PIECES {
             let mut result = Ok(());
-            relay(
+            pipeline(
                 count,
                 |number, piece: &mut Piece| piece.read::<S>(source, selection, number * size..(number + 1) * size),
                 |piece| {
@@ -212,12 +221,12 @@ impl Reading<'_> {
             self.chunks.push(Chunk::new(self.at..self.at + length, self.line, self.position, batch));
             if self.position == 0 {
                 // Later events are longer, as their numbers grow, so this is rarely too few.
-                self.builder.expect(self.source.len() / bytes_per_event * 9 / 8);
+                self.intake.expect(self.source.len() / bytes_per_event * 9 / 8);
             }
         }
         (self.at, self.line) = (self.at + length, self.line + lines);
         self.position = self.position.saturating_add(count as Position);
         self.chunk_memory.resize(self.position as usize * size_of::<u32>())?;
-        batch.feed(&mut self.builder).continue_value().ok_or(End::Done)
+        batch.feed(&mut self.intake).continue_value().ok_or(End::Done)
     }
 }

@@ -7,9 +7,9 @@ use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use super::syntax::{Syntax, Window, count_lines};
-use crate::edn::Value;
+use super::syntax::{Syntax, Window};
 use crate::edn::words::{combine, digits, is_octal};
+use crate::edn::{Value, count_lines};
 use crate::history::{Events, FieldPath, Position};
 use crate::input::batch::{Batch, Selection};
 use crate::input::source::Source;
@@ -78,7 +78,10 @@ fn read_indices<S: Syntax>(text: &[u8], starts: impl Iterator<Item = usize>) -> 
     let (selection, mut batch) = (Selection::new(&wanted), Batch::default());
     let read = |start| {
         batch.clear();
-        (start < text.len()).then(|| S::event(Window { text, is_last: true }, start, &selection, &mut batch))?.ok()?;
+        if start >= text.len() {
+            return None;
+        }
+        S::event(Window { text, is_last: true }, start, &selection, &mut batch).ok()?;
         batch.fields.first()?.value.as_i64()
     };
     starts.map(read).collect()

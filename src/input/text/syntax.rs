@@ -34,7 +34,7 @@ pub(super) trait Syntax: 'static {
                 matches!(text[next], b'{' | b'#').then_some(next)
             })
         };
-        after(b'\n').or_else(|| after(b'}'))
+        [b'\n', b'\r', b'}'].into_iter().find_map(after)
     }
 }
 
@@ -75,10 +75,6 @@ pub(super) fn scan<S: Syntax>(
             Err(error) => return (at, Stop::Failed(error)),
         }
     }
-}
-
-pub(super) fn count_lines(text: &[u8]) -> usize {
-    memchr_iter(b'\n', text).count()
 }
 
 /// Text that may not be UTF-8, as a string value.

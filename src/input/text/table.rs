@@ -1,13 +1,14 @@
 //! `history.txt`: process, type, f, value and perhaps an error, split by tabs.
 //!
-//! The error is printed without quotes, so it takes every following line that does not start an event.
+//! The error is printed without quotes, so it takes every following line that does not start an event. A value takes
+//! such lines until its brackets close, as `#error {...}` needs.
 
 use std::ops::Range;
 
-use memchr::{memchr_iter, memchr2};
+use memchr::{memchr_iter, memchr2_iter};
 
 use super::syntax::{Parsed, Syntax, Window, lossy};
-use crate::edn::{SyntaxError, Value};
+use crate::edn::{Reader, SyntaxError, Value, line_end, next_line};
 use crate::history::EventType;
 use crate::input::batch::{Batch, Key, Selection};
 
@@ -16,16 +17,26 @@ pub(super) struct Table;
 const COLUMNS: [(Key, &str); 4] =
     [(Key::PROCESS, "process"), (Key::TYPE, "type"), (Key::F, "f"), (Key::VALUE, "value")];
 
-/// Whether a line starts with a process and a type. After a number any keyword will do, so that a mistyped event is
-/// refused and not taken for more of an error.
 pub(super) fn starts_event(line: &[u8]) -> bool {
     let mut columns = line[..line_end(line, 0)].split(|&byte| byte == b'\t').map(<[u8]>::trim_ascii);
-    match (columns.next(), columns.next()) {
-        (Some([b'{' | b'#', ..] | []), _) => false,
-        (Some(_), Some(b":invoke" | b":ok" | b":fail" | b":info")) => true,
-        (Some(process), Some([b':', ..])) => process.iter().all(u8::is_ascii_digit),
+    columns.next().zip(columns.next()).is_some_and(|(process, kind)| is_process_and_type(process, kind))
+}
+
+/// After a number any keyword will do, so that a mistyped event is refused and not taken for other text.
+pub(super) fn is_process_and_type(process: &[u8], kind: &[u8]) -> bool {
+    match (process, kind) {
+        ([b'{' | b'#', ..] | [], _) => false,
+        (_, b":invoke" | b":ok" | b":fail" | b":info") => true,
+        (_, [b':', ..]) => process.iter().all(u8::is_ascii_digit),
         _ => false,
     }
+}
+
+/// Where the form that starts at `at` ends, if it does.
+pub(super) fn end_of_value(text: &[u8], at: usize) -> Option<usize> {
+    let mut reader = Reader::new(text, at);
+    reader.token().and_then(|token| reader.skip(token)).ok()?;
+    Some(reader.lexer.at)
 }
 
 impl Syntax for Table {
@@ -40,7 +51,7 @@ impl Syntax for Table {
                 match read_column(window.text, column) {
                     Ok(value) => draft.set(key, value),
                     Err(_) if row.is_unterminated => return Err(SyntaxError::unclosed(at, "line")),
-                    Err(_) if draft.event.is_nemesis() => {}
+                    Err(_) if !draft.needs(key) => {}
                     Err(error) => return Err(SyntaxError::invalid(error.at, error.cause())),
                 }
             }
@@ -63,7 +74,8 @@ impl Syntax for Table {
     }
 
     fn guess_start(text: &[u8]) -> Option<usize> {
-        memchr_iter(b'\n', text).map(|newline| newline + 1).find(|&start| starts_event(&text[start..]))
+        let line = memchr2_iter(b'\n', b'\r', text).map(|end| end + 1).find(|&start| starts_event(&text[start..]))?;
+        Self::skip_gap(text, line).ok()
     }
 }
 
@@ -78,25 +90,47 @@ struct Row {
 
 impl Row {
     fn split(Window { text, is_last }: Window, at: usize) -> Parsed<Self> {
-        let mut end = line_end(text, at);
-        let touches_end = end == text.len();
-        let mut tabs = memchr_iter(b'\t', &text[at..end]).map(|tab| at + tab);
+        let first_end = line_end(text, at);
+        let mut tabs = memchr_iter(b'\t', &text[at..first_end]).map(|tab| at + tab);
         let (Some(first), Some(second), Some(third)) = (tabs.next(), tabs.next(), tabs.next()) else {
             let cause = "expected a process, a type, an f and a value, split by tabs";
-            return Err(if touches_end { SyntaxError::unclosed(at, "line") } else { SyntaxError::invalid(at, cause) });
+            let is_cut = first_end == text.len();
+            return Err(if is_cut { SyntaxError::unclosed(at, "line") } else { SyntaxError::invalid(at, cause) });
         };
-        let fourth = tabs.next();
-        let columns = [at..first, first + 1..second, second + 1..third, third + 1..fourth.unwrap_or(end)];
-        while fourth.is_some() && end < text.len() && !starts_event(&text[end + 1..]) && !is_stump(&text[end + 1..]) {
-            end = line_end(text, end + 1);
-        }
-        // Only a whole next line shows whether an error goes on.
-        let seen_to = if fourth.is_some() && end < text.len() { line_end(text, end + 1) } else { end };
+        let (value, fourth) = (third + 1, tabs.next());
+        let is_open = fourth.is_none() && is_left_open(&text[..first_end], value);
+        let may_go_on = fourth.is_some() || is_open;
+        let mut end = if may_go_on { end_before_next_event(text, first_end) } else { first_end };
+        // Only a whole next line shows whether the row goes on.
+        let seen_to = if may_go_on { line_end(text, next_line(text, end)) } else { end };
         if !is_last && seen_to == text.len() {
             return Err(SyntaxError::unclosed(at, "line"));
         }
-        let is_unterminated = touches_end && fourth.is_none();
-        Ok(Self { columns, error: fourth.map(|tab| tab + 1), end: text.len().min(end + 1), is_unterminated })
+        let mut value_end = fourth.unwrap_or(end);
+        if is_open && let Some(closed) = end_of_value(&text[..end], value) {
+            let last_end = line_end(text, closed);
+            let tab = memchr_iter(b'\t', &text[closed..last_end]).next().map(|length| closed + length);
+            (value_end, end) = tab.map_or((last_end, last_end), |tab| (tab, end));
+        }
+        let columns = [at..first, first + 1..second, second + 1..third, value..value_end];
+        let error = (value_end < end).then_some(value_end + 1);
+        Ok(Self { columns, error, end, is_unterminated: value_end == text.len() })
+    }
+}
+
+/// Whether the value at `at` opens a bracket or a quote that the text does not close.
+fn is_left_open(text: &[u8], at: usize) -> bool {
+    text[at..].iter().any(|byte| b"([{\"<".contains(byte)) && end_of_value(text, at).is_none()
+}
+
+/// From the end of a line to the end of the last one that follows it and starts no event.
+fn end_before_next_event(text: &[u8], mut end: usize) -> usize {
+    loop {
+        let next = next_line(text, end);
+        if next == text.len() || starts_event(&text[next..]) || is_stump(&text[next..]) {
+            return end;
+        }
+        end = line_end(text, next);
     }
 }
 
@@ -104,10 +138,6 @@ impl Row {
 fn is_stump(rest: &[u8]) -> bool {
     let digits = rest.iter().take_while(|byte| byte.is_ascii_digit()).count();
     digits > 0 && matches!(rest[digits..], [] | [b'\t'])
-}
-
-fn line_end(text: &[u8], at: usize) -> usize {
-    memchr2(b'\n', b'\r', &text[at..]).map_or(text.len(), |length| at + length)
 }
 
 fn is_surely_whole(value: &[u8]) -> bool {

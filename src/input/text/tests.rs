@@ -46,13 +46,32 @@ fn random_json(rng: &mut Rng) -> String {
     format!("{open}{}{close}", (0..40).map(event).collect::<Vec<_>>().join(between))
 }
 
-fn random_table(rng: &mut Rng) -> String {
-    let errors = ["", "", "\t:timeout", "\tfirst\n12 second\tline\n\n{third"];
+fn random_list(rng: &mut Rng) -> String {
+    let record = |i: usize| {
+        let (call, kind) = (rng.u8(..9), rng.choice(["", "", ":type :info", ":type :fail"]).unwrap());
+        format!("{{:process {i}, :f :write, :value {}, :call {call}, :return 9 {kind}}}\n", random_text(rng, 2, false))
+    };
+    (0..20).map(record).collect()
+}
+
+fn random_log(rng: &mut Rng) -> String {
     let line = |i: usize| {
-        let (value, error) = (random_text(rng, 2, true), rng.choice(errors).unwrap());
-        format!("{}\t:{}\t:write\t{value}{error}\n", i / 2, ["invoke", "ok"][i % 2])
+        let (gap, kind) = (rng.choice(["\t", "  "]).unwrap(), ["invoke", "ok"][i % 2]);
+        let row = [&(i / 2).to_string(), &format!(":{kind}"), ":write", &random_text(rng, 2, true)].join(gap);
+        format!("INFO [main] jepsen.util: {row}\r\n{}", rng.choice(["", "WARN other\n\tat [a\n"]).unwrap())
     };
     (0..40).map(line).collect()
+}
+
+fn random_table(rng: &mut Rng) -> String {
+    let errors = ["", "", "\t:timeout", "\tfirst\n12 second\tline\n\n{third"];
+    let end = rng.choice(["\n", "\r\n", "\r"]).unwrap();
+    let line = |i: usize| {
+        let (value, error) = (random_text(rng, 2, true), rng.choice(errors).unwrap());
+        let value = if rng.u8(..6) == 0 { format!("#error {{\n :cause {value}\n}}") } else { value };
+        format!("{}\t:{}\t:write\t{value}{error}\n", i / 2, ["invoke", "ok"][i % 2])
+    };
+    (0..40).map(line).collect::<String>().replace('\n', end)
 }
 
 #[test]
@@ -134,10 +153,10 @@ fn the_fast_path_to_a_whole_event_agrees_with_the_general_reader() {
 #[test]
 fn cutting_a_text_into_pieces_changes_nothing() {
     let mut rng = Rng::with_seed(4);
-    for generate in [random_edn, random_edn, random_json, random_table].repeat(60) {
+    for generate in [random_edn, random_edn, random_json, random_table, random_list, random_log].repeat(50) {
         let mut text = generate(&mut rng).into_bytes();
         let history = read(&text);
-        assert_eq!((history.operations.len(), history.warnings), (20, vec![]));
+        assert_eq!((history.operations.len(), history.is_partial), (20, false));
         invariants::text(&text);
         invariants::text(&text[..rng.usize(..text.len())]);
         mutate(&mut rng, &mut text);
@@ -243,6 +262,63 @@ fn what_no_verdict_needs_may_be_unreadable() {
     assert_eq!(summary(&history), ["0 :read nil Missing"]);
     assert_eq!(history.event(0).to_string(), r#"{:index 0, :value "{:odd}", :process :nemesis, :type :info}"#);
     assert_eq!((history.index(1), history.line(1)), (1, Some(2)));
+}
+
+#[test]
+fn what_old_clojure_printed_is_skipped_where_no_verdict_needs_it() {
+    let objects = [
+        "#<SocketTimeoutException timed out>",
+        "#<byte[] [B@4c15>",
+        r#"#<ExceptionInfo a "quote {:cause #<Error a -> b > c>, :at <init>}>"#,
+        "#<Wrapper #<Inner x>>",
+        "[#<A one> #<B two\n\tlines> 3]",
+        ":timed out twice",
+    ];
+    for object in objects {
+        let text = format!(
+            "{INVOKE}\n{{:error {object}, :process 0, :type :ok, :value 13}}\n\
+             {INVOKE}\n{{:process 0, :type :info, :value {object}}}\n"
+        );
+        let history = read(&text);
+        assert_eq!(summary(&history), ["0 :write 13 Ok", "0 :write 12 Info"], "{object}");
+        assert_eq!(history.event(1).get("error"), Some(&object.into()));
+        invariants::text(text.as_bytes());
+        assert!(refusal(format!("{{:process 0, :type :invoke, :value {object}}}")).contains("cannot be read back"));
+        let list = format!("{{:process 0, :type :info, :value {object}, :call 1}}");
+        assert!(refusal(list).contains("cannot be read back"));
+    }
+    let unclosed = refusal("{:process 0, :type :invoke, :error #<A b}\n{:process 0, :error #<C d>}\n");
+    assert_eq!(unclosed, "line 1, column 36: this object, printed as #<...>, has no closing >");
+}
+
+#[test]
+fn objects_whose_text_hides_their_content_get_a_warning() {
+    let warnings = |value| read(format!("{INVOKE}\n{{:process 0, :type :ok, :value [1 {value}]}}")).warnings.concat();
+    let buffer = r#"#object[java.nio.HeapByteBuffer 0x7e "java.nio.HeapByteBuffer[pos=0 lim=1 cap=1]"]"#;
+    assert!(warnings(buffer).starts_with("The value at line 2 holds a java.nio.HeapByteBuffer"));
+    assert!(warnings(r#"{:a #object[my.Token 0x1 "token"]}"#).contains("my.Token"));
+    for told_apart in [
+        r#"#object[java.time.Instant 0x1 "2024-01-01T00:00:00Z"]"#,
+        r#"#object["[B" 0x1 "[B@1"]"#,
+        r#"#object[my.Token 0x1 "my.Token@1"]"#,
+    ] {
+        assert_eq!(warnings(told_apart), "");
+    }
+}
+
+#[test]
+fn a_tables_value_may_span_lines() {
+    let history = read(
+        ":nemesis\t:info\t:start\t#error {\n :cause \"x\"\n :via []}\n\
+         0\t:invoke\t:write\t[1\n 2]\n\
+         0\t:info\t:write\t#<Error a\n\tat b>\tfirst\nsecond\n\
+         1\t:invoke\t:read\tnil\n",
+    );
+    assert_eq!(summary(&history), ["0 :write [1 2] Info", "1 :read nil Missing"]);
+    assert_eq!(history.event(0).get("value").unwrap().to_string(), r#"#error {:cause "x", :via []}"#);
+    assert_eq!((history.event(2).get("error"), history.line(3)), (Some(&"first\nsecond".into()), Some(9)));
+    let unclosed = "0\t:invoke\t:write\t[1\n1\t:invoke\t:write\t2]\n";
+    assert_eq!(refusal(unclosed), "line 1, column 18: this vector never ends");
 }
 
 #[test]

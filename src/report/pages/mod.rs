@@ -61,7 +61,7 @@ impl Outcome {
 }
 
 fn write_counterexample(checked: &Checked, failure: &Failure, file: &mut dyn Write) -> io::Result<()> {
-    failure.counterexample_events.iter().try_for_each(|&at| writeln!(file, "{}", checked.history.event(at)))
+    checked.history.excerpt(&failure.counterexample_events).iter().try_for_each(|map| writeln!(file, "{map}"))
 }
 
 #[derive(Template)]

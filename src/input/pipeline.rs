@@ -11,7 +11,7 @@ const MAX_THREADS: usize = 8;
 ///
 /// A thread finishes the piece that it prepared, while that is still in its cache, and uses one `Scratch` throughout.
 /// So memory does not grow with `count`. A piece is claimed only by a running thread, so a busy pool cannot deadlock.
-pub(super) fn relay<Scratch: Default>(
+pub(super) fn pipeline<Scratch: Default>(
     count: usize,
     prepare: impl Fn(usize, &mut Scratch) + Sync,
     finish: impl FnMut(&mut Scratch) -> ControlFlow<()> + Send,
