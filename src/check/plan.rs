@@ -5,6 +5,7 @@ use std::sync::Arc;
 use crate::edn::Value;
 use crate::error::Error;
 use crate::history::{Completion, FieldPath, History, Independent, Reads, Wanted};
+use crate::limits::{Budget, Control};
 use crate::mention::{Mention, option};
 use crate::model::{Acceptance, AnyModel};
 use crate::objects::{self, OBJECTS, Object, Settings};
@@ -145,7 +146,9 @@ impl Plan {
     pub fn model_for(&self, history: &mut History) -> Result<ChosenModel, Error> {
         if let Some(ModelChoice::Custom(model)) = &self.options.model {
             history.split_tuples(self.options.independent, Reads::Nil)?;
-            return Ok(ChosenModel { object: &objects::CUSTOM, model: Arc::clone(model) });
+            let budget = &Budget::new(self.options.time_limit, usize::MAX, Control::default());
+            let model = model.fitted_to(history, budget)?.unwrap_or_else(|| Arc::clone(model));
+            return Ok(ChosenModel { object: &objects::CUSTOM, model });
         }
         let given = self.given_model();
         objects::refuse_foreign_workload(history, given)?;

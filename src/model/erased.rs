@@ -6,9 +6,16 @@ use std::sync::Arc;
 use super::compiled::Accesses;
 use super::{Compiled, Model, interned};
 use crate::edn::Value;
+use crate::error::{Cause, Error};
 use crate::history::{Completion, History, Member, Op};
+use crate::limits::Budget;
 
 pub(crate) trait AnyModel: Send + Sync {
+    /// A user's model splits the keys that it declares, and gives a form of itself that serves this history alone.
+    fn fitted_to(&self, _history: &mut History, _budget: &Budget) -> Result<Option<Arc<dyn AnyModel>>, Error> {
+        Ok(None)
+    }
+
     /// Whether each operation is a read; or the first that the model does not have, unless it failed, and why.
     fn find_reads<'h>(&self, history: &'h History) -> Result<Vec<bool>, (Op<'h>, String)>;
 
@@ -23,6 +30,17 @@ pub(crate) trait AnyModel: Send + Sync {
 
     /// `None` unless the model is simply a register.
     fn as_register(&self, history: &History, members: &[Member]) -> Option<Accesses>;
+
+    /// A register with the same valid orders of one key's operations, among those orders that keep real time. Running out
+    /// of the model's steps counts as a timeout.
+    fn as_register_in_real_time(
+        &self,
+        _ops: &[Op<'_>],
+        _steps: u64,
+        _budget: &Budget,
+    ) -> Result<Option<Accesses>, Cause> {
+        Ok(None)
+    }
 
     /// The search's form, for the operations of one key. It may refuse steps that lead to no valid order.
     fn compile(&self, ops: &[Op<'_>]) -> Compiled<'_>;
@@ -49,14 +67,21 @@ pub(crate) type Compiler<M> = fn(&M, &[Op<'_>]) -> Option<Compiled<'static>>;
 /// How a register's model gives [`AnyModel::as_register`].
 pub(crate) type AsRegister<M> = fn(&M, &History, &[Member]) -> Option<Accesses>;
 
-struct Erased<M> {
-    model: M,
+pub(super) struct Erased<M> {
+    pub model: M,
     as_register: AsRegister<M>,
     compiler: Compiler<M>,
 }
 
+impl<M: Model> Erased<M> {
+    pub fn plain(model: M) -> Self {
+        Self { model, as_register: |_, _, _| None, compiler: |_, _| None }
+    }
+}
+
+#[allow(dead_code)]
 pub(crate) fn erase<M: Model>(model: M) -> Arc<dyn AnyModel> {
-    erase_with(model, |_, _| None)
+    Arc::new(Erased::plain(model))
 }
 
 pub(crate) fn erase_with<M: Model>(model: M, compiler: Compiler<M>) -> Arc<dyn AnyModel> {

@@ -8,6 +8,7 @@ mod accesses;
 mod compiled;
 mod erased;
 mod interned;
+mod learned;
 mod numbering;
 mod trie;
 mod validity;
@@ -16,7 +17,9 @@ use std::hash::Hash;
 
 pub(crate) use accesses::of_accesses;
 pub(crate) use compiled::{ANY, Access, Accesses, Compiled, Fate, Machine, Role, Structure};
+#[allow(unused_imports)]
 pub(crate) use erased::{AnyModel, Run, erase, erase_register, erase_with};
+pub(crate) use learned::{compile_accesses, learnable};
 pub(crate) use numbering::{Interner, ValueNumbers, hash_unordered};
 pub(crate) use trie::Tries;
 pub(crate) use validity::Acceptance;
@@ -25,7 +28,10 @@ pub use validity::{State, Stepper, Validity};
 use crate::edn::Value;
 use crate::history::Op;
 
-/// The sequential specification of an object. With independent keys, each key is one such object.
+/// The sequential specification of an object, over the operations of a history. With independent keys, each key is one
+/// such object.
+///
+/// Every method must be a pure function. Pine may try a step in a state that the history never reaches.
 ///
 /// ```
 /// use pine::{Checker, Model, Op, Options, Value, Verdict};
@@ -105,6 +111,12 @@ pub trait Model: Send + Sync + 'static {
 
     /// Why [`step`](Self::step) refuses the action in this state, for reports.
     fn objection(&self, _state: &Self::State, _action: &Self::Action) -> Option<String> {
+        None
+    }
+
+    /// Which of several independent objects the operation is for. Each starts in the initial state and counts as a key,
+    /// so it is checked apart where the level allows. Give a key to every operation, or to none.
+    fn key(&self, _op: Op<'_>) -> Option<Value> {
         None
     }
 

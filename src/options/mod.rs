@@ -12,7 +12,7 @@ use crate::edn::Value;
 use crate::error::Error;
 use crate::history::{Independent, Sort};
 use crate::mention::option;
-use crate::model::{AnyModel, Model, Validity, erase};
+use crate::model::{AnyModel, Model, Validity, learnable};
 use crate::objects::Object;
 use crate::order::{Clock, FieldMapping, Level, Oracle, Scope, SystemRow};
 
@@ -60,7 +60,7 @@ impl Options {
 
     /// Checks against your own model.
     pub fn with_model(mut self, model: impl Model) -> Self {
-        self.model = Some(ModelChoice::Custom(erase(model)));
+        self.model = Some(ModelChoice::Custom(learnable(model)));
         self
     }
 

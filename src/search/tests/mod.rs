@@ -9,3 +9,4 @@ mod replay;
 mod sample;
 mod simulated;
 mod techniques;
+mod users_models;

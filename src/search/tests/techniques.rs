@@ -79,9 +79,9 @@ fn batches() -> Vec<(Source, &'static [Level], u64)> {
 }
 
 /// How often each part gave each answer. A reduction counts when switching it off changes the walk's steps.
-type Tally = BTreeMap<(&'static str, bool), usize>;
+pub type Tally = BTreeMap<(&'static str, bool), usize>;
 
-fn try_each_part(spec: Spec<'_>, members: &[Member], describe: &dyn Fn() -> String, tally: &mut Tally) {
+pub fn try_each_part(spec: Spec<'_>, members: &[Member], describe: &dyn Fn() -> String, tally: &mut Tally) {
     let (budget, expected) = (Budget::unlimited(), is_valid(spec, members));
     let is_answered = |part: &str, answer: Answer| {
         match &answer {
