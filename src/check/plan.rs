@@ -8,7 +8,7 @@ use crate::history::{Completion, FieldPath, History, Independent, Reads, Wanted}
 use crate::limits::{Budget, Control};
 use crate::mention::{Mention, option};
 use crate::model::{Acceptance, AnyModel};
-use crate::objects::{self, OBJECTS, Object, Settings};
+use crate::objects::{self, Layout, OBJECTS, Object, Settings};
 use crate::options::{ModelChoice, Options};
 use crate::order::{Clocks, Column, FieldMapping, LEVELS, Level, SystemRow, detect_system, hint_field_names};
 
@@ -91,6 +91,12 @@ impl Plan {
             _ if options.initial.is_some() && matches!(options.model, Some(ModelChoice::Custom(_))) => {
                 format!("{} is for the built-in models; your own model has its own initial state", option("initial"))
             }
+            _ if matches!(options.model, Some(ModelChoice::Custom(_))) && options.capacity.is_some() => {
+                format!("{} is for the built-in locks, and not for a model of your own", option("capacity"))
+            }
+            _ if matches!(options.model, Some(ModelChoice::Custom(_))) && !options.aliases.is_empty() => {
+                format!("{} is for the built-in models; your own model sees each :f as it is", option("alias"))
+            }
             _ => return None,
         })
     }
@@ -111,6 +117,7 @@ impl Plan {
         let settings = [
             ("staleness", options.staleness.map(|states| i64::try_from(states).unwrap_or(i64::MAX).into())),
             ("initial", options.initial.clone()),
+            ("capacity", options.capacity.map(|capacity| i64::try_from(capacity).unwrap_or(i64::MAX).into())),
             ("nil-reads", options.strict_nil.then(|| Value::keyword("strict"))),
         ];
         settings.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
@@ -136,9 +143,18 @@ impl Plan {
     }
 
     fn build(&self, row: &'static Object) -> Result<ChosenModel, Error> {
-        let settings = Settings { initial: self.options.initial.as_ref(), strict_nil: self.options.strict_nil };
+        let Options { ref initial, strict_nil, capacity, .. } = self.options;
+        let settings = Settings { initial: initial.as_ref(), strict_nil };
         let model = (row.build)(settings)
             .map_err(|cause| Error::options(format!("{}: for a {} it {cause}", option("initial"), row.name)))?;
+        let model = match (row.capacity, capacity) {
+            (Some(own), Some(capacity)) => (own.build)(capacity),
+            (None, Some(_)) => return Err(Error::options(format!("a {} has no {}", row.name, option("capacity")))),
+            (Some(own), None) if own.is_needed => {
+                return Err(Error::options(format!("a {} needs {}", row.name, option("capacity").value("N"))));
+            }
+            (_, None) => model,
+        };
         Ok(ChosenModel { object: row, model })
     }
 
@@ -150,13 +166,20 @@ impl Plan {
             let model = model.fitted_to(history, budget)?.unwrap_or_else(|| Arc::clone(model));
             return Ok(ChosenModel { object: &objects::CUSTOM, model });
         }
+        self.options.aliases.iter().for_each(|(name, verb)| history.alias(name, verb));
         let given = self.given_model();
         objects::refuse_foreign_workload(history, given)?;
-        history.split_tuples(self.options.independent, given.map_or(Reads::Unknown, |row| row.reads))?;
+        let (known, independent) = match (objects::recognise(history, given), self.options.independent) {
+            (Some((row, Layout::Keyed)), Independent::Auto | Independent::Yes) => (Some(row), Independent::Yes),
+            (Some((row, Layout::Plain)), Independent::Auto | Independent::No) => (Some(row), Independent::No),
+            (_, independent) => (given, independent),
+        };
+        history.split_tuples(independent, known.map_or(Reads::Unknown, |row| row.reads))?;
         if !history.keys.is_empty() {
-            objects::refuse_foreign_workload(history, given)?;
+            objects::refuse_foreign_workload(history, known)?;
         }
-        let row = given.map_or_else(|| objects::infer(history), Ok)?;
+        let row = known.map_or_else(|| objects::infer(history), Ok)?;
+        (row.restate)(history)?;
         if row.has_key_field {
             history.split_by_key_field()?;
         } else if has_several_keys(history) {
@@ -259,6 +282,10 @@ fn has_several_keys(history: &History) -> bool {
 pub(super) fn classify(history: &History, chosen: &ChosenModel) -> Result<Vec<bool>, Error> {
     chosen.model.find_reads(history).map_err(|(op, cause)| {
         let at = if op.is_required() { op.last_event() } else { op.invoked() };
-        history.error_at(at, format!("this does not fit the {} model: {cause}", chosen.object.name))
+        let Object { name, verbs, .. } = chosen.object;
+        let is_stranger = !verbs.is_empty() && !verbs.contains(&op.verb());
+        let offer =
+            if is_stranger { format!(". {}", objects::offer_alias(Some(op.f()), verbs)) } else { String::new() };
+        history.error_at(at, format!("this does not fit the {name} model: {cause}{offer}"))
     })
 }

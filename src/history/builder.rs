@@ -120,6 +120,7 @@ impl HistoryBuilder {
             processes: self.processes.values,
             names: functions.iter().map(super::op::Names::of).collect(),
             functions,
+            stages: Vec::new(),
             keys: Vec::new(),
             key_sources: super::KeySources::default(),
             asides: self.asides,

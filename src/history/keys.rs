@@ -1,7 +1,7 @@
 //! Independent keys: telling whether values are `[key value]`, and moving each key out of its value.
 
 use super::interner::Interner;
-use super::{FieldPath, History, Operation, Shape, verb};
+use super::{FieldPath, History, Operation, Shape};
 use crate::edn::Value;
 use crate::error::Error;
 use crate::mention::option;
@@ -110,7 +110,7 @@ impl History {
     }
 
     fn looks_keyed(&self, reads: Reads) -> Result<bool, Error> {
-        let verbs: Vec<&str> = self.functions.iter().map(verb).collect();
+        let verbs: Vec<&str> = self.verbs().collect();
         let may_be_log = reads == Reads::Unknown && verbs.contains(&"append") && !verbs.contains(&"write");
         let mut first = [None; 4];
         for operation in &self.operations {
@@ -159,8 +159,8 @@ fn sign(operation: &Operation, verb: &str, is_log: bool, may_be_log: bool) -> Si
         ("read", Shape::PairWithSequence) if is_log || may_be_log => Sign::Keyed,
         ("read", _) if is_log => Sign::Plain,
         ("read", _) if may_be_log => Sign::Doubtful,
-        ("read" | "dequeue", Shape::PairWithNil) if key.is_some_and(Value::is_nil) => Sign::Doubtful,
-        ("read" | "dequeue", Shape::PairWithNil) => Sign::Keyed,
+        ("read" | "dequeue" | "drain" | "inc", Shape::PairWithNil) if key.is_some_and(Value::is_nil) => Sign::Doubtful,
+        ("read" | "dequeue" | "drain" | "inc", Shape::PairWithNil) => Sign::Keyed,
         ("read" | "dequeue", _) => Sign::Doubtful,
         ("cas", Shape::PairWithSequence) => Sign::Fits,
         ("txn", Shape::PairWithSequence) if holds_micro_ops() => Sign::Keyed,

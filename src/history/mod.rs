@@ -19,6 +19,7 @@ mod intake;
 mod interner;
 mod keys;
 mod list;
+mod meaning;
 mod op;
 #[cfg(test)]
 mod pairing_tests;
@@ -135,6 +136,8 @@ pub(crate) struct History {
     fields: Vec<Field>,
     /// For each of `functions`.
     names: Vec<op::Names>,
+    /// For each operation; empty unless some are [steps](History::split_into_steps).
+    stages: Vec<u32>,
     events: Box<dyn Events>,
     is_ordered_by_time: bool,
     _memory: Reservation,

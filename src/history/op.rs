@@ -85,7 +85,17 @@ impl<'h> Op<'h> {
         found.filter(|value| !value.is_nil())
     }
 
-    /// Its `:f`, with `get` and `put` as `read` and `write`.
+    /// What its `:f` means, before its object [restates](super::meaning) that.
+    pub(crate) fn stated_verb(self) -> &'h str {
+        &self.history.names[usize::from(self.operation().f)].stated_verb
+    }
+
+    /// For one step of an operation that has several: it follows those of a lower stage.
+    pub(crate) fn stage(self) -> u32 {
+        self.history.stages.get(self.member.id as usize).copied().unwrap_or(0)
+    }
+
+    /// What its `:f` means to the model.
     pub(crate) fn verb(self) -> &'h str {
         &self.history.names[usize::from(self.operation().f)].verb
     }
@@ -147,13 +157,14 @@ impl<'h> Op<'h> {
 
 /// What an `:f` is called, worked out once.
 pub(super) struct Names {
-    own: Box<str>,
-    verb: Box<str>,
+    pub own: Box<str>,
+    pub stated_verb: Box<str>,
+    pub verb: Box<str>,
 }
 
 impl Names {
     pub fn of(f: &Value) -> Self {
-        Self { own: name(f).into(), verb: verb(f).into() }
+        Self { own: name(f).into(), stated_verb: verb(f).into(), verb: verb(f).into() }
     }
 }
 
@@ -161,11 +172,14 @@ fn name(f: &Value) -> &str {
     f.as_keyword().or_else(|| f.as_str()).unwrap_or_default()
 }
 
-/// The name of an `:f`, with `get` and `put` as `read` and `write`.
+/// The name of an `:f`, in the spelling that the models use.
 pub(crate) fn verb(f: &Value) -> &str {
     match name(f) {
-        "get" => "read",
+        "get" | "final-read" => "read",
         "put" => "write",
+        "lock" => "acquire",
+        "unlock" => "release",
+        "increment" => "inc",
         other => other,
     }
 }

@@ -9,7 +9,6 @@ use super::FieldPath;
 pub(crate) enum Sort {
     #[default]
     File,
-    #[allow(dead_code)]
     Time,
 }
 

@@ -1,5 +1,6 @@
 //! Inferring the object from a history.
 
+use super::object::Layout;
 use super::signs::has;
 use super::{OBJECTS, Object};
 use crate::edn::Value;
@@ -7,10 +8,26 @@ use crate::error::Error;
 use crate::history::{Completion, History, Op, verb};
 use crate::mention::option;
 
+/// Every operation that some object has, once each.
+pub(crate) fn known_verbs() -> Vec<&'static str> {
+    verbs_of(OBJECTS.iter().copied())
+}
+
+fn verbs_of<'o>(objects: impl Iterator<Item = &'o Object>) -> Vec<&'static str> {
+    let verbs: indexmap::IndexSet<_> = objects.flat_map(|object| object.verbs).copied().collect();
+    verbs.into_iter().collect()
+}
+
+/// The object whose values the history has, among those that cannot wait for the keys to be split.
+pub(crate) fn recognise(history: &History, given: Option<&'static Object>) -> Option<(&'static Object, Layout)> {
+    let mut candidates = OBJECTS.iter().copied().filter(|object| given.is_none_or(|given| given.name == object.name));
+    candidates.find_map(|object| Some((object, (object.recognise)(history)?)))
+}
+
 /// The one model that the history fits.
 pub(crate) fn infer(history: &History) -> Result<&'static Object, Error> {
-    let is_known = |verb: &str| OBJECTS.iter().copied().any(|model| model.verbs.contains(&verb));
-    let has_known_write = history.functions.iter().map(verb).any(|verb| verb != "read" && is_known(verb));
+    let is_known = |verb: &str| OBJECTS.iter().any(|object| object.verbs.contains(&verb));
+    let has_known_write = history.verbs().any(|verb| verb != "read" && is_known(verb));
     let mut first_of = vec![None; history.functions.len()];
     for op in history.ops() {
         // An unknown operation that always failed is dropped like any failure, unless only reads would be left.
@@ -21,28 +38,51 @@ pub(crate) fn infer(history: &History) -> Result<&'static Object, Error> {
         }
     }
     let used: Vec<Op<'_>> = first_of.into_iter().flatten().collect();
-    let has_verbs = |model: &&Object| used.iter().all(|op| model.verbs.contains(&op.verb()));
-    let fitting: Vec<_> = OBJECTS.iter().copied().filter(has_verbs).filter(|model| (model.fits)(history)).collect();
-    let cause = match fitting[..] {
-        [model] => return Ok(model),
-        [model, ..] if used.is_empty() => return Ok(model),
+    let has_verbs = |object: &&Object| used.iter().all(|op| object.verbs.contains(&op.verb()));
+    let fitting: Vec<_> = OBJECTS.iter().copied().filter(has_verbs).filter(|object| (object.fits)(history)).collect();
+    match fitting[..] {
+        [object] => Ok(object),
+        [object, ..] if used.is_empty() => Ok(object),
         [] => {
             let functions: Vec<_> =
                 used.iter().map(|op| history.functions[usize::from(op.operation().f)].brief()).collect();
-            format!(
-                "no built-in model fits a history of {}{}. Name one with {}, or write your own",
+            let values = if OBJECTS.iter().any(has_verbs) { " with such values" } else { "" };
+            let stranger = used.iter().find(|op| !is_known(op.verb()));
+            // An alias helps only if it leads to an object that has the other operations too.
+            let has_the_rest =
+                |object: &&Object| used.iter().all(|op| !is_known(op.verb()) || object.verbs.contains(&op.verb()));
+            let meanings = verbs_of(OBJECTS.iter().copied().filter(has_the_rest));
+            let cause = format!(
+                "no built-in model fits a history of {}{values}. Name one with {}, or write your own. {}",
                 functions.join(" "),
-                if OBJECTS.iter().copied().any(|model| has_verbs(&model)) { " with such values" } else { "" },
-                option("model")
-            )
+                option("model"),
+                offer_alias(stranger.map(|op| op.f()), &meanings)
+            );
+            Err(stranger.map_or_else(|| Error::input(&cause), |op| history.error_at(op.invoked(), &cause)))
         }
         _ => {
-            let names: Vec<_> = fitting.iter().map(|model| model.name).collect();
-            format!("the history fits {}. Which is it? Say with {}", names.join(" and "), option("model"))
+            let mut names: Vec<_> = fitting.iter().map(|object| object.name).collect();
+            let last = names.pop().unwrap_or_default();
+            Err(Error::input(format!(
+                "the history fits {} and {last}. Which is it? Say with {}",
+                names.join(", "),
+                option("model")
+            )))
         }
-    };
-    let culprit = used.iter().find(|op| !is_known(op.verb()));
-    Err(culprit.map_or_else(|| Error::input(&cause), |op| history.error_at(op.invoked(), &cause)))
+    }
+}
+
+/// How to say that an `:f` means one of these verbs.
+pub(crate) fn offer_alias(f: Option<&str>, verbs: &[&str]) -> String {
+    match f.filter(|f| !f.is_empty() && !verbs.is_empty()) {
+        Some(f) => format!(
+            "If {} is another name for one of {}, say which with {}",
+            Value::keyword(f),
+            verbs.join(", "),
+            option("alias").pair(f, "F")
+        ),
+        None => format!("If an :f is another name for a model's operation, say so with {}", option("alias")),
+    }
 }
 
 /// Refuses Elle's transactional workloads. Its `:r` and `:w` pass only where a multi-register was asked for.
@@ -53,8 +93,8 @@ pub(crate) fn refuse_foreign_workload(history: &History, model: Option<&Object>)
     if let Some(op) = history.ops().find(|op| op.verb() == "read").filter(|op| model.is_none() && holds_micro_reads(op))
     {
         let cause = format!(
-            "this read is a transaction, as in the long-fork workload, which no built-in model fits. Name one with {} if it is only a value",
-            option("model")
+            "this read is a transaction, as in the long-fork workload, whose own checker asks for less than linearizability. To check it anyway, give {}; if it is only a value, name another model",
+            option("model").word("multi-register")
         );
         return Err(history.error_at(op.invoked(), cause));
     }

@@ -4,6 +4,7 @@ mod counter;
 mod custom;
 mod inference;
 mod kv;
+mod lock;
 mod log;
 mod multi_register;
 mod mutex;
@@ -13,16 +14,21 @@ mod register;
 mod set;
 mod shown;
 mod signs;
+mod versioned_register;
 
 pub(crate) use custom::CUSTOM;
-pub(crate) use inference::{infer, refuse_foreign_workload};
-pub(crate) use object::{Object, Settings};
+pub(crate) use inference::{infer, known_verbs, offer_alias, recognise, refuse_foreign_workload};
+pub(crate) use object::{Layout, Object, Settings};
 
 pub(crate) static OBJECTS: &[&Object] = &[
     &register::REGISTER,
     &register::CAS_REGISTER,
+    &versioned_register::VERSIONED_REGISTER,
     &multi_register::MULTI_REGISTER,
     &mutex::MUTEX,
+    &lock::OWNED_MUTEX,
+    &lock::REENTRANT_MUTEX,
+    &lock::SEMAPHORE,
     &counter::COUNTER,
     &set::SET,
     &queue::FIFO_QUEUE,

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::edn::Value;
+use crate::error::Error;
 use crate::history::{History, Reads};
 use crate::model::AnyModel;
 use crate::search::Technique;
@@ -14,6 +15,11 @@ pub(crate) struct Object {
     pub build: Build,
     /// Whether a history with only these verbs could be of this object.
     pub(super) fits: fn(&History) -> bool,
+    /// For an object whose own values look like `[key value]`: whether the history is plainly of it, keys still unsplit.
+    pub(super) recognise: fn(&History) -> Option<Layout>,
+    /// Puts the operations into the terms of its model, once the keys are split.
+    pub restate: fn(&mut History) -> Result<(), Error>,
+    pub capacity: Option<Capacity>,
     pub reads: Reads,
     /// Whether an operation's `:key` is its key.
     pub has_key_field: bool,
@@ -21,11 +27,37 @@ pub(crate) struct Object {
     pub techniques: &'static [&'static Technique],
 }
 
-type Build = fn(Settings<'_>) -> Result<Arc<dyn AnyModel>, String>;
+/// Whether a history's values have independent keys.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Layout {
+    Plain,
+    Keyed,
+}
+
+/// For an object that takes the option of that name.
+#[derive(Clone, Copy)]
+pub(crate) struct Capacity {
+    pub is_needed: bool,
+    /// Stands in for the object's own `build`, which checks the other settings.
+    pub build: fn(usize) -> Arc<dyn AnyModel>,
+}
+
+pub(super) type Build = fn(Settings<'_>) -> Result<Arc<dyn AnyModel>, String>;
 
 impl Object {
     pub(super) const fn new(name: &'static str, verbs: &'static [&'static str], build: Build) -> Self {
-        Self { name, verbs, build, fits: |_| true, reads: Reads::Nil, has_key_field: false, techniques: &[] }
+        Self {
+            name,
+            verbs,
+            build,
+            fits: |_| true,
+            recognise: |_| None,
+            restate: |_| Ok(()),
+            capacity: None,
+            reads: Reads::Nil,
+            has_key_field: false,
+            techniques: &[],
+        }
     }
 }
 

@@ -19,6 +19,10 @@ pub(super) fn last_few(items: &[Value]) -> impl Iterator<Item = Value> {
     earlier.into_iter().chain(items[skipped..].iter().cloned())
 }
 
+pub(super) fn integer(number: i128) -> Value {
+    i64::try_from(number).map_or_else(|_| number.to_string().parse().unwrap_or_default(), Value::from)
+}
+
 #[cold]
 pub(super) fn wrong_value(op: Op<'_>, expected: &str) -> String {
     format!("the value of a :{} must be {expected}, not {}", op.f(), op.value().brief())

@@ -26,6 +26,9 @@ use crate::order::{Clock, FieldMapping, Level, Oracle, Scope, SystemRow};
 pub struct Options {
     pub(crate) model: Option<ModelChoice>,
     pub(crate) initial: Option<Value>,
+    pub(crate) capacity: Option<usize>,
+    /// The name of an `:f`, and the verb that it means.
+    pub(crate) aliases: Vec<(String, &'static str)>,
     /// The level, and whether hints are added to it.
     pub(crate) consistency: Option<(&'static Level, bool)>,
     pub(crate) staleness: Option<usize>,

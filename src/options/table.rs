@@ -2,8 +2,8 @@
 
 use super::{ModelChoice, Options, units};
 use crate::edn::Value;
-use crate::history::Independent;
-use crate::objects::OBJECTS;
+use crate::history::{Independent, Sort, verb};
+use crate::objects::{OBJECTS, known_verbs};
 use crate::order::{Clock, FieldMapping, LEVELS, SYSTEMS, Scope, hint_field_names};
 
 pub(crate) struct OptionRow {
@@ -40,6 +40,7 @@ impl OptionRow {
 const SCOPES: &[(&str, Scope)] = &[("key", Scope::Key), ("global", Scope::Global)];
 const INDEPENDENT: &[(&str, Independent)] =
     &[("auto", Independent::Auto), ("yes", Independent::Yes), ("no", Independent::No)];
+const SORTS: &[(&str, Sort)] = &[("file", Sort::File), ("time", Sort::Time)];
 const NIL_READS: &[(&str, bool)] = &[("any", false), ("strict", true)];
 const SWITCH: &[(&str, bool)] = &[("true", true), ("false", false)];
 
@@ -53,6 +54,19 @@ pub(crate) static OPTIONS: &[OptionRow] = &[
         options.initial = Some(text.parse::<Value>().map_err(|error| format!("not one EDN value: {}", error.cause()))?);
         Ok(())
     }),
+    OptionRow::new("capacity", "N", "A semaphore's permits, or the most holds of a reentrant-mutex", |options, text| {
+        options.capacity = Some(units::count(text)?);
+        Ok(())
+    }),
+    OptionRow::new("alias", "F=F", "What an :f of the history means, such as broadcast=add", |options, text| {
+        let (name, meaning) = text.rsplit_once('=').ok_or("expected F=F, such as broadcast=add")?;
+        let [name, meaning] = [name, meaning].map(|f| f.trim().trim_start_matches(':'));
+        let verb = *choose(&known_verbs(), |verb| verb, verb(&meaning.into()), "operation")?;
+        options.aliases.retain(|alias| alias.0 != name);
+        options.aliases.push((name.to_owned(), verb));
+        Ok(())
+    })
+    .repeatable(),
     OptionRow::new(
         "consistency",
         "LEVEL",
@@ -115,6 +129,11 @@ pub(crate) static OPTIONS: &[OptionRow] = &[
         },
     )
     .of(|| names(NIL_READS, |rule| rule.0)),
+    OptionRow::new("sort", "ORDER", "What orders the events: their place in the file, or their :time [default: file]", |options, text| {
+        options.sort = pick(SORTS, text)?;
+        Ok(())
+    })
+    .of(|| names(SORTS, |sort| sort.0)),
     OptionRow::new("time-limit", "TIME", "For each history, such as 30s or 5m [default: none]", |options, text| {
         options.time_limit = Some(units::duration(text)?);
         Ok(())

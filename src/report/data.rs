@@ -223,7 +223,7 @@ fn verdict_fields(verdict: Verdict) -> Fields {
 fn put_counts(history: &History, stats: &mut Fields) {
     let counts = Counts::of(history);
     stats.put("events", i64::from(history.event_count));
-    stats.put("operations", number(history.operations.len()));
+    stats.put("operations", number(history.invocations()));
     stats.put("ok", number(counts.ok));
     stats.put("failed", number(counts.failed));
     stats.put("crashed", number(counts.crashed));

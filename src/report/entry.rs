@@ -38,7 +38,7 @@ impl Entry {
             link: None,
             remark: result.as_ref().map_or_else(inert, remark),
             is_comparable: checked.is_some_and(|checked| checked.consistency == "linearizable"),
-            operations: checked.map(|checked| checked.history.operations.len()),
+            operations: checked.map(|checked| checked.history.invocations()),
             time: outcome.map(|outcome| outcome.times.read + outcome.times.check + outcome.times.explain),
         }
     }

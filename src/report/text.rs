@@ -249,7 +249,7 @@ pub(super) fn claim(outcome: &Outcome) -> String {
 pub(super) fn summary(checked: &Checked) -> String {
     let history = &checked.history;
     let Counts { ok, failed, crashed } = Counts::of(history);
-    let mut summary = format!("{} model; {}", checked.model_name, count(history.operations.len(), "operation"));
+    let mut summary = format!("{} model; {}", checked.model_name, count(history.invocations(), "operation"));
     if failed + crashed > 0 {
         summary += &format!(" ({ok} ok, {failed} failed, {crashed} crashed)");
     }

@@ -8,3 +8,4 @@ mod results;
 mod support;
 #[cfg(unix)]
 mod terminal;
+mod workloads;

@@ -9,8 +9,12 @@ use crate::data::Data;
 pub enum Model {
     Register,
     CasRegister,
+    VersionedRegister,
     MultiRegister,
     Mutex,
+    OwnedMutex,
+    ReentrantMutex,
+    Semaphore,
     Counter,
     Set,
     FifoQueue,
@@ -21,11 +25,15 @@ pub enum Model {
     Stack,
 }
 
-pub const BUILT_IN_MODELS: [Model; 10] = [
+pub const BUILT_IN_MODELS: [Model; 14] = [
     Model::Register,
     Model::CasRegister,
+    Model::VersionedRegister,
     Model::MultiRegister,
     Model::Mutex,
+    Model::OwnedMutex,
+    Model::ReentrantMutex,
+    Model::Semaphore,
     Model::Counter,
     Model::Set,
     Model::FifoQueue,
@@ -35,8 +43,12 @@ pub const BUILT_IN_MODELS: [Model; 10] = [
 ];
 
 impl Model {
+    pub fn has_owners(self) -> bool {
+        matches!(self, Self::OwnedMutex | Self::ReentrantMutex | Self::Semaphore)
+    }
+
     /// `CasRegister` is `cas-register`.
-    fn name(self) -> String {
+    pub fn name(self) -> String {
         let dashed = |letter: char| letter.is_uppercase().then_some('-').into_iter().chain(letter.to_lowercase());
         format!("{self:?}").chars().flat_map(dashed).skip(1).collect()
     }
@@ -62,12 +74,26 @@ pub const SYSTEMS: [&str; 12] = [
     "skyros",
 ];
 
+/// What the invocation of a lock's operation tells of its owner.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Naming {
+    /// No value names a client.
+    Process,
+    Client,
+    Uid,
+    Nothing,
+}
+
 /// What the verdict is to mean.
 #[derive(Clone, Debug)]
 pub struct Rules {
     pub model: Model,
     pub initial: Option<Data>,
     pub strict_nil: bool,
+    pub capacity: Option<usize>,
+    pub naming: Naming,
+    /// Whether the history has the other spelling of each `:f` that has one.
+    pub is_respelled: bool,
     pub level: &'static str,
     /// How many states a read may choose from: 1 at every level but bounded staleness.
     pub staleness: usize,
@@ -96,6 +122,8 @@ pub type Fields = BTreeMap<&'static str, Data>;
 pub struct Call {
     pub f: &'static str,
     pub value: Data,
+    /// For a lock with owners: those whose call it may be.
+    pub owners: Vec<Data>,
 }
 
 #[derive(Clone, Debug)]
@@ -126,16 +154,39 @@ impl Call {
     }
 
     /// The value as it stands before there is a result.
-    fn request(&self, model: Model) -> Data {
+    pub fn request(&self, rules: &Rules) -> Data {
+        let model = rules.model;
         let unanswered = |step: Data| match step.at(0) {
             Data::Keyword("read") => Data::List(vec![step.at(0).clone(), step.at(1).clone(), Data::Nil]),
             _ => step,
         };
         match self.f {
+            "acquire" | "release" => match rules.naming {
+                Naming::Client if model.has_owners() => {
+                    Data::Map([(Data::Keyword("client"), self.value.get("client").clone())].into())
+                }
+                Naming::Uid => self.value.get("uid").clone(),
+                _ => Data::Nil,
+            },
+            _ if model == Model::VersionedRegister => {
+                Data::pair(Data::Nil, if self.is_read() { Data::Nil } else { self.value.at(1).clone() })
+            }
             "read" if model == Model::Log => Data::pair(self.value.at(0).clone(), Data::Nil),
-            "read" | "get" | "dequeue" | "pop" => Data::Nil,
+            "read" | "get" | "dequeue" | "drain" | "inc" | "pop" => Data::Nil,
             "txn" => Data::List(self.value.items().into_iter().map(unanswered).collect()),
             _ => self.value.clone(),
+        }
+    }
+
+    fn respelled(&self) -> &'static str {
+        match self.f {
+            "txn" if self.is_read() => "read",
+            "txn" => "write",
+            "read" => "final-read",
+            "acquire" => "lock",
+            "release" => "unlock",
+            "inc" => "increment",
+            f => f,
         }
     }
 }
@@ -146,14 +197,15 @@ impl Operation {
     }
 
     fn event(&self, rules: &Rules, kind: &str, fields: &Fields) -> String {
-        let value = if kind == "ok" { self.call.value.clone() } else { self.call.request(rules.model) };
+        let value = if kind == "ok" { self.call.value.clone() } else { self.call.request(rules) };
         let value = match (rules.model, rules.keyed) {
             (Model::Kv, _) => format!("{value}, :key \"{}\"", self.key),
             (_, true) => format!("[{} {value}]", self.key),
             (_, false) => value.to_string(),
         };
         let fields: String = fields.iter().map(|(name, value)| format!(", :{name} {value}")).collect();
-        format!(":type :{kind}, :process {}, :f :{}, :value {value}{fields}", self.process, self.call.f)
+        let f = if rules.is_respelled { self.call.respelled() } else { self.call.f };
+        format!(":type :{kind}, :process {}, :f :{f}, :value {value}{fields}", self.process)
     }
 }
 
@@ -169,6 +221,7 @@ impl Rules {
         let mut add = |name, value: Option<&str>| flags.extend(value.map(|value| (name, value.to_owned())));
         add("model", (self.model != Model::Stack).then_some(&self.model.name()));
         add("initial", self.initial.as_ref().map(Data::to_string).as_deref());
+        add("capacity", self.capacity.map(|capacity| capacity.to_string()).as_deref());
         add("nil-reads", self.strict_nil.then_some("strict"));
         add("staleness", (self.level == "bounded-staleness").then_some(&self.staleness.to_string()));
         add("system", self.system);

@@ -35,6 +35,14 @@ impl Data {
         }
     }
 
+    /// What a map has under a keyword; nil if nothing.
+    pub fn get(&self, name: &'static str) -> &Self {
+        match self {
+            Self::Map(entries) => entries.get(&Self::Keyword(name)).unwrap_or(&Self::Nil),
+            _ => &Self::Nil,
+        }
+    }
+
     /// An element of a list; nil past its end.
     pub fn at(&self, index: usize) -> &Self {
         match self {

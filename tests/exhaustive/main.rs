@@ -1,6 +1,7 @@
 //! Pine against an exhaustive search, on seeded small histories.
 //!
-//! `PINE_CASES=100` runs a hundred times as many, and `PINE_SEED=N` starts from another seed.
+//! `PINE_CASES=100` runs a hundred times as many, and `PINE_SEED=N` starts from another seed. `PINE_OBJECT=queue`
+//! keeps the tests that go model by model to those whose names hold that word.
 
 mod case;
 mod data;
@@ -10,12 +11,17 @@ mod reference;
 mod shrinking;
 mod verdicts;
 
-use case::{BUILT_IN_MODELS, Case, LEVELS};
+use case::{BUILT_IN_MODELS, Case, LEVELS, Model};
 use generate::Theme;
 use pine::{Checker, Options, Outcome, Value};
 
 const EVERYTHING: Theme<'static> =
     Theme { models: &BUILT_IN_MODELS, levels: &LEVELS, systems: &[], own_oracle: false, own_validity: false };
+
+fn chosen_models() -> impl Iterator<Item = Model> {
+    let word = std::env::var("PINE_OBJECT").unwrap_or_default();
+    BUILT_IN_MODELS.into_iter().filter(move |model| model.name().contains(&word))
+}
 
 fn cases(theme: Theme<'_>, usual_count: u64) -> impl Iterator<Item = Case> {
     let setting = |name| std::env::var(name).ok().map(|text: String| text.parse::<u64>().expect("a whole number"));

@@ -2,9 +2,9 @@
 
 use pine::{Value, Verdict};
 
-use crate::case::{BUILT_IN_MODELS, Case, LEVELS, Model, SYSTEMS};
+use crate::case::{Case, LEVELS, Model, SYSTEMS};
 use crate::generate::Theme;
-use crate::{EVERYTHING, cases, check, index, reference};
+use crate::{EVERYTHING, cases, check, chosen_models, index, reference};
 
 const REGISTERS: [Model; 2] = [Model::Register, Model::CasRegister];
 
@@ -36,14 +36,14 @@ fn assert_blame(case: &Case, result: &Value) {
 
 #[test]
 fn every_model_is_linearizable_when_the_reference_says_so() {
-    for model in BUILT_IN_MODELS {
+    for model in chosen_models() {
         assert_agreement(Theme { models: &[model], levels: &["linearizable"], ..EVERYTHING }, 1500);
     }
 }
 
 #[test]
 fn every_model_at_the_weaker_levels() {
-    for model in BUILT_IN_MODELS {
+    for model in chosen_models() {
         assert_agreement(Theme { models: &[model], levels: &LEVELS[1..], ..EVERYTHING }, 1500);
     }
 }

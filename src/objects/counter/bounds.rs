@@ -1,7 +1,7 @@
 //! Refutes most faulty histories of one counter that only rises, in real time.
 //!
 //! A read sees no less than the adds, or any read, that returned before it began, and no more than the adds that began
-//! before it returned.
+//! before it returned. An inc is an add and a read at once.
 
 use super::model::{Action, Counter};
 use crate::error::Cause;
@@ -33,12 +33,15 @@ fn first_out_of_bounds(ops: &[Op<'_>], actions: &[Action], initial: i128) -> Opt
     for (at, op) in returns {
         for (_, action) in ops.iter().zip(actions).skip(floors.len()).take_while(|(op, _)| op.invoked() < at) {
             floors.push(returned.max(highest_seen));
-            begun += if let Action::Add(amount) = *action { amount.into() } else { 0 };
+            begun += i128::from(action.amount().unwrap_or(0));
         }
         match actions[op] {
             Action::Add(amount) => returned += i128::from(amount),
             Action::Read(Some(seen)) if (floors[op]..=begun).contains(&seen) => highest_seen = highest_seen.max(seen),
-            Action::Read(_) => return Some(op),
+            Action::RiseTo(count) if (floors[op] + 1..=begun).contains(&count) => {
+                (returned, highest_seen) = (returned + 1, highest_seen.max(count));
+            }
+            Action::Read(_) | Action::RiseTo(_) => return Some(op),
             Action::ReadAnything => {}
         }
     }

@@ -10,12 +10,14 @@ pub(super) fn compile(counter: &Counter, ops: &[Op<'_>]) -> Option<Compiled<'sta
     if actions.iter().any(|action| matches!(action, Action::Add(..0))) {
         return None;
     }
-    let mut amounts = Interner::new();
+    let mut classes = Interner::new();
     let mut role = |action: &Action| match *action {
-        Action::Add(amount) => Role::write(amounts.number(amount), Fate::Open),
+        Action::Add(_) => Role::write(classes.number(*action), Fate::Open),
+        // Once the sum is one below its count, the ceilings let nothing else change that sum first.
+        Action::RiseTo(_) => Role { eager: true, ..Role::write(classes.number(*action), Fate::Open) },
         _ => Role::READ,
     };
-    let ceiling = |action: &Action| if let Action::Read(Some(seen)) = *action { Some(clamp(seen)) } else { None };
+    let ceiling = |action: &Action| Some(clamp(action.sum_before()? + i128::from(action.amount().unwrap_or(0))));
     Some(Compiled {
         initial: 0,
         roles: actions.iter().map(&mut role).collect(),
@@ -76,15 +78,13 @@ impl Machine for Sums {
 
     /// A read includes every add that returned before it began, and crashed adds can have made only the rest.
     fn assume_real_time(&mut self) {
-        let amount = |call: &Call| {
-            if let Action::Add(amount) = call.action { Some((call.returned, i128::from(amount))) } else { None }
-        };
+        let amount = |call: &Call| Some((call.returned, i128::from(call.action.amount()?)));
         let mut adds: Vec<_> = self.calls.iter().filter_map(amount).collect();
         adds.sort_unstable();
         let (mut adds, mut certain) = (adds.into_iter().peekable(), self.counter.initial());
         for call in &self.calls {
             certain += std::iter::from_fn(|| adds.next_if(|add| add.0 < call.invoked)).map(|add| add.1).sum::<i128>();
-            if let Action::Read(Some(seen)) = call.action {
+            if let Some(seen) = call.action.sum_before() {
                 self.allowances.push((seen, seen.saturating_sub(certain)));
             }
         }
@@ -99,7 +99,7 @@ impl Machine for Sums {
     }
 
     fn state_seen_by(&mut self, read: u32) -> u32 {
-        if let Action::Read(Some(seen)) = self.calls[read as usize].action { self.states.number((seen, 0)) } else { 0 }
+        self.calls[read as usize].action.sum_before().map_or(0, |seen| self.states.number((seen, 0)))
     }
 
     fn height(&self, state: u32) -> i64 {

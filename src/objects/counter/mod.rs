@@ -9,15 +9,24 @@ use std::sync::Arc;
 use model::Counter;
 
 use super::object::{Object, Settings};
-use super::signs::{all_seen, has, is_collection};
+use super::signs::{adds_integers, all_seen, has, is_collection};
 use crate::edn::Value;
+use crate::history::{History, Op};
 use crate::model::{AnyModel, erase_with};
 
-pub(super) static COUNTER: Object = Object {
-    fits: |history| has(history, "add") && all_seen(history, |seen| !is_collection(seen)),
-    techniques: &[&bounds::BOUNDS],
-    ..Object::new("counter", &["add", "read"], build)
-};
+pub(super) static COUNTER: Object =
+    Object { fits, techniques: &[&bounds::BOUNDS], ..Object::new("counter", &["add", "inc", "read"], build) };
+
+/// With no read, a counter and a set have the same verdict, so integers are taken for a counter's.
+fn fits(history: &History) -> bool {
+    // An inc that returns the number it was invoked with has an amount there, and not the new count.
+    let has_amount =
+        |op: Op<'_>| op.verb() == "inc" && op.completed_ok() && !op.value().is_nil() && !op.operation().changes_value;
+    (has(history, "add") || has(history, "inc"))
+        && all_seen(history, |seen| !is_collection(seen))
+        && (adds_integers(history) || !all_seen(history, |_| false))
+        && !history.ops().any(has_amount)
+}
 
 fn build(settings: Settings<'_>) -> Result<Arc<dyn AnyModel>, String> {
     let initial = settings.initial_as("a 64-bit integer", Value::as_i64)?;

@@ -14,9 +14,13 @@ use crate::model::{AnyModel, erase_with};
 
 pub(super) static KV: Object = Object {
     fits: |history| is_keyed_strings(history) || has(history, "append") && writes_strings(history),
+    restate: |history| {
+        history.restate_as_write("delete", &"".into());
+        Ok(())
+    },
     has_key_field: true,
     techniques: super::register::TECHNIQUES,
-    ..Object::new("kv", &["read", "write", "append"], build)
+    ..Object::new("kv", &["read", "write", "append", "delete"], build)
 };
 
 fn build(settings: Settings<'_>) -> Result<Arc<dyn AnyModel>, String> {
@@ -25,6 +29,6 @@ fn build(settings: Settings<'_>) -> Result<Arc<dyn AnyModel>, String> {
 }
 
 fn writes_strings(history: &History) -> bool {
-    history.ops().all(|op| op.verb() == "read" || op.value().as_str().is_some())
+    history.ops().all(|op| matches!(op.verb(), "read" | "delete") || op.value().as_str().is_some())
         && all_seen(history, |seen| seen.as_str().is_some())
 }

@@ -7,10 +7,14 @@ use std::sync::Arc;
 use model::{Mutex, compile};
 
 use super::object::{Object, Settings};
+use super::signs::names_lock_owners;
 use crate::model::{AnyModel, erase_with};
 
-pub(super) static MUTEX: Object =
-    Object { techniques: super::register::TECHNIQUES, ..Object::new("mutex", &["acquire", "release"], build) };
+pub(super) static MUTEX: Object = Object {
+    fits: |history| !names_lock_owners(history),
+    techniques: super::register::TECHNIQUES,
+    ..Object::new("mutex", &["acquire", "release"], build)
+};
 
 fn build(settings: Settings<'_>) -> Result<Arc<dyn AnyModel>, String> {
     let is_held = settings.initial_as("true (held) or false (free)", |value| match value.as_keyword() {

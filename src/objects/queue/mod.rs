@@ -1,5 +1,6 @@
 //! `fifo-queue` and `unordered-queue`.
 
+mod drain;
 mod machine;
 mod model;
 mod monitor;
@@ -7,19 +8,22 @@ mod numbered;
 
 use std::sync::Arc;
 
+use drain::restate;
 use model::Queue;
 
 use super::object::{Object, Settings};
 use crate::model::{AnyModel, erase_with};
 
-const VERBS: &[&str] = &["enqueue", "dequeue"];
+const VERBS: &[&str] = &["enqueue", "dequeue", "drain"];
 
 pub(super) static FIFO_QUEUE: Object = Object {
+    restate,
     techniques: &[&monitor::UNIQUE_QUEUE],
     ..Object::new("fifo-queue", VERBS, |settings| build(settings, true))
 };
 
 pub(super) static UNORDERED_QUEUE: Object = Object {
+    restate,
     techniques: &[&monitor::UNIQUE_QUEUE],
     ..Object::new("unordered-queue", VERBS, |settings| build(settings, false))
 };

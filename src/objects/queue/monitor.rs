@@ -10,12 +10,16 @@
 //!
 //! Only crashed dequeues can take the elements that no dequeue returned. Those elements are alike, so the one that is due
 //! k-th takes the k-th crashed dequeue. An enqueue that is due later but began sooner can always go just behind it.
+//! From the first crashed drain on, that one takes them all.
+//!
+//! A drain's step waits for those before it, and in a FIFO queue their elements are enqueued ahead of its own. In an
+//! unordered queue that wait can get the sweep stuck for nothing, so it refutes only if it is stuck without the wait too.
 
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
 use super::model::Queue;
-use super::numbered::{Numbered, QueueOp};
+use super::numbered::{Numbered, Part, QueueOp};
 use crate::error::Cause;
 use crate::history::{NEVER, Op, Position};
 use crate::model::Fate;
@@ -39,24 +43,33 @@ fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
     let Some(numbered) = Numbered::of(queue, &ops).filter(Numbered::is_unique) else { return Ok(Progress::GaveUp) };
     let is_of_use = |&(op, kind): &(Op<'_>, QueueOp)| op.is_required() || numbered.role(kind, 0).fate != Fate::Useless;
     let (ops, kinds): (Vec<_>, Vec<_>) = ops.into_iter().zip(numbered.ops.iter().copied()).filter(is_of_use).unzip();
+    let has_drain = numbered.parts.iter().any(|&part| part != Part::Whole);
+    // Parts name places, which have moved.
+    let parts = if has_drain { Numbered::of(queue, &ops).map(|numbered| numbered.parts) } else { None };
+    let parts = parts.unwrap_or_else(|| vec![Part::Whole; ops.len()]);
+    let unchained =
+        || parts.iter().map(|&part| if part == Part::Leak { part } else { Part::Whole }).collect::<Vec<_>>();
     question.budget.poll()?;
     turn.effort.steps += ops.len() as u64;
-    Ok(match sweep(&ops, kinds, queue.is_fifo) {
+    Ok(match sweep(&ops, &kinds, &parts, queue.is_fifo) {
         Ok(order) => Progress::Valid(order.into_iter().map(|op| ops[op as usize].member()).collect()),
+        Err(_) if has_drain && !queue.is_fifo && sweep(&ops, &kinds, &unchained(), false).is_ok() => Progress::GaveUp,
         Err(op) => Progress::Invalid(Standing::suspecting(ops[op as usize].id())),
     })
 }
 
 /// The order found, or the operation at which the sweep got stuck.
-fn sweep(ops: &[Op<'_>], kinds: Vec<QueueOp>, is_fifo: bool) -> Result<Vec<u32>, u32> {
+fn sweep(ops: &[Op<'_>], kinds: &[QueueOp], parts: &[Part], is_fifo: bool) -> Result<Vec<u32>, u32> {
     let mut returns: Vec<(Position, u32)> = ops.iter().map(|op| op.returned()).zip(0..).collect();
     returns.retain(|&(at, _)| at != NEVER);
     sort_nearly_sorted(&mut returns, |&(at, _)| at);
     let mut sweep = Sweep {
         ops,
         is_fifo,
-        partners: partners(&kinds, &returns),
+        partners: partners(kinds, parts, &returns),
         kinds,
+        parts,
+        drains: hashbrown::HashMap::new(),
         begun: 0,
         is_placed: vec![false; ops.len()],
         order: Vec::with_capacity(ops.len()),
@@ -72,18 +85,20 @@ fn sweep(ops: &[Op<'_>], kinds: Vec<QueueOp>, is_fifo: bool) -> Result<Vec<u32>,
 }
 
 /// Pairs each enqueue with the dequeue that takes its element. Of two dequeues of one element, the later has no partner.
-fn partners(kinds: &[QueueOp], returns: &[(Position, u32)]) -> Vec<u32> {
+fn partners(kinds: &[QueueOp], parts: &[Part], returns: &[(Position, u32)]) -> Vec<u32> {
     let mut enqueue_of = hashbrown::HashMap::new();
     for (op, kind) in (0..).zip(kinds) {
         if let QueueOp::Enqueue(element) = *kind {
             enqueue_of.insert(element, op);
         }
     }
-    let mut crashed = (0..).zip(kinds).filter(|(_, kind)| **kind == QueueOp::DequeueAny).map(|(op, _)| op);
+    let mut crashed = (0..).zip(kinds).filter(|(_, kind)| **kind == QueueOp::DequeueAny).map(|(op, _)| op).peekable();
     let mut partners = vec![NONE; kinds.len()];
     for &(_, op) in returns {
         let partner = match kinds[op as usize] {
-            QueueOp::Enqueue(QueueOp::UNSEEN) => crashed.next(),
+            QueueOp::Enqueue(QueueOp::UNSEEN) => {
+                crashed.next_if(|&op| parts[op as usize] != Part::Leak).or(crashed.peek().copied())
+            }
             QueueOp::Dequeue(element) => enqueue_of.remove(&element),
             _ => None,
         };
@@ -97,7 +112,10 @@ fn partners(kinds: &[QueueOp], returns: &[(Position, u32)]) -> Vec<u32> {
 struct Sweep<'p> {
     ops: &'p [Op<'p>],
     is_fifo: bool,
-    kinds: Vec<QueueOp>,
+    kinds: &'p [QueueOp],
+    parts: &'p [Part],
+    /// For each drain, by its first step: how many steps are placed, and how many have had their elements enqueued.
+    drains: hashbrown::HashMap<u32, (u32, u32)>,
     partners: Vec<u32>,
     /// How many operations have been invoked.
     begun: u32,
@@ -130,7 +148,15 @@ impl Sweep<'_> {
         self.begun += 1;
         match self.kinds[op as usize] {
             QueueOp::Enqueue(_) => return,
+            QueueOp::FindEmpty if self.must_wait(op) => return,
             QueueOp::FindEmpty => self.waiting_for_empty.push(op),
+            QueueOp::DequeueAny if self.parts[op as usize] == Part::Leak && self.partners[op as usize] != NONE => {
+                for enqueue in 0..op {
+                    if self.partners[enqueue as usize] == op {
+                        self.take_if_unordered(enqueue);
+                    }
+                }
+            }
             QueueOp::Dequeue(_) | QueueOp::DequeueAny => self.take_if_unordered(self.partners[op as usize]),
         }
         self.drain();
@@ -157,6 +183,7 @@ impl Sweep<'_> {
             return Err(op);
         }
         if !self.is_placed[op as usize] {
+            self.enqueue_for_earlier_steps(self.partners[op as usize])?;
             self.place(op);
             self.length += 1;
             self.line.extend(self.is_fifo.then_some(op));
@@ -166,20 +193,55 @@ impl Sweep<'_> {
         Ok(())
     }
 
-    fn take_if_unordered(&mut self, enqueue: u32) {
-        if !self.is_fifo && self.is_placed.get(enqueue as usize) == Some(&true) {
-            self.take(enqueue);
+    fn enqueue_for_earlier_steps(&mut self, dequeue: u32) -> Result<(), u32> {
+        let Some(&Part::Step { first, after }) = self.parts.get(dequeue as usize).filter(|_| self.is_fifo) else {
+            return Ok(());
+        };
+        let enqueued = &mut self.drains.entry(first).or_default().1;
+        for step in first + std::mem::replace(enqueued, after.max(*enqueued))..first + after {
+            self.enqueue(self.partners[step as usize]).map_err(|_| step)?;
+        }
+        Ok(())
+    }
+
+    fn must_wait(&self, dequeue: u32) -> bool {
+        let Part::Step { first, after } = self.parts[dequeue as usize] else { return false };
+        self.drains.get(&first).map_or(0, |drain| drain.0) < after
+    }
+
+    /// A drain then goes on with its next step.
+    fn take_if_unordered(&mut self, mut enqueue: u32) {
+        while !self.is_fifo && self.is_placed.get(enqueue as usize) == Some(&true) && self.take(enqueue) {
+            let step = self.partners[enqueue as usize] as usize;
+            let Part::Step { first, after } = self.parts[step] else { return };
+            if self.parts.get(step + 1) != Some(&Part::Step { first, after: after + 1 }) {
+                return;
+            }
+            enqueue = self.partners[step + 1];
         }
     }
 
     /// Dequeues the enqueue's element, if its dequeue has begun.
     fn take(&mut self, enqueue: u32) -> bool {
         let dequeue = self.partners[enqueue as usize];
-        if dequeue < self.begun {
-            self.place(dequeue);
-            self.length -= 1;
+        if dequeue >= self.begun || self.must_wait(dequeue) {
+            return false;
         }
-        dequeue < self.begun
+        if !self.is_placed[dequeue as usize] {
+            self.place(dequeue);
+        }
+        self.length -= 1;
+        if let Part::Step { first, .. } = self.parts[dequeue as usize] {
+            let done = &mut self.drains.entry(first).or_default().0;
+            *done += 1;
+            let next = first + *done;
+            let is_last = self.parts.get(next as usize) == Some(&Part::Step { first, after: *done })
+                && self.kinds[next as usize] == QueueOp::FindEmpty;
+            if is_last && next < self.begun {
+                self.waiting_for_empty.push(next);
+            }
+        }
+        true
     }
 
     fn drain(&mut self) {

@@ -1,6 +1,6 @@
 //! A queue's operations with their elements numbered, and what counting those shows.
 
-use super::model::{Action, Queue};
+use super::model::{Action, Change, Queue};
 use crate::history::Op;
 use crate::model::{Fate, Model, Role, ValueNumbers};
 
@@ -11,7 +11,7 @@ pub(super) enum QueueOp {
     Dequeue(u32),
     /// A dequeue that found the queue empty.
     FindEmpty,
-    /// A crashed dequeue.
+    /// A crashed dequeue, or a leak.
     DequeueAny,
 }
 
@@ -33,6 +33,33 @@ impl QueueOp {
     }
 }
 
+/// What an operation is of a [drain](super::drain).
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Part {
+    Whole,
+    /// The drain's steps start at place `first`, and this one must wait until `after` of them are done.
+    Step {
+        first: u32,
+        after: u32,
+    },
+    Leak,
+}
+
+/// A drain's steps are next to each other, by stage.
+fn parts(actions: &[Action]) -> Vec<Part> {
+    let mut parts = Vec::with_capacity(actions.len());
+    let drain_of = |action: &Action| action.step.map(|step| step.0);
+    for steps in actions.chunk_by(|a, b| drain_of(a).is_some() && drain_of(a) == drain_of(b)) {
+        let first = parts.len() as u32;
+        parts.extend(steps.iter().map(|action| match action.step {
+            Some(_) => Part::Step { first, after: steps.partition_point(|other| other.step < action.step) as u32 },
+            None if action.change == Change::Leak => Part::Leak,
+            None => Part::Whole,
+        }));
+    }
+    parts
+}
+
 #[derive(Clone, Copy, Default)]
 pub(super) struct Counts {
     pub enqueues: u32,
@@ -41,6 +68,8 @@ pub(super) struct Counts {
 
 pub(super) struct Numbered {
     pub ops: Vec<QueueOp>,
+    /// What each is of a drain.
+    pub parts: Vec<Part>,
     /// The enqueues that make the initial state.
     pub initial: Vec<QueueOp>,
     /// By element.
@@ -55,13 +84,13 @@ impl Numbered {
         let mut numbers = ValueNumbers::new(ops.len());
         let mut dequeued = Vec::with_capacity(ops.len());
         for action in &actions {
-            dequeued.push(if let Action::Dequeue(element) = action { numbers.number(element) } else { 0 });
+            dequeued.push(if let Change::Dequeue(element) = &action.change { numbers.number(element) } else { 0 });
         }
-        let number = |(action, dequeued): (&Action, u32)| match action {
-            Action::Enqueue(element) => QueueOp::Enqueue(numbers.find(element)),
-            Action::Dequeue(_) => QueueOp::Dequeue(dequeued),
-            Action::FindEmpty => QueueOp::FindEmpty,
-            Action::DequeueAny => QueueOp::DequeueAny,
+        let number = |(action, dequeued): (&Action, u32)| match &action.change {
+            Change::Enqueue(element) => QueueOp::Enqueue(numbers.find(element)),
+            Change::Dequeue(_) => QueueOp::Dequeue(dequeued),
+            Change::FindEmpty => QueueOp::FindEmpty,
+            Change::DequeueAny | Change::Leak => QueueOp::DequeueAny,
         };
         let ops: Vec<QueueOp> = actions.iter().zip(dequeued).map(number).collect();
         let initial: Vec<QueueOp> =
@@ -76,7 +105,7 @@ impl Numbered {
             }
         }
         let crashes_matter = ops.contains(&QueueOp::DequeueAny) && (queue.is_fifo || ops.contains(&QueueOp::FindEmpty));
-        Some(Self { ops, initial, counts, crashes_matter })
+        Some(Self { ops, parts: parts(&actions), initial, counts, crashes_matter })
     }
 
     /// Whether the queue starts empty, and no element that was dequeued is enqueued twice.

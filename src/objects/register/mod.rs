@@ -15,6 +15,8 @@ use model::Register;
 
 use super::object::{Object, Settings};
 use super::signs::{all_seen, has, is_collection, is_keyed_strings};
+use crate::edn::Value;
+use crate::error::Error;
 use crate::history::History;
 use crate::model::{AnyModel, erase_register};
 use crate::search::Technique;
@@ -32,14 +34,16 @@ pub(super) static TECHNIQUES: &[&Technique] = &[
 
 pub(super) static REGISTER: Object = Object {
     fits: |_| false,
+    restate,
     techniques: TECHNIQUES,
-    ..Object::new("register", &["read", "write"], |settings| build(settings, false))
+    ..Object::new("register", &["read", "write", "delete"], |settings| build(settings, false))
 };
 
 pub(super) static CAS_REGISTER: Object = Object {
     fits: |history| !is_keyed_strings(history) && !reads_gather_writes(history),
+    restate,
     techniques: TECHNIQUES,
-    ..Object::new("cas-register", &["read", "write", "cas"], |settings| build(settings, true))
+    ..Object::new("cas-register", &["read", "write", "cas", "delete"], |settings| build(settings, true))
 };
 
 fn build(settings: Settings<'_>, has_cas: bool) -> Result<Arc<dyn AnyModel>, String> {
@@ -49,6 +53,11 @@ fn build(settings: Settings<'_>, has_cas: bool) -> Result<Arc<dyn AnyModel>, Str
         machine::compile,
         machine::accesses,
     ))
+}
+
+fn restate(history: &mut History) -> Result<(), Error> {
+    history.restate_as_write("delete", &Value::NIL);
+    Ok(())
 }
 
 /// Writes of plain values, and reads of collections of them: some other workload that shares a register's names.

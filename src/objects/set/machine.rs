@@ -29,6 +29,9 @@ enum Step {
 }
 
 pub(super) fn compile(set: &Set, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
+    if ops.iter().any(|op| op.verb() == "remove") {
+        return None;
+    }
     let mut numbers = ValueNumbers::new(ops.len());
     set.initial.iter().for_each(|element| _ = numbers.number(element));
     let initial_size = numbers.count() - 1;

@@ -8,13 +8,17 @@ use std::sync::Arc;
 use model::Set;
 
 use super::object::{Object, Settings};
-use super::signs::{all_seen, has};
+use super::signs::{adds_integers, all_seen, has, has_read};
+use crate::history::History;
 use crate::model::{AnyModel, erase_with};
 
-pub(super) static SET: Object = Object {
-    fits: |history| has(history, "add") && all_seen(history, |seen| seen.elements().is_some()),
-    ..Object::new("set", &["add", "read"], build)
-};
+pub(super) static SET: Object = Object { fits, ..Object::new("set", &["add", "remove", "read"], build) };
+
+/// With no read, integers are taken for a counter's.
+fn fits(history: &History) -> bool {
+    (has(history, "remove") || has(history, "add") && (has_read(history) || !adds_integers(history)))
+        && all_seen(history, |seen| seen.elements().is_some())
+}
 
 fn build(settings: Settings<'_>) -> Result<Arc<dyn AnyModel>, String> {
     Ok(erase_with(Set { initial: settings.initial_items()? }, machine::compile))

@@ -13,7 +13,7 @@ pub(super) struct Set {
     pub initial: Vec<Value>,
 }
 
-/// In order of arrival, so that reports are the same in every run.
+/// In an order that only the operations decide, so that reports are the same in every run.
 #[derive(Clone, PartialEq, Eq)]
 pub(super) struct Elements(IndexSet<Value, foldhash::fast::RandomState>);
 
@@ -26,6 +26,7 @@ impl Hash for Elements {
 #[derive(PartialEq, Eq, Hash)]
 pub(super) enum Action {
     Add(Value),
+    Remove(Value),
     Read(Value),
     ReadAnything,
 }
@@ -46,6 +47,7 @@ impl Model for Set {
     fn action(&self, op: Op<'_>) -> Result<Action, String> {
         match op.verb() {
             "add" => Ok(Action::Add(op.value().clone())),
+            "remove" => Ok(Action::Remove(op.value().clone())),
             "read" if !op.is_required() => Ok(Action::ReadAnything),
             "read" if op.value().is_nil() || op.value().elements().is_some() => Ok(Action::Read(op.value().clone())),
             "read" => Err(shown::wrong_value(op, "a set, vector or list")),
@@ -54,12 +56,13 @@ impl Model for Set {
     }
 
     fn is_read(&self, action: &Action) -> bool {
-        !matches!(action, Action::Add(_))
+        !matches!(action, Action::Add(_) | Action::Remove(_))
     }
 
     fn step(&self, state: &mut Elements, action: &Action) -> bool {
         match action {
             Action::Add(element) => drop(state.0.insert(element.clone())),
+            Action::Remove(element) => _ = state.0.swap_remove(element),
             Action::Read(seen) if elements(seen).len() < state.0.len() => return false,
             Action::Read(seen) => {
                 let mut was_seen = vec![false; state.0.len()];

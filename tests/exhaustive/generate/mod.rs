@@ -2,11 +2,12 @@
 
 mod calls;
 mod hints;
+mod locks;
 mod timing;
 
 use fastrand::Rng;
 
-use crate::case::{Case, Ending, Fields, Model, ORACLES, Operation, Rules};
+use crate::case::{Case, Ending, Fields, Model, Naming, ORACLES, Operation, Rules};
 use crate::reference::models;
 use calls::Workload;
 
@@ -40,6 +41,9 @@ pub fn case(theme: Theme<'_>, seed: u64) -> Case {
     timing::spread(&mut case, is_long, rng);
     hints::attach(&mut case, rng);
     case.operations.sort_by_key(|op| op.invoked);
+    if case.rules.model.has_owners() {
+        locks::settle_owners(&mut case, rng);
+    }
     case
 }
 
@@ -52,6 +56,13 @@ fn rules(theme: Theme<'_>, rng: &mut Rng) -> Rules {
         model,
         initial: percent(rng, 25).then(|| calls::initial(model, rng)).flatten(),
         strict_nil: rng.bool(),
+        capacity: match model {
+            Model::ReentrantMutex => pick(rng, &[None, None, Some(1), Some(2), Some(2), Some(3)]),
+            Model::Semaphore => Some(pick(rng, &[1, 2, 2, 3])),
+            _ => None,
+        },
+        naming: pick(rng, &[Naming::Process, Naming::Client, Naming::Uid, Naming::Nothing]),
+        is_respelled: percent(rng, 20),
         level,
         staleness: if level == "bounded-staleness" { pick(rng, &[1, 2, 2, 2, 3, 4]) } else { 1 },
         orders: (0..extra_orders).map(|_| pick(rng, &ORACLES)).collect(),
@@ -66,7 +77,11 @@ fn rules(theme: Theme<'_>, rng: &mut Rng) -> Rules {
 /// The operations in the order in which they took effect, or would have.
 fn serial_run(rules: &Rules, length: usize, is_long: bool, rng: &mut Rng) -> Vec<Operation> {
     let keys = if rules.keyed { pick(rng, &[1, 2, 2, 2, 3]) } else { 1 };
-    let crashes = if is_long { pick(rng, &[0, 10]) } else { pick(rng, &[0, 0, 10, 25, 50]) };
+    let crashes = if is_long {
+        pick(rng, &[0, 10, 20 * u32::from(rules.model.has_owners())])
+    } else {
+        pick(rng, &[0, 0, 10, 25, 50])
+    };
     let faults = pick(rng, &[0, 1, 2, 2, 3, 4]) * 100 / length.max(4) as u32;
     let mut workload = Workload::new(rules, rng);
     let mut pasts = vec![vec![models::initial(rules)]; keys];

@@ -3,11 +3,12 @@
 //! It shares no code with Pine and takes no shortcut but to remember dead ends.
 
 mod edges;
+pub mod locks;
 pub mod models;
 
 use std::collections::{BTreeMap, HashSet};
 
-use crate::case::{Case, Ending, Operation, Rules};
+use crate::case::{Call, Case, Ending, Operation, Rules};
 use crate::data::Data;
 
 /// How an operation counts in one search.
@@ -48,11 +49,22 @@ pub fn is_valid_with(case: &Case, role: impl Fn(&Operation) -> Role) -> bool {
         required: set_of(&|m| members[m].1 == Role::Required),
         earlier: (0..members.len()).map(|b| set_of(&|a| edge(a, b))).collect(),
         later: (0..members.len()).map(|a| set_of(&|b| edge(a, b))).collect(),
+        steps: members.iter().map(|&(op, role)| steps(&op.call, role)).collect(),
         members: &members,
         dead_ends: HashSet::new(),
     };
     let initial = models::initial(&case.rules);
-    search.completes(0, members.iter().map(|(op, _)| (op.key, vec![initial.clone()])).collect())
+    search.completes(vec![0; members.len()], members.iter().map(|(op, _)| (op.key, vec![initial.clone()])).collect())
+}
+
+/// Each step has its own moment. Only a drain has several. Once an optional drain has begun, it may take its one
+/// step at any time, again and again.
+fn steps(call: &Call, role: Role) -> Vec<Call> {
+    match (call.f, role) {
+        ("drain", Role::Optional) => models::drain_steps(call).split_off(call.value.items().len()),
+        ("drain", _) => models::drain_steps(call),
+        _ => vec![call.clone()],
+    }
 }
 
 pub fn must_precede(rules: &Rules, a: &Operation, b: &Operation) -> bool {
@@ -79,31 +91,44 @@ type States = BTreeMap<usize, Vec<Data>>;
 struct Search<'a> {
     rules: &'a Rules,
     members: &'a [(&'a Operation, Role)],
+    steps: Vec<Vec<Call>>,
     required: u64,
     earlier: Vec<u64>,
     later: Vec<u64>,
-    dead_ends: HashSet<(u64, States)>,
+    dead_ends: HashSet<(Vec<u8>, States)>,
 }
 
 impl Search<'_> {
-    fn completes(&mut self, placed: u64, states: States) -> bool {
-        let missing = self.required & !placed;
+    /// `taken` counts each member's steps so far.
+    fn completes(&mut self, taken: Vec<u8>, states: States) -> bool {
+        let set_of = |has: &dyn Fn(usize) -> bool| (0..taken.len()).filter(|&m| has(m)).map(|m| 1 << m).sum::<u64>();
+        let (begun, placed) = (set_of(&|m| taken[m] > 0), set_of(&|m| usize::from(taken[m]) == self.steps[m].len()));
+        let missing = (self.required | begun) & !placed;
         if missing == 0 {
             return true;
         }
-        if !self.dead_ends.insert((placed, states.clone())) {
+        if !self.dead_ends.insert((taken.clone(), states.clone())) {
             return false;
         }
         (0..self.members.len()).any(|m| {
-            let may_come_next = placed & (1 << m) == 0 && self.earlier[m] & missing == 0 && self.later[m] & placed == 0;
-            may_come_next && self.after(m, &states).into_iter().any(|next| self.completes(placed | (1 << m), next))
+            let leaks = self.members[m].0.call.f == "drain" && self.members[m].1 == Role::Optional;
+            if placed & (1 << m) != 0 {
+                return leaks && self.after(m, 0, &states).into_iter().any(|next| self.completes(taken.clone(), next));
+            }
+            if self.earlier[m] & missing != 0 || self.later[m] & begun != 0 {
+                return false;
+            }
+            let outcomes = if leaks { vec![states.clone()] } else { self.after(m, taken[m].into(), &states) };
+            let mut taken = taken.clone();
+            taken[m] += 1;
+            outcomes.into_iter().any(|next| self.completes(taken.clone(), next))
         })
     }
 
-    /// Every way in which the validity rule accepts the member.
-    fn after(&self, member: usize, states: &States) -> Vec<States> {
+    /// Every way in which the validity rule accepts a step of the member.
+    fn after(&self, member: usize, step: usize, states: &States) -> Vec<States> {
         let (op, role) = self.members[member];
-        let step = |state| models::step(self.rules, state, &op.call, role != Role::Optional);
+        let step = |state| models::step(self.rules, state, &self.steps[member][step], role != Role::Optional);
         let recent = &states[&op.key];
         if op.call.is_read() {
             let initial = self.rules.own_validity.then(|| models::initial(self.rules));

@@ -2,13 +2,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::locks;
 use crate::case::{Call, Model, Rules};
 use crate::data::Data;
 
 pub fn initial(rules: &Rules) -> Data {
     rules.initial.clone().unwrap_or(match rules.model {
         Model::Register | Model::CasRegister => Data::Nil,
+        Model::VersionedRegister => Data::pair(Data::Int(0), Data::Nil),
         Model::MultiRegister => Data::Map(BTreeMap::new()),
+        Model::OwnedMutex | Model::ReentrantMutex | Model::Semaphore => locks::free(),
         Model::Mutex | Model::Counter => Data::Int(0),
         Model::Set => Data::Set(BTreeSet::new()),
         Model::FifoQueue | Model::UnorderedQueue | Model::Log | Model::Stack => Data::List(Vec::new()),
@@ -23,7 +26,23 @@ pub fn step(rules: &Rules, state: &Data, call: &Call, has_result: bool) -> Vec<D
     let read = |matches: bool| only_if(matches || !has_result, state.clone());
     let sees = |seen: &Data, held: &Data| seen == held || !has_result || (*seen == Data::Nil && !rules.strict_nil);
     let with_value = || [state.items(), vec![value.clone()]].concat();
+    let returns = |count: &Data, result: &Data| !has_result || *result == Data::Nil || result == count;
+    let plus_one = |count: &Data| Data::Int(count.int().unwrap() + 1);
     match (rules.model, call.f) {
+        (model, _) if model.has_owners() => locks::step(rules, state, call, has_result),
+        (Model::VersionedRegister, "read") => read(returns(state.at(0), value.at(0)) && sees(value.at(1), state.at(1))),
+        (Model::VersionedRegister, f) => {
+            let (version, argument) = (plus_one(state.at(0)), value.at(1));
+            let possible = returns(&version, value.at(0)) && (f != "cas" || argument.at(0) == state.at(1));
+            only_if(possible, Data::pair(version, if f == "cas" { argument.at(1) } else { argument }.clone()))
+        }
+        (Model::Register | Model::CasRegister, "delete") => vec![Data::Nil],
+        (Model::Kv, "delete") => vec![Data::Text(String::new())],
+        (Model::Counter, "inc") => only_if(returns(&plus_one(state), value), plus_one(state)),
+        (Model::Set, "remove") => vec![Data::Set(state.items().into_iter().filter(|item| item != value).collect())],
+        (_, "drain") => drain_steps(call).iter().fold(vec![state.clone()], |states, call| {
+            states.iter().flat_map(|state| step(rules, state, call, true)).collect()
+        }),
         (Model::Register | Model::CasRegister | Model::Counter, "read" | "get") => read(sees(value, state)),
         (Model::Register | Model::CasRegister | Model::Kv, "write" | "put") => vec![value.clone()],
         (Model::CasRegister, "cas") => only_if(value.at(0) == state, value.at(1).clone()),
@@ -46,6 +65,12 @@ pub fn step(rules: &Rules, state: &Data, call: &Call, has_result: bool) -> Vec<D
         },
         (model, f) => panic!("{model:?} has no {f}"),
     }
+}
+
+/// The dequeues that a drain with a result is made of.
+pub fn drain_steps(drain: &Call) -> Vec<Call> {
+    let dequeue = |value| Call { f: "dequeue", value, owners: Vec::new() };
+    drain.value.items().into_iter().chain([Data::Nil]).map(dequeue).collect()
 }
 
 fn transact(state: &Data, steps: &Data, sees: impl Fn(&Data, &Data) -> bool) -> Option<Data> {

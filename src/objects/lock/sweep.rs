@@ -1,0 +1,112 @@
+//! One sweep through the completions, for a lock with owners at any level that keeps writes in real time.
+//!
+//! A shorter hold is in nobody's way. So a release is placed as soon as its owner holds the lock, an acquire only when it
+//! falls due, and a crashed operation only when one that is due needs it:
+//!
+//! - an acquire that finds no room has crashed releases make some, or else *hides*, with a release of its owner's, at the
+//!   last moment that had room;
+//! - a release whose owner holds nothing takes an acquire along: now, or hidden likewise.
+//!
+//! Where that leaves a choice, the sweep follows every way, less those that have only spent more than another.
+//!
+//! It runs twice at most. The first run keeps the thriftiest ways, and guesses an order. If that fails, a *generous* run
+//! allows all that a valid order could do and more: a hidden operation's partner need only have begun by now, and is
+//! not held to its fence, and where ways are too many they merge into one that is as good as each. If even that is left
+//! with no way, the history is invalid.
+
+use super::calls::{Calls, Rules};
+use super::exclusive::Exclusive;
+use super::moves::Moves;
+use super::request::Request;
+use super::semaphore::Semaphore;
+use super::way::{Trails, Way, keep_the_best, merge};
+use crate::error::Cause;
+use crate::history::Op;
+use crate::limits::Budget;
+use crate::model::Acceptance;
+use crate::search::{Progress, Question, Standing, Technique, Turn};
+
+pub(super) static SWEEP: Technique = Technique::before_the_graph("lock-sweep", decide);
+
+/// Beyond this many ways, the first run drops some and the generous one merges them.
+const MOST_WAYS: usize = 32;
+/// Beyond this many even when merged, the generous run gives up.
+const MOST_SITUATIONS: usize = 512;
+
+const COMPLETIONS_BETWEEN_POLLS: u32 = 64;
+
+enum Ending {
+    Order(Vec<u32>),
+    /// No way could place this operation.
+    Stuck(u32),
+    TooManyWays,
+}
+
+fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
+    let spec = question.spec;
+    let rules = match (question.model::<Exclusive>(), question.model::<Semaphore>()) {
+        (Some(lock), _) => Rules { capacity: lock.capacity, is_shared: false },
+        (_, Some(lock)) => Rules { capacity: lock.capacity, is_shared: true },
+        _ => return Ok(Progress::GaveUp),
+    };
+    let is_custom = matches!(spec.acceptance, Acceptance::Custom(_));
+    if is_custom || !spec.clocks.orders_writes() || !question.is_as_posed() || !question.has_one_key() {
+        return Ok(Progress::GaveUp);
+    }
+    let ops: Vec<Op<'_>> = question.members.iter().map(|&member| spec.op(member)).collect();
+    let Ok(requests) = ops.iter().map(|&op| Request::of(op)).collect::<Result<Vec<_>, _>>() else {
+        return Ok(Progress::GaveUp);
+    };
+    let invalid = |op: u32| Progress::Invalid(Standing::suspecting(ops[op as usize].id()));
+    let calls = match Calls::of(&ops, &requests, rules) {
+        Ok(calls) => calls,
+        Err(op) => return Ok(invalid(op)),
+    };
+    let mut run = |is_generous| {
+        let moves =
+            Moves { calls: &calls, rules, is_generous, due: 0, in_flight: Vec::new(), trails: Trails::default() };
+        sweep(moves, question.budget, &mut turn.effort.steps)
+    };
+    if let Ending::Order(order) = run(false)? {
+        return Ok(Progress::Guess(order.into_iter().map(|op| ops[op as usize].member()).collect()));
+    }
+    Ok(if let Ending::Stuck(op) = run(true)? { invalid(op) } else { Progress::GaveUp })
+}
+
+fn sweep(mut moves: Moves<'_>, budget: &Budget, steps: &mut u64) -> Result<Ending, Cause> {
+    let required = &moves.calls.required;
+    let mut starts: Vec<_> = required.iter().map(|call| call.start).zip(0..).collect();
+    starts.sort_unstable();
+    let mut starts = starts.into_iter().peekable();
+    let (mut ways, mut next) = (vec![Way::start(moves.calls.crashed.len())], Vec::new());
+    let mut memory = budget.reserve(0)?;
+    for (due, call) in (0u32..).zip(required) {
+        if due.is_multiple_of(COMPLETIONS_BETWEEN_POLLS) {
+            budget.poll()?;
+            memory.resize(moves.trails.bytes())?;
+        }
+        while let Some((_, begun)) = starts.next_if(|&(start, _)| start < call.due) {
+            moves.in_flight.insert(moves.in_flight.partition_point(|&other| other < begun), begun);
+        }
+        moves.in_flight.retain(|&other| other != due);
+        moves.due = due;
+        *steps += ways.len() as u64;
+        ways.drain(..).for_each(|way| moves.extend(way, &mut next));
+        std::mem::swap(&mut ways, &mut next);
+        if ways.len() > 1 {
+            keep_the_best(&mut ways);
+        }
+        if ways.len() > MOST_WAYS && moves.is_generous {
+            merge(&mut ways);
+        } else if ways.len() > MOST_WAYS {
+            ways.sort_by_key(|way| way.total_spent);
+            ways.truncate(MOST_WAYS);
+        }
+        match ways.len() {
+            0 => return Ok(Ending::Stuck(call.op)),
+            count if count > MOST_SITUATIONS => return Ok(Ending::TooManyWays),
+            _ => {}
+        }
+    }
+    Ok(Ending::Order(moves.trails.order(&ways[0]).collect()))
+}
