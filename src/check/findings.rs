@@ -30,7 +30,12 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
     let chosen = plan.model_for(&mut history)?;
     let reads = plan::classify(&history, &chosen)?;
     let hints = plan.hints_for(&mut history, &reads)?;
-    let fields = Fields { history: &history, columns: &hints.columns, reads: &reads };
+    let fields = Fields {
+        history: &history,
+        columns: &hints.columns,
+        reads: &reads,
+        always_writes: |op| op.verb() != "add" && !op.value().is_nil(),
+    };
     let mut rules: Rules<'_> = hints.system.map(|system| (system.rules)(fields)).transpose()?.unwrap_or_default();
     rules.extend(plan.options.oracles.iter().map(|oracle| order::asked(oracle.as_ref())));
     let scope = plan.options.hint_scope.or(hints.system.map(|system| system.scope)).unwrap_or(Scope::Key);

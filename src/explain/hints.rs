@@ -32,9 +32,13 @@ pub(super) fn sentence(subject: &Subject<'_>, members: &[Member], is_valid_witho
         ("the history", level[..1].to_uppercase() + &level[1..])
     };
     match is_valid_without {
-        Some(true) => format!(
-            "{passes}, but not in {order}: either the system did not keep that order, or it is recorded wrongly."
-        ),
+        Some(true) => {
+            let pitfalls = subject.system.and_then(|system| system.pitfalls);
+            let pitfalls = pitfalls.map(|pitfalls| format!(" {}", pitfalls())).unwrap_or_default();
+            format!(
+                "{passes}, but not in {order}: either the system did not keep that order, or it is recorded wrongly.{pitfalls}"
+            )
+        }
         Some(false) => format!("Without hints, {whole} fails too."),
         None => {
             format!(

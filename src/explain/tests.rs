@@ -55,7 +55,9 @@ fn with_subject(
     let (history, model) = (&checked.history, checked.model.as_ref());
     let reads = model.find_reads(history).unwrap();
     let row = SYSTEMS.iter().find(|row| Some(row.name) == system);
-    let rules = row.map(|row| (row.rules)(Fields { history, columns: &checked.hints, reads: &reads }).unwrap());
+    let rules = row.map(|row| {
+        (row.rules)(Fields { history, columns: &checked.hints, reads: &reads, always_writes: |_| true }).unwrap()
+    });
     let spec = Spec {
         history,
         model,

@@ -8,7 +8,7 @@ use super::adjacency::{Adjacency, Components};
 use super::clock::Clocks;
 use super::inferred::{Inferred, Mirror};
 use super::rule::{Rule, Scope, Shape};
-use super::{ladder, pairs};
+use super::{ladder, monotone, pairs};
 use crate::error::Cause;
 use crate::history::Op;
 use crate::limits::{Budget, Reservation};
@@ -169,6 +169,7 @@ impl<'a> Edges<'a> {
         match rule.shape() {
             Shape::Ladder => ladder::add_edges(rule, orders.scope, ops, self),
             Shape::Bounded => pairs::add_edges(rule, orders, ops, self),
+            Shape::Monotone => monotone::add_edges(rule, orders, ops, self),
         }
     }
 
@@ -179,8 +180,10 @@ impl<'a> Edges<'a> {
         }
         let pairs = inferred.sources.iter().map(|&(enqueue, dequeue)| (ops[enqueue as usize], ops[dequeue as usize]));
         let clocks: Vec<_> = orders.clocks.rules(orders.reads).collect();
+        // What is monotone along a client is not so along its partners.
+        let hints = orders.hints.iter().map(AsRef::as_ref).filter(|rule| rule.shape() != Shape::Monotone);
         for partners in [pairs.clone().map(|(a, b)| (a.id(), b)).collect(), pairs.map(|(a, b)| (b.id(), a)).collect()] {
-            for rule in clocks.iter().map(|rule| rule as &dyn Rule).chain(orders.hints.iter().map(AsRef::as_ref)) {
+            for rule in clocks.iter().map(|rule| rule as &dyn Rule).chain(hints.clone()) {
                 self.add_rule(&Mirror { rule, partners: &partners }, Orders { scope: Scope::Key, ..orders }, ops)?;
             }
         }

@@ -1,5 +1,11 @@
-//! EPaxos: an operation runs after those it depends on, and a dependency cycle runs in order of `:seq`.
+//! EPaxos: a replica runs a command after the strongly connected components that it depends on, and its own component
+//! in order of `:seq`.
+//!
+//! So a dependency alone orders nothing: in a cycle of three, b can depend on a, a not on b, and b still run first.
+//! A dependency with a lower `:seq` runs first whether or not the two share a component, and that takes no knowledge
+//! of the commands that the history lacks.
 
+use super::audit::{Audit, Misplaced};
 use super::fields::{Field, Fields, entry};
 use super::position;
 use super::rule::{Rule, Rules, Rung, Shape, at_most, lower};
@@ -7,54 +13,56 @@ use crate::error::Error;
 use crate::history::Op;
 
 pub(super) fn rules(fields: Fields<'_>) -> Result<Rules<'_>, Error> {
-    let rule = Dependencies {
-        replica: fields.integer("replica")?,
-        instance: fields.integer("instance")?,
-        seq: fields.integer("seq")?,
-        deps: fields.per_replica("deps")?,
-    };
-    rule.deps.check_replicas(|_| None, Some(rule.replica))?;
-    Ok(vec![Box::new(rule)])
+    Ok(vec![Box::new(Dependencies::new(fields)?)])
 }
 
-/// EPaxos Revisited also queues operations by timestamp, which usually gives their order.
+/// In EPaxos Revisited nothing waits for a read, though later commands' `:deps` cover its slot. Commands are also queued
+/// by timestamp, which usually gives their order.
 pub(super) fn revisited_rules(fields: Fields<'_>) -> Result<Rules<'_>, Error> {
-    Ok(rules(fields)?.into_iter().chain(position::soft(fields, "timestamp")?).collect())
+    let mut rules: Rules<'_> = vec![Box::new(Dependencies { waits_for_reads: false, ..Dependencies::new(fields)? })];
+    rules.extend(position::soft(fields, "timestamp")?);
+    Ok(rules)
 }
 
 struct Dependencies<'a> {
+    fields: Fields<'a>,
     replica: Field<'a>,
     instance: Field<'a>,
     seq: Field<'a>,
     deps: Field<'a>,
+    waits_for_reads: bool,
 }
 
-impl Dependencies<'_> {
-    /// Whether `b` depends on `a`; `None` if a field is missing.
+impl<'a> Dependencies<'a> {
+    fn new(fields: Fields<'a>) -> Result<Self, Error> {
+        let (replica, instance, seq) =
+            (fields.integer("replica")?, fields.integer("instance")?, fields.integer("seq")?);
+        let deps = fields.per_replica("deps")?;
+        deps.check_replicas(|_| None, Some(replica))?;
+        Ok(Self { fields, replica, instance, seq, deps, waits_for_reads: true })
+    }
+
     #[inline(always)]
-    fn depends(&self, b: Op<'_>, a: Op<'_>) -> Option<bool> {
-        let (replica, instance) = (self.replica.integer(a)?, self.instance.integer(a)?);
-        Some(at_most(Some(instance), entry(self.deps.vector(b)?, replica)))
+    fn is_waited_for(&self, op: Op<'_>) -> bool {
+        self.waits_for_reads || !self.fields.is_read(op)
+    }
+
+    #[inline(always)]
+    fn depends(&self, b: Op<'_>, a: Op<'_>) -> bool {
+        let (Some(replica), Some(deps)) = (self.replica.integer(a), self.deps.vector(b)) else { return false };
+        at_most(self.instance.integer(a), entry(deps, replica))
     }
 }
 
 impl Rule for Dependencies<'_> {
     fn before(&self, a: Op<'_>, b: Op<'_>) -> bool {
-        let (Some(follows), Some(is_mutual)) = (self.depends(b, a), self.depends(a, b)) else { return false };
-        // Among concurrent operations the answers are random, so none of them is branched on.
-        follows & (!is_mutual | lower(self.seq.integer(a), self.seq.integer(b)))
+        lower(self.seq.integer(a), self.seq.integer(b)) && self.is_waited_for(a) && self.depends(b, a)
     }
 
     fn reason(&self, a: Op<'_>, b: Op<'_>) -> String {
-        if self.depends(a, b) == Some(true) {
-            return format!("each depends on the other, and seq {} < {}", self.seq.value(a), self.seq.value(b));
-        }
-        format!(
-            "instance {} of replica {} is in deps {}",
-            self.instance.value(a),
-            self.replica.value(a),
-            self.deps.value(b)
-        )
+        let (instance, replica, deps) = (self.instance.value(a), self.replica.value(a), self.deps.value(b));
+        let (first, second) = (self.seq.value(a), self.seq.value(b));
+        format!("instance {instance} of replica {replica} is in deps {deps}, and seq {first} < {second}")
     }
 
     fn shape(&self) -> Shape {
@@ -62,10 +70,19 @@ impl Rule for Dependencies<'_> {
     }
 
     fn rung(&self, a: Op<'_>) -> Option<Rung> {
+        if !self.is_waited_for(a) || self.seq.integer(a).is_none() {
+            return None;
+        }
         Some(Rung { ladder: self.replica.integer(a)?, height: self.instance.integer(a)? })
     }
 
     fn reach(&self, b: Op<'_>, up_to: &mut dyn FnMut(Rung)) {
-        self.deps.rungs(b).for_each(up_to);
+        if self.seq.integer(b).is_some() {
+            self.deps.rungs(b).for_each(up_to);
+        }
+    }
+
+    fn audit(&self, audit: &mut Audit<'_>) -> Misplaced {
+        audit.among_inversions(self, |op| self.seq.integer(op))
     }
 }

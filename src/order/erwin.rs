@@ -1,6 +1,7 @@
 //! Erwin (LazyLog): each sequencer numbers the appends that it gets. Where all agree, the order is certain;
 //! otherwise the leader's order holds unless it fails.
 
+use super::audit::{Audit, Misplaced};
 use super::fields::{Field, Fields};
 use super::rule::{Rule, Rules, Rung, Shape, Soft, at_most, lower};
 use super::view::{Views, in_one_view};
@@ -79,6 +80,11 @@ impl Rule for Appends<'_> {
     fn reach(&self, b: Op<'_>, up_to: &mut dyn FnMut(Rung)) {
         self.rung(b).and_then(Rung::below).into_iter().for_each(up_to);
     }
+
+    /// Lower at every sequencer means lower at the first.
+    fn audit(&self, audit: &mut Audit<'_>) -> Misplaced {
+        audit.among_inversions(self, |op| Some((self.0.view.integer(op)?, self.0.seq_idx.entry(op, Some(0))?)))
+    }
 }
 
 struct AppendsBeforeReads<'a>(Erwin<'a>);
@@ -103,5 +109,9 @@ impl Rule for AppendsBeforeReads<'_> {
 
     fn reach(&self, b: Op<'_>, up_to: &mut dyn FnMut(Rung)) {
         self.0.found_at(b).map(Rung::at).into_iter().for_each(up_to);
+    }
+
+    fn audit(&self, audit: &mut Audit<'_>) -> Misplaced {
+        audit.against_the_highest(self, |op| self.0.found_at(op))
     }
 }

@@ -92,6 +92,8 @@ pub(crate) struct Fields<'a> {
     pub history: &'a History,
     pub columns: &'a [(&'static str, Column)],
     pub reads: &'a [bool],
+    /// Whether a write, as recorded, has something to store in any state.
+    pub always_writes: fn(Op<'_>) -> bool,
 }
 
 impl<'a> Fields<'a> {

@@ -21,7 +21,7 @@ struct Ladder {
 const RECENT: usize = 8;
 
 /// Values by hint group and ladder, in order of first use. Asking for a recent one again is quick.
-pub(crate) struct PerLadder<T> {
+pub(super) struct PerLadder<T> {
     pub values: Vec<T>,
     indexes: hashbrown::HashMap<(u32, i64), usize>,
     recent: [Option<((u32, i64), usize)>; RECENT],

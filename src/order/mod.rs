@@ -4,6 +4,7 @@
 //! pair by pair. The [`Dag`] holds all their hard edges in near-linear space.
 
 mod adjacency;
+mod audit;
 mod clock;
 mod dag;
 mod epaxos;
@@ -12,8 +13,10 @@ mod fields;
 mod inferred;
 mod ladder;
 mod level;
+mod monotone;
 mod oracle;
 mod pairs;
+mod pitfalls;
 mod position;
 mod rule;
 mod skyros;
@@ -22,13 +25,16 @@ mod vector_clock;
 mod view;
 
 pub(crate) use adjacency::Adjacency;
+pub(crate) use audit::Audit;
 pub(crate) use clock::{Clock, Clocks};
 pub(crate) use dag::{Dag, Orders};
 pub(crate) use fields::{Column, FieldMapping, Fields};
 pub(crate) use inferred::Inferred;
-pub(crate) use ladder::{PerLadder, sort_nearly_sorted};
+pub(crate) use ladder::sort_nearly_sorted;
 pub(crate) use level::{LEVELS, Level};
 pub(crate) use oracle::asked;
 pub use oracle::{Oracle, Order};
 pub(crate) use rule::{Rule, Rules, Scope, Shape};
 pub(crate) use system::{SYSTEMS, SystemRow, detect_system, hint_field_names};
+#[cfg(test)]
+pub(crate) use {audit::Misplaced, rule::Rung};

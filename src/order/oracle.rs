@@ -1,5 +1,7 @@
 //! Ordering rules that users write.
 
+use super::audit::{Audit, Misplaced};
+use super::monotone;
 use super::rule::{Rule, Rung, Shape};
 use crate::history::Op;
 
@@ -20,7 +22,8 @@ pub enum Order {
 /// A rule that orders pairs of operations, on top of the consistency level.
 ///
 /// Pine may ask about any pair of one key (of any keys, with the hint scope `global`), in both directions, so the cost
-/// can grow with the square of a key's operations. Hints that are a position are far cheaper as the option `field`.
+/// grows with the square of a key's operations, unless the oracle [is monotone](Self::is_monotone). Hints that are a
+/// position are cheaper still as the option `field`.
 ///
 /// ```
 /// use pine::{Checker, Op, Oracle, Options, Order, Verdict};
@@ -58,9 +61,19 @@ pub trait Oracle: Send + Sync + 'static {
     fn orders_crashed(&self) -> bool {
         false
     }
+
+    /// Whether the hard edges are monotone along each client: if a must precede b, so must all that a's process did
+    /// before a, and a must precede all that b's process does after b. An order by log position, epoch or vector clock is,
+    /// provided that no operation which the oracle gets lacks its hint.
+    ///
+    /// Pine then asks a few questions for each operation and client. It still notices an operation that must precede its
+    /// own process's last one. If the promise is false in another way, edges can be missed, and with them a fault.
+    fn is_monotone(&self) -> bool {
+        false
+    }
 }
 
-/// A user's oracle as a rule with no known structure.
+/// A user's oracle as a rule.
 pub(crate) fn asked(oracle: &dyn Oracle) -> Box<dyn Rule + '_> {
     Box::new(Asked(oracle))
 }
@@ -98,7 +111,7 @@ impl Rule for Asked<'_> {
     }
 
     fn shape(&self) -> Shape {
-        Shape::Bounded
+        if self.0.is_monotone() { Shape::Monotone } else { Shape::Bounded }
     }
 
     fn rung(&self, a: Op<'_>) -> Option<Rung> {
@@ -108,6 +121,14 @@ impl Rule for Asked<'_> {
     fn reach(&self, b: Op<'_>, up_to: &mut dyn FnMut(Rung)) {
         if self.covers(b) {
             up_to(Rung::at(0));
+        }
+    }
+
+    fn audit(&self, audit: &mut Audit<'_>) -> Misplaced {
+        if self.0.is_monotone() {
+            monotone::audit(self, audit, |op| self.covers(op))
+        } else {
+            audit.among_all_pairs(self, |op| self.covers(op))
         }
     }
 }

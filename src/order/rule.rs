@@ -10,6 +10,7 @@
 //!              on its replica's ladder       on each replica's ladder
 //! ```
 
+use super::audit::{Audit, Misplaced};
 use crate::history::Op;
 
 pub(crate) type Rules<'a> = Vec<Box<dyn Rule + 'a>>;
@@ -29,6 +30,12 @@ pub(crate) trait Rule: Send + Sync {
     /// Names, for each ladder at most once, the highest rung from which an edge may come to `b`.
     fn reach(&self, b: Op<'_>, up_to: &mut dyn FnMut(Rung));
 
+    /// Looks for an edge that an order breaks, without `rung` and `reach`. It may miss one that a fellow rule of its
+    /// system finds.
+    fn audit(&self, audit: &mut Audit<'_>) -> Misplaced {
+        audit.among_all_pairs(self, |_| true)
+    }
+
     fn has_soft_edges(&self) -> bool {
         false
     }
@@ -45,6 +52,8 @@ pub(crate) enum Shape {
     Ladder,
     /// Reaching is necessary, and `before` decides.
     Bounded,
+    /// As `Bounded`; and with a → b, all that a's process did earlier precedes b, and all that b's does later follows a.
+    Monotone,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -113,6 +122,10 @@ impl<F: Fn(Op<'_>, Op<'_>) -> bool + Send + Sync> Rule for Soft<F> {
     }
 
     fn reach(&self, _: Op<'_>, _: &mut dyn FnMut(Rung)) {}
+
+    fn audit(&self, _: &mut Audit<'_>) -> Misplaced {
+        Ok(None)
+    }
 
     fn has_soft_edges(&self) -> bool {
         true

@@ -1,6 +1,11 @@
 //! Skyros: a write goes into each replica's durability log, and a read sees a prefix of the consensus log.
 //! The leader's order of two writes is certain only where a supermajority shares it.
+//!
+//! The two logs are numbered apart: the consensus log also holds synchronous reads, and a new leader renumbers the
+//! durability log. So a read says what it saw by `:applied`, the durability-log index of the last write applied.
+//! `:c-idx` serves only where it counts as that does.
 
+use super::audit::{Audit, Misplaced};
 use super::fields::{Field, Fields, entry};
 use super::rule::{Rule, Rules, Rung, Shape, Soft, lower};
 use super::view::{Views, in_one_view};
@@ -9,7 +14,9 @@ use crate::history::Op;
 
 pub(super) fn rules(fields: Fields<'_>) -> Result<Rules<'_>, Error> {
     let (view, leader) = (fields.integer("view")?, fields.integer("leader")?);
-    let skyros = Skyros { fields, view, leader, d_idx: fields.per_replica("d-idx")?, c_idx: fields.integer("c-idx")? };
+    let applied = fields.integer("applied")?;
+    let seen = if applied.present().any(|(op, _)| fields.is_read(op)) { applied } else { fields.integer("c-idx")? };
+    let skyros = Skyros { fields, view, leader, d_idx: fields.per_replica("d-idx")?, seen };
     skyros.d_idx.check_replicas(|op| view.integer(op), Some(leader))?;
     Ok(vec![
         Box::new(Views { view, covers: |_: Op<'_>| true }),
@@ -25,7 +32,8 @@ struct Skyros<'a> {
     view: Field<'a>,
     leader: Field<'a>,
     d_idx: Field<'a>,
-    c_idx: Field<'a>,
+    /// How far into the leader's durability log a read saw.
+    seen: Field<'a>,
 }
 
 impl Skyros<'_> {
@@ -35,7 +43,7 @@ impl Skyros<'_> {
     }
 
     fn read_index(self, op: Op<'_>) -> Option<i64> {
-        self.c_idx.integer(op).filter(|_| self.fields.is_read(op))
+        self.seen.integer(op).filter(|_| self.fields.is_read(op))
     }
 
     fn leader_puts_first(self, a: Op<'_>, b: Op<'_>) -> bool {
@@ -85,6 +93,28 @@ impl Rule for Writes<'_> {
         let in_view = |rung: Rung| Rung { ladder: Self::ladder(view, rung.ladder), ..rung }.below();
         self.0.d_idx.rungs(b).filter_map(in_view).for_each(up_to);
     }
+
+    /// An edge stays within a view, and leads to a higher index at its source's leader. A view has one leader, unless
+    /// the system is faulty. Views that are interleaved are for [`Views`] to find.
+    fn audit(&self, audit: &mut Audit<'_>) -> Misplaced {
+        let Skyros { fields, view, leader, d_idx, .. } = self.0;
+        let writes: Vec<_> = audit.ops().filter(|&op| !fields.is_read(op) && view.integer(op).is_some()).collect();
+        for writes in writes.chunk_by(|&a, &b| in_one_view(view, a, b)) {
+            let mut leaders = Vec::new();
+            for leader in writes.iter().filter_map(|&op| leader.integer(op)) {
+                if !leaders.contains(&leader) {
+                    leaders.push(leader);
+                }
+            }
+            let members: Vec<_> = writes.iter().map(|op| op.member()).collect();
+            for leader in leaders {
+                if let Some(op) = audit.of(&members).among_inversions(self, |op| d_idx.entry(op, Some(leader)))? {
+                    return Ok(Some(op));
+                }
+            }
+        }
+        Ok(None)
+    }
 }
 
 /// A read follows the writes up to its index, and the reads strictly below it.
@@ -98,9 +128,10 @@ impl Rule for IntoReads<'_> {
     }
 
     fn reason(&self, a: Op<'_>, b: Op<'_>) -> String {
+        let seen = self.0.seen;
         match self.0.leader_index(a) {
-            Some(index) => format!("the leader's d-idx {index} <= c-idx {}", self.0.c_idx.value(b)),
-            None => format!("c-idx {} < {}", self.0.c_idx.value(a), self.0.c_idx.value(b)),
+            Some(index) => format!("the leader's d-idx {index} <= {} {}", seen.name, seen.value(b)),
+            None => format!("{} {} < {}", seen.name, seen.value(a), seen.value(b)),
         }
     }
 
@@ -117,5 +148,10 @@ impl Rule for IntoReads<'_> {
         if let (Some(ladder), Some(height)) = (self.0.view.integer(b), self.0.read_index(b)) {
             up_to(Rung { ladder, height });
         }
+    }
+
+    /// What comes after a read of a higher view is for [`Views`] to find.
+    fn audit(&self, audit: &mut Audit<'_>) -> Misplaced {
+        audit.against_the_highest(self, |op| Some((self.0.view.integer(op)?, self.0.read_index(op)?)))
     }
 }

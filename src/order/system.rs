@@ -2,8 +2,9 @@
 
 use super::fields::Fields;
 use super::level::{LINEARIZABLE, Level, ORDERED_SEQUENTIAL, REGULAR_SEQUENTIAL};
+use super::position::Except;
 use super::rule::{Rules, Scope};
-use super::{epaxos, erwin, position, skyros, vector_clock};
+use super::{epaxos, erwin, pitfalls, position, skyros, vector_clock};
 use crate::error::Error;
 use crate::mention::option;
 
@@ -21,6 +22,10 @@ pub(crate) struct SystemRow {
     pub soft_mark: Option<&'static str>,
     /// If not, a read is ordered by what it returned.
     pub reads_have_hints: bool,
+    /// A mark, and a field that does its job where it is present.
+    stand_in: Option<(&'static str, &'static str)>,
+    /// The usual ways to record its hints wrongly, as whole sentences.
+    pub pitfalls: Option<fn() -> String>,
 }
 
 type BuildRules = for<'a> fn(Fields<'a>) -> Result<Rules<'a>, Error>;
@@ -36,6 +41,8 @@ const fn system(name: &'static str, marks: &'static [&'static str], rules: Build
         model: None,
         soft_mark: None,
         reads_have_hints: true,
+        stand_in: None,
+        pitfalls: None,
     }
 }
 
@@ -46,39 +53,71 @@ pub(crate) static SYSTEMS: &[SystemRow] = &[
             Ok(position::in_field(fields, "hint")?.into_iter().chain(position::soft(fields, "soft-hint")?).collect())
         })
     },
-    system("etcd", &["revision"], |fields| position::in_field(fields, "revision")),
-    system("holipaxos", &["instance"], |fields| position::in_field(fields, "instance")),
-    system("redis-raft", &["log-index", "last-applied"], |fields| {
-        position::in_fields(fields, "log-index", "last-applied")
-    }),
-    system("yugabyte", &["hybrid-time"], |fields| position::in_field(fields, "hybrid-time")),
+    SystemRow {
+        pitfalls: Some(pitfalls::etcd),
+        ..system("etcd", &["revision"], |fields| position::except(Except::IdleWrites, fields, "revision"))
+    },
+    SystemRow {
+        pitfalls: Some(pitfalls::holipaxos),
+        ..system("holipaxos", &["instance"], |fields| position::in_field(fields, "instance"))
+    },
+    SystemRow {
+        pitfalls: Some(pitfalls::redis_raft),
+        ..system("redis-raft", &["log-index", "last-applied"], |fields| {
+            position::in_fields(fields, "log-index", "last-applied")
+        })
+    },
+    SystemRow {
+        pitfalls: Some(pitfalls::yugabyte),
+        ..system("yugabyte", &["hybrid-time"], |fields| position::except(Except::BetweenReads, fields, "hybrid-time"))
+    },
     SystemRow {
         level: &ORDERED_SEQUENTIAL,
         scope: Scope::Global,
+        pitfalls: Some(pitfalls::zookeeper),
         ..system("zookeeper", &["zxid"], |fields| position::in_field(fields, "zxid"))
     },
     SystemRow {
         level: &REGULAR_SEQUENTIAL,
+        pitfalls: Some(pitfalls::gryff),
         ..system("gryff", &["carstamp"], |fields| position::in_field(fields, "carstamp"))
     },
     system("vector-clock", &["clock"], vector_clock::rules),
-    SystemRow { others: &["replica", "instance", "seq"], ..system("epaxos", &["deps"], epaxos::rules) },
+    SystemRow {
+        others: &["replica", "instance", "seq"],
+        pitfalls: Some(pitfalls::epaxos),
+        ..system("epaxos", &["deps"], epaxos::rules)
+    },
     SystemRow {
         others: &["replica", "instance", "seq", "timestamp"],
+        pitfalls: Some(pitfalls::epaxos_revisited),
         ..system("epaxos-revisited", &["deps"], epaxos::revisited_rules)
     },
     SystemRow {
         others: &["view", "leader"],
         model: Some("log"),
         reads_have_hints: false,
+        pitfalls: Some(pitfalls::erwin),
         ..system("erwin", &["seq-idx"], erwin::rules)
     },
-    SystemRow { others: &["view", "leader"], ..system("skyros", &["d-idx", "c-idx"], skyros::rules) },
+    SystemRow {
+        others: &["view", "leader", "applied"],
+        stand_in: Some(("c-idx", "applied")),
+        pitfalls: Some(pitfalls::skyros),
+        ..system("skyros", &["d-idx", "c-idx"], skyros::rules)
+    },
 ];
 
 impl SystemRow {
     pub fn fields(&self) -> impl Iterator<Item = &'static str> + use<> {
         self.marks.iter().chain(self.others).copied()
+    }
+
+    /// Whether neither the field nor its stand-in is among those present.
+    #[expect(dead_code)]
+    pub fn lacks(&self, field: &str, present: &[&str]) -> bool {
+        !present.contains(&field)
+            && !self.stand_in.is_some_and(|(mark, other)| mark == field && present.contains(&other))
     }
 }
 

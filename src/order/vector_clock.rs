@@ -1,5 +1,6 @@
 //! Vector clocks: a → b if a's clock differs from b's and exceeds it nowhere.
 
+use super::audit::{Audit, Misplaced};
 use super::fields::{Field, Fields, is_vector_of};
 use super::rule::{Rule, Rules, Rung, Shape};
 use crate::edn::Value;
@@ -36,10 +37,14 @@ fn newest_entries(clock: Field<'_>, operations: usize) -> Vec<u32> {
     newest
 }
 
+fn exceeds_nowhere(a: &[Value], b: &[Value]) -> bool {
+    a.iter().zip(b).all(|(a, b)| a.as_i64() <= b.as_i64())
+}
+
 impl Rule for VectorClocks<'_> {
     fn before(&self, a: Op<'_>, b: Op<'_>) -> bool {
         let (Some(a), Some(b)) = (self.clock.vector(a), self.clock.vector(b)) else { return false };
-        a.iter().zip(b).all(|(a, b)| a.as_i64() <= b.as_i64()) && a != b
+        exceeds_nowhere(a, b) && a != b
     }
 
     fn reason(&self, a: Op<'_>, b: Op<'_>) -> String {
@@ -57,5 +62,21 @@ impl Rule for VectorClocks<'_> {
 
     fn reach(&self, b: Op<'_>, up_to: &mut dyn FnMut(Rung)) {
         self.clock.rungs(b).for_each(up_to);
+    }
+
+    /// What precedes a clock precedes any that is as high everywhere, so only the highest earlier clocks matter.
+    fn audit(&self, audit: &mut Audit<'_>) -> Misplaced {
+        let mut highest = Vec::new();
+        for op in audit.ops() {
+            let Some(clock) = self.clock.vector(op) else { continue };
+            for &(earlier, _) in &highest {
+                if audit.before(self, op, earlier)? {
+                    return Ok(Some(op.id()));
+                }
+            }
+            highest.retain(|&(_, earlier)| !exceeds_nowhere(earlier, clock));
+            highest.push((op, clock));
+        }
+        Ok(None)
     }
 }

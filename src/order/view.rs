@@ -1,5 +1,6 @@
 //! Views, which Erwin and Skyros share: what completed in a lower view comes first.
 
+use super::audit::{Audit, Misplaced};
 use super::fields::Field;
 use super::rule::{Rule, Rung, Shape, lower};
 use crate::history::Op;
@@ -29,6 +30,10 @@ impl<F: Fn(Op<'_>) -> bool + Send + Sync> Rule for Views<'_, F> {
 
     fn reach(&self, b: Op<'_>, up_to: &mut dyn FnMut(Rung)) {
         self.rung(b).and_then(Rung::below).into_iter().for_each(up_to);
+    }
+
+    fn audit(&self, audit: &mut Audit<'_>) -> Misplaced {
+        audit.against_the_highest(self, |op| self.view.integer(op).filter(|_| (self.covers)(op)))
     }
 }
 

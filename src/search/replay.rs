@@ -1,4 +1,4 @@
-//! Confirms an order against the definitions, sharing nothing with the search: no DAG, no compiled model, no shortcut.
+//! Confirms an order against the definitions, sharing nothing with the search: no DAG or ladder, no compiled model, no shortcut.
 
 use hashbrown::HashMap;
 
@@ -7,21 +7,23 @@ use crate::error::{Error, Halt};
 use crate::history::{Member, Op};
 use crate::limits::Budget;
 use crate::model::{Acceptance, Run};
-use crate::order::{Clock, PerLadder, Rule, Shape};
+use crate::order::{Audit, Clock, Scope};
 
 const STEPS_BETWEEN_POLLS: usize = 32;
 
 /// An error here is a fault in Pine, never a verdict.
 pub(super) fn confirm(spec: Spec<'_>, members: &[Member], order: &[Member], budget: &Budget) -> Result<(), Halt> {
     let replay = Replay { spec, order, budget };
-    if spec.spans_keys(order) {
-        super::by_key(spec.history, order).iter().try_for_each(|order| replay.is_accepted(order))?;
-    } else {
-        replay.is_accepted(order)?;
-    }
+    let keys = if spec.spans_keys(order) { super::by_key(spec.history, order) } else { Vec::new() };
+    let of_each_key: Vec<&[Member]> =
+        if keys.is_empty() { vec![order] } else { keys.iter().map(Vec::as_slice).collect() };
+    of_each_key.iter().try_for_each(|order| replay.is_accepted(order))?;
     replay.has_the_operations(members)?;
     replay.keeps_the_clocks()?;
-    spec.hints.iter().try_for_each(|rule| replay.keeps(rule.as_ref()))
+    match spec.scope {
+        Scope::Key => of_each_key.iter().try_for_each(|order| replay.keeps_the_hints(order)),
+        Scope::Global => replay.keeps_the_hints(order),
+    }
 }
 
 struct Replay<'r> {
@@ -38,7 +40,7 @@ impl Replay<'_> {
         }
         let index = self.spec.history.index(op.last_event());
         let cause = format!(
-            "the order found {what} the operation at index {index}. This is a fault in Pine, unless a model or oracle of yours is not a pure function"
+            "the order found {what} the operation at index {index}. This is a fault in Pine, unless a model or oracle of yours is not a pure function, or is not what it declares"
         );
         Error::internal(cause).into()
     }
@@ -95,35 +97,12 @@ impl Replay<'_> {
         Ok(())
     }
 
-    /// Asks the rule's definition about each operation and every earlier one that reaches its rung.
-    fn keeps(&self, rule: &dyn Rule) -> Result<(), Halt> {
-        let is_ladder = rule.shape() == Shape::Ladder;
-        // The earlier operations, each with the highest reach up to it. Of a ladder, the highest one is enough.
-        let mut earlier = PerLadder::<Vec<(i64, Member)>>::new();
-        let mut questions = 0usize;
-        for &member in self.order {
-            let op = self.spec.op(member);
-            let group = self.spec.scope.group(op);
-            if let Some(rung) = rule.rung(op) {
-                for &(_, other) in earlier.of(group, rung).iter().rev().take_while(|(reach, _)| *reach >= rung.height) {
-                    questions += 1;
-                    if questions.is_multiple_of(STEPS_BETWEEN_POLLS) {
-                        self.budget.poll()?;
-                    }
-                    if rule.before(op, self.spec.op(other)) {
-                        return Err(self.fault(op, "breaks a hint of"));
-                    }
-                }
+    /// All the hints of `order` compare.
+    fn keeps_the_hints(&self, order: &[Member]) -> Result<(), Halt> {
+        for rule in self.spec.hints {
+            if let Some(id) = rule.audit(&mut Audit::new(self.spec.history, order, self.budget))? {
+                return Err(self.fault(Op::of(self.spec.history, id), "breaks a hint of"));
             }
-            rule.reach(op, &mut |rung| {
-                let list = earlier.of(group, rung);
-                match list.last_mut() {
-                    Some(highest) if is_ladder && highest.0 < rung.height => *highest = (rung.height, member),
-                    Some(_) if is_ladder => {}
-                    Some(&mut (reach, _)) => list.push((reach.max(rung.height), member)),
-                    None => list.push((rung.height, member)),
-                }
-            });
         }
         Ok(())
     }

@@ -22,6 +22,36 @@ fn shipped_recordings() {
     }
 }
 
+/// The exit code and the text of `pine check` on a recording of a research system.
+fn check(file: &str, flags: &[&str]) -> (Option<i32>, String) {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("test-resources/systems/{file}.edn.gz"));
+    let output = assert_cmd::cargo::cargo_bin_cmd!("pine").arg("check").arg(path).args(flags).output().unwrap();
+    (output.status.code(), String::from_utf8(output.stdout).unwrap())
+}
+
+#[test]
+fn correct_systems_pass_with_their_hints() {
+    for file in ["epaxos-fixed", "epaxos-revisited-fixed", "holipaxos", "gryff-rsc-fixed", "redis-raft", "skyros"] {
+        let system = file.trim_end_matches("-fixed").trim_end_matches("-rsc");
+        let (code, text) = check(file, &["--system", system]);
+        assert!(code == Some(0) && !text.contains("No operation has"), "{text}");
+    }
+}
+
+#[test]
+fn faulty_systems_fail_with_a_counterexample() {
+    for (file, system, is_linearizable) in [
+        ("epaxos-faulty", "epaxos", true),
+        ("epaxos-revisited-faulty", "epaxos-revisited", true),
+        ("holipaxos-retries", "holipaxos", true),
+        ("gryff-rsc-faulty", "gryff", false),
+    ] {
+        let (code, text) = check(file, &["--system", system]);
+        assert!(code == Some(1) && text.contains("Counterexample"), "{text}");
+        assert_eq!(check(file, &[]).0, Some(i32::from(!is_linearizable)), "{file}");
+    }
+}
+
 #[test]
 fn public_reports_of_valid_histories() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("test-resources/reports");

@@ -79,7 +79,8 @@ impl Sample {
     }
 
     pub fn rules(&self) -> Rules<'_> {
-        let fields = Fields { history: &self.history, columns: &self.columns, reads: &self.reads };
+        let fields =
+            Fields { history: &self.history, columns: &self.columns, reads: &self.reads, always_writes: |_| true };
         self.system.map(|system| (system.rules)(fields).unwrap()).unwrap_or_default()
     }
 

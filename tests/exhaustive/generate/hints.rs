@@ -34,7 +34,7 @@ fn scatter(operations: &mut [Operation], hints: Vec<Fields>, loses_single_fields
             continue;
         }
         for (&name, value) in own {
-            if loses_single_fields && percent(rng, lost / 4) {
+            if loses_single_fields && name != "applied" && percent(rng, lost / 4) {
                 continue;
             }
             if op.ending == Ending::Missing || percent(rng, on_invocations) {
@@ -75,6 +75,10 @@ struct Hinter<'a> {
     /// Added to positions, so that their low bits alone tell them apart.
     base: i64,
     has_vector_positions: bool,
+    /// The percentage of positions that are written as strings.
+    as_text: u32,
+    /// Whether a read's `:c-idx` counts reads too, and so needs an `:applied` beside it.
+    has_two_logs: bool,
     view_changes: Vec<usize>,
     homes: Vec<usize>,
     clocks: Vec<Vec<i64>>,
@@ -92,6 +96,8 @@ impl<'a> Hinter<'a> {
             reads_advance: percent(rng, 40),
             base: pick(rng, &[0, 0, -3, i64::MAX - 100]),
             has_vector_positions: case.rules.system == Some("gryff") || percent(rng, 15),
+            as_text: pick(rng, &[0, 0, 0, 50, 100]),
+            has_two_logs: rng.bool(),
             view_changes: (0..pick(rng, &[0, 0, 1, 2])).map(|_| rng.usize(..count)).collect(),
             homes: (0..count).map(|_| rng.usize(..replicas)).collect(),
             clocks: Vec::new(),
@@ -123,7 +129,13 @@ impl<'a> Hinter<'a> {
             "erwin" if is_read => Vec::new(),
             "erwin" => [self.view(step), vec![("seq-idx", self.per_replica(self.writes_up_to(step) - 1))]].concat(),
             "skyros" if is_read => {
-                [self.view(step), vec![("c-idx", Data::Int(self.blur(self.writes_up_to(step))))]].concat()
+                let seen = Data::Int(self.blur(self.writes_up_to(step)));
+                let own = if self.has_two_logs {
+                    vec![("applied", seen), ("c-idx", step.into())]
+                } else {
+                    vec![("c-idx", seen)]
+                };
+                [self.view(step), own].concat()
             }
             "skyros" => [self.view(step), vec![("d-idx", self.per_replica(self.writes_up_to(step)))]].concat(),
             _ => panic!("no system {system}"),
@@ -143,10 +155,14 @@ impl<'a> Hinter<'a> {
     fn position(&mut self, step: usize) -> Data {
         let rank = self.blur(if self.reads_advance { step as i64 } else { self.writes_up_to(step) });
         if self.has_vector_positions {
-            Data::pair(Data::Int(self.base + rank / 3), Data::Int(rank % 3))
+            Data::pair(self.integer(self.base + rank / 3), self.integer(rank % 3))
         } else {
-            Data::Int(self.base + rank)
+            self.integer(self.base + rank)
         }
+    }
+
+    fn integer(&mut self, number: i64) -> Data {
+        if number >= 0 && percent(self.rng, self.as_text) { Data::Text(number.to_string()) } else { Data::Int(number) }
     }
 
     fn entry(&mut self, number: i64) -> Data {

@@ -1,6 +1,6 @@
 //! Hard edges, pair by pair. A rule that lacks a field gives `None`, and so no edge.
 
-use crate::case::{Operation, Rules};
+use crate::case::{Ending, Model, Operation, Rules};
 use crate::data::Data;
 
 /// Whether `a` must come before `b`, given whether it returns before `b`.
@@ -13,7 +13,7 @@ pub fn is_hard(rules: &Rules, a: &Operation, b: &Operation, returns_before: bool
     };
     let mut oracles = ["session"].iter().chain(of_level).chain(&rules.orders);
     let by_time = returns_before && oracles.any(|oracle| covers(oracle, a, b));
-    let by_system = rules.system.and_then(|system| hinted(system, a, b)) == Some(true);
+    let by_system = rules.system.and_then(|system| hinted(rules.model, system, a, b)) == Some(true);
     let by_user = rules.own_oracle && named_in_after(a, b) == Some(true);
     by_time || ((rules.global_hints || a.key == b.key) && (by_system || by_user))
 }
@@ -33,19 +33,20 @@ fn named_in_after(a: &Operation, b: &Operation) -> Option<bool> {
     Some(b.field("after")?.items().contains(a.field("name")?))
 }
 
-fn hinted(system: &str, a: &Operation, b: &Operation) -> Option<bool> {
+fn hinted(model: Model, system: &str, a: &Operation, b: &Operation) -> Option<bool> {
     match system {
         "generic" => by_position(a, b, "hint", "hint"),
+        "etcd" if may_do_nothing(model, a) => Some(position(a.field("revision")?) < position(b.field("revision")?)),
         "etcd" => by_position(a, b, "revision", "revision"),
         "holipaxos" => by_position(a, b, "instance", "instance"),
         "redis-raft" => by_position(a, b, "log-index", "last-applied"),
+        "yugabyte" if a.call.is_read() && b.call.is_read() => None,
         "yugabyte" => by_position(a, b, "hybrid-time", "hybrid-time"),
         "zookeeper" => by_position(a, b, "zxid", "zxid"),
         "gryff" => by_position(a, b, "carstamp", "carstamp"),
         "vector-clock" => by_clock(a.field("clock")?, b.field("clock")?),
-        "epaxos" | "epaxos-revisited" => {
-            Some(depends_on(b, a)? && (!depends_on(a, b)? || number(a, "seq")? < number(b, "seq")?))
-        }
+        "epaxos-revisited" if a.call.is_read() => None,
+        "epaxos" | "epaxos-revisited" => Some(depends_on(b, a)? && number(a, "seq")? < number(b, "seq")?),
         "erwin" => erwin(a, b),
         "skyros" => skyros(a, b),
         _ => panic!("no system {system}"),
@@ -65,9 +66,32 @@ fn at_most(a: &Data, b: &Data) -> bool {
     a.int().zip(b.int()).is_some_and(|(a, b)| a <= b)
 }
 
+/// The writes that etcd can answer with no new revision. Of a user's own model that could be any.
+fn may_do_nothing(model: Model, op: &Operation) -> bool {
+    let value = &op.call.value;
+    match op.call.f {
+        _ if model == Model::Stack => true,
+        "write" | "put" => *value == Data::Nil,
+        "cas" => value.items().iter().all(|part| *part == Data::Nil),
+        "txn" => value.items().iter().all(|step| *step.at(0) == Data::Keyword("read") || *step.at(2) == Data::Nil),
+        "add" => model == Model::Set,
+        "dequeue" => *value == Data::Nil || op.ending != Ending::Ok,
+        "delete" | "remove" | "drain" => true,
+        _ => false,
+    }
+}
+
+fn position(hint: &Data) -> Data {
+    match hint {
+        Data::Text(digits) => Data::Int(digits.parse().unwrap()),
+        Data::List(parts) => Data::List(parts.iter().map(position).collect()),
+        other => other.clone(),
+    }
+}
+
 fn by_position(a: &Operation, b: &Operation, of_writes: &str, of_reads: &str) -> Option<bool> {
-    let position = |op: &Operation| op.field(if op.call.is_read() { of_reads } else { of_writes }).cloned();
-    let (first, second) = (position(a)?, position(b)?);
+    let of = |op: &Operation| op.field(if op.call.is_read() { of_reads } else { of_writes }).map(position);
+    let (first, second) = (of(a)?, of(b)?);
     Some(first < second || (first == second && !a.call.is_read() && b.call.is_read()))
 }
 
@@ -94,6 +118,8 @@ fn erwin(a: &Operation, b: &Operation) -> Option<bool> {
 }
 
 fn skyros(a: &Operation, b: &Operation) -> Option<bool> {
+    // Where any read has an `:applied`, the generator gives one to each that has a `:c-idx`.
+    let seen = |read: &Operation| read.field("applied").or(read.field("c-idx")).cloned();
     if number(a, "view")? != number(b, "view")? {
         return Some(number(a, "view")? < number(b, "view")?);
     }
@@ -108,8 +134,8 @@ fn skyros(a: &Operation, b: &Operation) -> Option<bool> {
                     && (0..replicas).filter(is_lower).count() > f + f.div_ceil(2),
             )
         }
-        (false, true) => Some(at_most(a.field("d-idx")?.at(number(a, "leader")? as usize), b.field("c-idx")?)),
-        (true, true) => Some(number(a, "c-idx")? < number(b, "c-idx")?),
+        (false, true) => Some(at_most(a.field("d-idx")?.at(number(a, "leader")? as usize), &seen(b)?)),
+        (true, true) => Some(below(&seen(a)?, &seen(b)?)),
         (true, false) => None,
     }
 }
