@@ -1,39 +1,21 @@
 //! Faults, each injected at the last place where it is sure to have its stated effect on the verdict.
 
-use fastrand::Rng;
-
-use crate::config::{Bug, Config};
+use crate::config::Bug;
 use crate::schedule::{Id, Kind, Operation, Run};
-use crate::systems::epaxos::{self, Command};
-use crate::systems::{self, Hints};
+use crate::systems::Record;
+use crate::systems::epaxos::Command;
 
-/// Changes the order of execution and returns the run's hints, or nothing if the bug fits nowhere.
-pub(crate) fn inject(bug: Bug, config: &Config, run: &mut Run, rng: &mut Rng) -> Option<Hints> {
-    match bug {
-        Bug::StaleRead => {
-            read_overwritten_value(run)?;
-            Some(systems::annotate(config, run, rng))
-        }
-        Bug::Retry => {
-            apply_twice(run)?;
-            Some(systems::annotate(config, run, rng))
-        }
-        Bug::CycleBreaking => in_epaxos(config, run, rng, break_cycle_both_ways),
-        Bug::MissedDependency => in_epaxos(config, run, rng, miss_dependency),
-        Bug::BlindWrite => in_epaxos(config, run, rng, write_blindly),
+/// Changes the order of execution; `None` if the bug fits nowhere. EPaxos's bugs strike after commit, so its hints
+/// still describe the order that should have been executed.
+pub(crate) fn inject(bug: Bug, run: &mut Run, record: &mut Record) -> Option<()> {
+    match (bug, record) {
+        (Bug::StaleRead, _) => read_overwritten_value(run).map(drop),
+        (Bug::Retry, _) => apply_twice(run),
+        (Bug::CycleBreaking, Record::Commands(commands)) => break_cycle_both_ways(run, commands),
+        (Bug::MissedDependency, Record::Commands(commands)) => miss_dependency(run, commands),
+        (Bug::BlindWrite, Record::Commands(commands)) => write_blindly(run, commands),
+        _ => None,
     }
-}
-
-/// EPaxos's bugs strike after commit, so the hints still describe the order that should have been executed.
-fn in_epaxos(
-    config: &Config,
-    run: &mut Run,
-    rng: &mut Rng,
-    bug: fn(&mut Run, &mut [Command]) -> Option<()>,
-) -> Option<Hints> {
-    let mut commands = epaxos::commit(config, run, rng);
-    bug(run, &mut commands)?;
-    Some(epaxos::annotate(config, &commands))
 }
 
 /// Makes a read see an old write, though a newer one began after that and returned before the read.
@@ -65,12 +47,14 @@ fn apply_twice(run: &mut Run) -> Option<()> {
 }
 
 /// Two writes in a cycle have one sequence number, and two later reads on different replicas each see another last.
-fn break_cycle_both_ways(run: &mut Run, commands: &mut [Command]) -> Option<()> {
+fn break_cycle_both_ways(run: &mut Run, commands: &[Command]) -> Option<()> {
     let kinds = [Kind::Write, Kind::Write, Kind::Read, Kind::Read];
     let (place, _) = last_match(run, kinds, |ids, [_, second, read, _]| {
         let [first_write, second_write, first_read, second_read] = ids.map(|id| &commands[id]);
         first_write.seq == second_write.seq
-            && second_write.seq < first_read.seq
+            && [first_write, second_write]
+                .iter()
+                .all(|write| write.surely_precedes(first_read) && write.surely_precedes(second_read))
             && first_read.replica != second_read.replica
             && !second.returns_before(read)
     })?;
@@ -79,9 +63,9 @@ fn break_cycle_both_ways(run: &mut Run, commands: &mut [Command]) -> Option<()> 
 }
 
 /// A read is executed before the second of two writes that it depends on.
-fn miss_dependency(run: &mut Run, commands: &mut [Command]) -> Option<()> {
+fn miss_dependency(run: &mut Run, commands: &[Command]) -> Option<()> {
     let (place, _) = last_match(run, [Kind::Write, Kind::Write, Kind::Read], |ids, [_, missed, read]| {
-        ids.map(|id| commands[id].seq).is_sorted_by(|a, b| a < b) && !missed.returns_before(read)
+        ids.map(|id| commands[id]).is_sorted_by(Command::surely_precedes) && !missed.returns_before(read)
     })?;
     run.order.swap(place + 1, place + 2);
     Some(())

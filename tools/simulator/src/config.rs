@@ -31,6 +31,9 @@ pub struct Config {
     /// The share of reads, or of dequeues
     #[arg(long, default_value_t = 0.33)]
     pub(crate) reads: f64,
+    /// The share of a register's plain writes that delete it, by writing nil
+    #[arg(long, default_value_t = 0.0)]
+    pub(crate) deletes: f64,
     /// The share of operations that end in :info; half of those take effect, some long afterwards
     #[arg(long, default_value_t = 0.0)]
     pub(crate) crashes: f64,
@@ -110,12 +113,13 @@ impl Config {
         use System::{Epaxos, EpaxosRevisited, Erwin, Holipaxos, Skyros, VectorClock};
         let require = |holds: bool, message: &str| if holds { Ok(()) } else { Err(message.to_owned()) };
         require((0.0..=1.0).contains(&self.reads), "--reads is a share, from 0 to 1")?;
+        require((0.0..=1.0).contains(&self.deletes), "--deletes is a share, from 0 to 1")?;
         require((0.0..=1.0).contains(&self.crashes), "--crashes is a share, from 0 to 1")?;
         require(self.system != Some(Erwin) || self.model == Model::Log, "erwin needs --model log")?;
         let reads_in_order = matches!(self.system, Some(Epaxos | EpaxosRevisited | Erwin | Skyros | VectorClock));
         require(!reads_in_order || self.lag() == 0, "this system has no lagging replicas")?;
 
-        let unique_register = self.model == Model::Register && self.values.is_none();
+        let unique_register = self.model == Model::Register && self.values.is_none() && self.deletes == 0.0;
         match self.bug {
             None => Ok(()),
             Some(Bug::StaleRead) => require(

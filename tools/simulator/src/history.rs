@@ -33,7 +33,7 @@ impl History {
 
     fn write_fields(&self, out: &mut Formatter, event: Event, id: Id) -> fmt::Result {
         let Operation { process, key, crashed, .. } = self.operations[id];
-        let Step { function, argument, reply } = &self.steps[id];
+        let Step { function, argument, reply, .. } = &self.steps[id];
         let (kind, value) = match reply {
             _ if event == Event::Invocation => ("invoke", argument),
             _ if crashed => ("info", argument),

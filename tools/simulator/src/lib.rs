@@ -1,8 +1,8 @@
 //! Seeded, simulated Jepsen histories, for tests and benchmarks.
 //!
-//! A run is made in stages: clients get a schedule, which fixes one true order of the operations; lagging replicas move
-//! reads back in that order; a system describes the order in its hints; and a model executes it to find the results.
-//! The true order obeys every hint, so a history is valid by construction until a bug is injected.
+//! EPaxos and Skyros run as protocols, on a simulated network: their order and their hints are whatever their replicas
+//! arrive at, so they test Pine's rules. For the other systems, clients get a schedule that fixes the order; lagging
+//! replicas move reads back in it; and the system numbers it. Then a bug may disturb the order, and a model executes it.
 
 mod bugs;
 mod config;
@@ -10,6 +10,7 @@ mod edn;
 mod history;
 mod lag;
 mod models;
+mod network;
 mod schedule;
 mod systems;
 
@@ -23,13 +24,11 @@ pub use history::History;
 pub fn simulate(config: &Config) -> Result<History, String> {
     config.validate()?;
     let mut rng = fastrand::Rng::with_seed(config.seed);
-    let mut run = schedule::plan(config, &mut rng);
-    lag::delay_reads(config, &mut run, &mut rng);
-    let hints = match config.bug {
-        Some(bug) => bugs::inject(bug, config, &mut run, &mut rng)
-            .ok_or("the run has no place for this bug: try more operations")?,
-        None => systems::annotate(config, &run, &mut rng),
-    };
+    let (mut run, mut record) = systems::run(config, &mut rng);
+    if let Some(bug) = config.bug {
+        bugs::inject(bug, &mut run, &mut record).ok_or("the run has no place for this bug: try more operations")?;
+    }
     let steps = models::execute(config, &run);
+    let hints = systems::annotate(config, &run, record, &steps, &mut rng);
     Ok(History { config: config.clone(), operations: run.operations, steps, hints })
 }

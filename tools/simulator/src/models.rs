@@ -15,6 +15,8 @@ pub(crate) struct Step {
     pub function: &'static str,
     pub argument: String,
     pub reply: Reply,
+    /// Whether it is a write that found nothing to do.
+    pub is_idle: bool,
 }
 
 #[derive(Clone)]
@@ -30,11 +32,12 @@ impl Step {
     }
 
     fn attempt(function: &'static str, argument: impl Display, succeeded: bool) -> Step {
-        Step { function, argument: argument.to_string(), reply: if succeeded { Reply::Done } else { Reply::Refused } }
+        let reply = if succeeded { Reply::Done } else { Reply::Refused };
+        Step { function, argument: argument.to_string(), reply, is_idle: false }
     }
 
     fn read(function: &'static str, result: impl Display) -> Step {
-        Step { function, argument: "nil".to_owned(), reply: Reply::Value(result.to_string()) }
+        Step { function, argument: "nil".to_owned(), reply: Reply::Value(result.to_string()), is_idle: false }
     }
 }
 
@@ -115,6 +118,9 @@ impl Object {
 fn register(current: &mut Option<usize>, mut call: Call) -> Step {
     match call.operation.kind {
         Kind::Read => Step::read("read", or_nil(*current)),
+        Kind::Write if !call.operation.distinct && call.rng.f64() < call.config.deletes => {
+            Step { is_idle: current.take().is_none(), ..Step::write("write", "nil") }
+        }
         Kind::Write => {
             *current = Some(call.value);
             Step::write("write", call.value)
@@ -176,8 +182,7 @@ fn set(elements: &mut BTreeSet<usize>, call: Call) -> Step {
     if call.operation.is_read() {
         return Step::read("read", format!("#{{{}}}", spaced(&*elements)));
     }
-    elements.insert(call.value);
-    Step::write("add", call.value)
+    Step { is_idle: !elements.insert(call.value), ..Step::write("add", call.value) }
 }
 
 fn queue(pending: &mut VecDeque<usize>, mut call: Call) -> Step {
@@ -187,7 +192,8 @@ fn queue(pending: &mut VecDeque<usize>, mut call: Call) -> Step {
     }
     let shuffles = call.config.model == Model::UnorderedQueue && !pending.is_empty();
     let at = if shuffles { call.rng.usize(..pending.len()) } else { 0 };
-    Step::read("dequeue", or_nil(pending.swap_remove_front(at)))
+    let element = pending.swap_remove_front(at);
+    Step { is_idle: element.is_none(), ..Step::read("dequeue", or_nil(element)) }
 }
 
 fn log(entries: &mut Vec<usize>, mut call: Call) -> Step {

@@ -15,7 +15,7 @@ pub(crate) type Id = usize;
 
 /// The median time that a request or a reply travels.
 pub(crate) const LEG: Time = 1_000_000;
-const TIMEOUT: Time = 8 * LEG;
+pub(crate) const TIMEOUT: Time = 8 * LEG;
 
 /// The broad kind of an operation; its model fills in the rest.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -33,7 +33,7 @@ pub(crate) struct Operation {
     pub process: usize,
     pub key: usize,
     pub invoked: Time,
-    /// Meaningless for a crashed operation that is not in [`Run::order`].
+    /// Meaningless for a crashed operation that is not in [`Run::order`], and where a protocol finds the order.
     pub effect: Time,
     pub completed: Time,
     pub crashed: bool,
@@ -44,6 +44,22 @@ pub(crate) struct Operation {
 }
 
 impl Operation {
+    /// One that has just been invoked.
+    pub fn new(config: &Config, process: usize, invoked: Time, rng: &mut Rng) -> Self {
+        Operation {
+            kind: kind(config, rng),
+            client: process % config.clients.get(),
+            process,
+            key: rng.usize(..config.keys.get()),
+            invoked,
+            effect: invoked,
+            completed: invoked + TIMEOUT,
+            crashed: false,
+            distinct: false,
+            seed: rng.u64(..),
+        }
+    }
+
     pub fn is_read(&self) -> bool {
         self.kind == Kind::Read
     }
@@ -66,6 +82,7 @@ impl Run {
     }
 }
 
+/// A run in which each operation takes effect at one moment, as under a single leader.
 pub(crate) fn plan(config: &Config, rng: &mut Rng) -> Run {
     let clients = config.clients.get();
     let mut idle: BinaryHeap<_> = (0..clients).map(|process| Reverse((rng.u64(..LEG), process))).collect();
@@ -81,21 +98,10 @@ pub(crate) fn plan(config: &Config, rng: &mut Rng) -> Run {
         if !crashed || rng.bool() {
             run.order.push(id);
         }
-        run.operations.push(Operation {
-            kind: kind(config, rng),
-            client: process % clients,
-            process,
-            key: rng.usize(..config.keys.get()),
-            invoked,
-            effect,
-            completed,
-            crashed,
-            distinct: false,
-            seed: rng.u64(..),
-        });
+        run.operations.push(Operation { effect, completed, crashed, ..Operation::new(config, process, invoked, rng) });
         // Jepsen never reuses a crashed process: its thread goes on under a new number.
         let next_process = if crashed { process + clients } else { process };
-        idle.push(Reverse((completed + rng.u64(LEG / 100..LEG / 20), next_process)));
+        idle.push(Reverse((completed + pause(rng), next_process)));
     }
     run.order.sort_by_key(|&id| run.operations[id].effect);
     run
@@ -112,8 +118,13 @@ fn kind(config: &Config, rng: &mut Rng) -> Kind {
     }
 }
 
+/// How long a client takes between two operations.
+pub(crate) fn pause(rng: &mut Rng) -> Time {
+    rng.u64(LEG / 100..LEG / 20)
+}
+
 /// Log-normal, and one message in a hundred is held up for several times as long.
-fn latency(rng: &mut Rng) -> Time {
+pub(crate) fn latency(rng: &mut Rng) -> Time {
     let normal = (-2.0 * (1.0 - rng.f64()).ln()).sqrt() * (TAU * rng.f64()).cos();
     let stall = if rng.f64() < 0.01 { rng.u64(2..10) } else { 1 };
     1 + stall * (LEG as f64 * (0.6 * normal).exp()) as Time

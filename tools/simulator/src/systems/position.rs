@@ -1,13 +1,16 @@
 //! Systems that give each operation a position in one total order. A read shares the position of the write it saw.
 
-use super::{Hints, describe, view_at};
+use super::{Hints, describe, replica_of, view_at};
 use crate::config::Config;
-use crate::schedule::{Kind, Run};
+use crate::models::{Reply, Step};
+use crate::schedule::{Kind, LEG, Run};
 
-pub(super) fn etcd(run: &Run) -> Hints {
+/// Only a write that changes something takes a new revision. Every response has the current one.
+pub(super) fn etcd(run: &Run, steps: &[Step]) -> Hints {
     let mut revision = 1;
-    describe(run, |_, operation| {
-        revision += u64::from(!operation.is_read());
+    describe(run, |place, operation| {
+        let step = &steps[run.order[place]];
+        revision += u64::from(!operation.is_read() && !step.is_idle && !matches!(step.reply, Reply::Refused));
         format!(":revision {revision}")
     })
 }
@@ -37,11 +40,21 @@ pub(super) fn terms(config: &Config, run: &Run, print: impl Fn(u64, u64) -> Stri
 }
 
 /// Microseconds since 1970 above a 12-bit logical count: too many bits for a double.
-pub(super) fn yugabyte(run: &Run) -> Hints {
+///
+/// Each server's clock is a little further ahead than the last one's. A read takes its server's time, and restarts at
+/// that of a write that it would miss. A write comes after every time that its tablet has seen.
+pub(super) fn yugabyte(config: &Config, run: &Run) -> Hints {
     const START_MICROSECONDS: u64 = 1_750_000_000_000_000;
-    let mut time = 0;
+    // For each key, the times of its last write and of its latest operation.
+    let mut tablets = vec![(0, 0); config.keys.get()];
     describe(run, |_, operation| {
-        time = ((START_MICROSECONDS + operation.effect / 1000) << 12).max(time + 1);
+        let clock = (START_MICROSECONDS + (operation.effect + replica_of(operation) as u64 * LEG) / 1000) << 12;
+        let (written, latest) = &mut tablets[operation.key];
+        if !operation.is_read() {
+            *written = clock.max(*latest + 1);
+        }
+        let time = clock.max(*written);
+        *latest = time.max(*latest);
         format!(":hybrid-time {time}")
     })
 }

@@ -1,19 +1,19 @@
-//! Erwin and Skyros: a client sends each write to every replica, and the replicas receive writes in different orders.
+//! Erwin: a client sends each write to every replica, and the replicas receive writes in different orders.
 //!
 //! The leader's order is the true one, except for the last few writes of a view: the leader fails before it orders
 //! them, and they are recovered in the order of the other replicas.
 
 use fastrand::Rng;
 
-use super::{Hints, REPLICAS, describe, view_at};
+use super::{Hints, REPLICAS, describe, leader_of, view_at};
 use crate::config::Config;
-use crate::edn::{or_nil, spaced};
+use crate::edn::spaced;
 use crate::schedule::{Operation, Run, Time};
 
 /// At most this many writes are unordered when a leader fails.
 const RECOVERED: usize = 8;
 
-pub(super) fn erwin(config: &Config, run: &Run, rng: &mut Rng) -> Hints {
+pub(super) fn annotate(config: &Config, run: &Run, rng: &mut Rng) -> Hints {
     let indices = sequence(config, run, rng);
     describe(run, |place, operation| {
         if operation.is_read() {
@@ -23,30 +23,6 @@ pub(super) fn erwin(config: &Config, run: &Run, rng: &mut Rng) -> Hints {
         let leader = if config.no_leader { String::new() } else { format!(":leader {}, ", leader_of(view)) };
         format!(":view {view}, {leader}:seq-idx [{}]", spaced(indices[place]))
     })
-}
-
-pub(super) fn skyros(config: &Config, run: &Run, rng: &mut Rng) -> Hints {
-    let indices = sequence(config, run, rng);
-    let mut committed = vec![0; config.keys.get()];
-    describe(run, |place, operation| {
-        let view = view_at(config, run, place);
-        let leader = leader_of(view);
-        if operation.is_read() {
-            return format!(":view {view}, :leader {leader}, :c-idx {}", committed[operation.key]);
-        }
-        committed[operation.key] += 1;
-        // A write returns once four replicas have answered, the leader among them.
-        let mut answers = indices[place].map(|index| Some(index + 1));
-        let slowest = rng.usize(..REPLICAS);
-        if slowest != leader {
-            answers[slowest] = None;
-        }
-        format!(":view {view}, :leader {leader}, :d-idx [{}]", spaced(answers.map(or_nil)))
-    })
-}
-
-fn leader_of(view: usize) -> usize {
-    view % REPLICAS
 }
 
 /// For the write at each place of the order, its index in every replica's log of its key.
