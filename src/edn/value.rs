@@ -215,6 +215,19 @@ impl Value {
         }
     }
 
+    #[inline(always)]
+    pub(crate) fn is_on_heap(&self) -> bool {
+        matches!(self.0, Repr::Pair(_) | Repr::Heap(_))
+    }
+
+    /// Whether they differ, if each is nil or an integer. It takes no branch on which.
+    #[inline(always)]
+    pub(crate) fn differs_if_small(&self, other: &Self) -> Option<bool> {
+        let is_small = |value: &Self| matches!(value.0, Repr::Nil | Repr::Int(_));
+        let number = |value: &Self| value.as_i64().unwrap_or(0);
+        (is_small(self) && is_small(other)).then(|| (self.is_nil() != other.is_nil()) | (number(self) != number(other)))
+    }
+
     /// Roughly the bytes that this value holds beyond its own sixteen, with shared parts counted each time.
     #[inline(always)]
     pub(crate) fn heap_size(&self) -> usize {
@@ -224,7 +237,7 @@ impl Value {
     /// As [`Self::heap_size`], also noting whether the value holds a tagged one, which saves another walk.
     #[inline(always)]
     pub(crate) fn weigh(&self, has_tags: &mut bool) -> usize {
-        if matches!(self.0, Repr::Pair(_) | Repr::Heap(_)) { self.allocated_size(has_tags) } else { 0 }
+        if self.is_on_heap() { self.allocated_size(has_tags) } else { 0 }
     }
 
     #[inline(never)]

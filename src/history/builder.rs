@@ -1,107 +1,63 @@
-//! Pairs each invocation with the next completion of its process.
+//! Builds a history from its events, within the limits.
 
-use std::borrow::BorrowMut;
-use std::iter::once_with;
-use std::mem::take;
 use std::ops::ControlFlow;
 
-use super::drift::Drift;
+use super::columns::Field;
 use super::fault::Fault;
-use super::functions::Functions;
-use super::interner::Interner;
-use super::{Completion, Event, EventType, Events, Field, FieldPath, History, NEVER, OpId, Operation, Position, Shape};
+use super::pairing::Pairing;
+use super::{Event, EventField, Events, FieldPath, History, NEVER, OpId, Position};
 use crate::edn::Value;
 use crate::error::Halt;
 use crate::limits::{Budget, Reservation};
 
-/// The limits are looked at after this many events, or this many bytes of values.
+/// The limits are looked at for each batch, or else after this many events or this many bytes of values.
 const POLL_EVENTS: Position = 4096;
 const POLL_BYTES: usize = 1 << 20;
 
-/// Process numbers below this are looked up in a table, without hashing.
-const NUMBERED_PROCESSES: usize = 1 << 16;
-const USUAL_PROCESSES: usize = 64;
-const UNSEEN: u32 = u32::MAX;
-
-/// A field's column grows by this many values at a time.
-const COLUMN_STEP: usize = 128;
-
-/// What a process's next completion belongs to.
-#[derive(Clone, Copy)]
-enum Activity {
-    Idle,
-    Open(OpId),
-    /// Completed by an `:info` with another `:f`. That was only a log line if the true completion follows.
-    Doubtful(OpId),
-}
-
 /// Takes a history's events in order.
 pub(crate) struct HistoryBuilder {
-    operations: Vec<Operation>,
-    /// A column for each wanted field, empty until an operation has it.
+    pairing: Pairing,
     fields: Vec<Field>,
-    asides: Vec<Position>,
-    processes: Interner,
-    numbered_processes: Vec<u32>,
-    activity: Vec<Activity>,
-    /// For each process, the latest time that the history had at its last invocation.
-    invoked_after: Vec<f64>,
-    drift: Drift,
-    has_tags: bool,
-    functions: Functions,
     position: Position,
     fault: Option<Fault>,
     budget: Budget,
     memory: Reservation,
-    value_bytes: usize,
     value_bytes_at_poll: usize,
 }
 
 impl HistoryBuilder {
     pub fn new(wanted: &[FieldPath], budget: &Budget) -> Self {
         Self {
-            operations: Vec::new(),
-            fields: wanted
-                .iter()
-                .map(|path| Field { path: path.clone(), values: Vec::new(), first_change: None })
-                .collect(),
-            asides: Vec::new(),
-            processes: Interner::default(),
-            numbered_processes: vec![UNSEEN; USUAL_PROCESSES],
-            activity: Vec::with_capacity(USUAL_PROCESSES),
-            invoked_after: Vec::with_capacity(USUAL_PROCESSES),
-            drift: Drift::new(),
-            has_tags: false,
-            functions: Functions::new(),
+            pairing: Pairing::default(),
+            fields: wanted.iter().map(Field::new).collect(),
             position: 0,
             fault: None,
             budget: budget.clone(),
             memory: budget.reserve(0).expect("reserving nothing cannot fail"),
-            value_bytes: 0,
             value_bytes_at_poll: 0,
         }
     }
 
     /// Makes room for about this many events in all, to save copying. Pages that stay unused cost nothing.
     pub fn expect(&mut self, events: usize) {
-        let _ = self.operations.try_reserve((events / 2).saturating_sub(self.operations.len()));
+        let operations = &mut self.pairing.operations;
+        let _ = operations.try_reserve((events / 2).saturating_sub(operations.len()));
     }
 
     /// Adds the next event, with the fields that it has, each numbered by its place among the wanted ones.
     ///
-    /// A borrowed event is emptied of what is kept. Breaks when the history is refused or a limit is reached: [`Self::finish`] then says why.
+    /// Breaks when the history is refused or a limit is reached: [`Self::finish`] then says why.
     #[inline]
-    pub fn push(
-        &mut self,
-        mut event: impl BorrowMut<Event>,
-        fields: impl IntoIterator<Item = (usize, Value)>,
-    ) -> ControlFlow<()> {
-        if self.fault.is_none()
-            && let Err(fault) = self.add(event.borrow_mut(), fields)
-        {
-            self.fault = Some(fault);
-        }
-        if self.fault.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    pub fn push(&mut self, event: Event, fields: impl IntoIterator<Item = (usize, Value)>) -> ControlFlow<()> {
+        self.attempt(|builder| builder.add(event, fields))
+    }
+
+    /// As [`Self::push`] for each event of a batch, which it empties. `fields` are in the order of their events.
+    pub fn push_all(&mut self, events: &mut Vec<Event>, fields: &mut Vec<EventField>) -> ControlFlow<()> {
+        let flow = self.attempt(|builder| builder.add_all(events, fields));
+        events.clear();
+        fields.clear();
+        flow
     }
 
     /// `events` must hold every event that was pushed, a refused one included.
@@ -111,19 +67,20 @@ impl HistoryBuilder {
             return Err(fault.explain(&*events, self.position));
         }
         for field in &mut self.fields {
-            field.values.resize(self.operations.len(), Value::NIL);
+            field.values.resize(self.pairing.operations.len(), Value::NIL);
         }
-        self.asides.sort_unstable();
-        let functions = self.functions.into_values();
+        let Pairing { operations, mut asides, process_names, functions, drift, has_tags, .. } = self.pairing;
+        asides.sort_unstable();
+        let functions = functions.into_values();
         let mut history = History {
-            operations: self.operations,
-            processes: self.processes.values,
+            operations,
+            processes: process_names,
             names: functions.iter().map(super::op::Names::of).collect(),
             functions,
             stages: Vec::new(),
             keys: Vec::new(),
             key_sources: super::KeySources::default(),
-            asides: self.asides,
+            asides,
             file: None,
             warnings: Vec::new(),
             event_count: self.position,
@@ -134,191 +91,70 @@ impl HistoryBuilder {
             has_self_overlaps: false,
             _memory: self.memory,
         };
-        history.warnings.extend(self.drift.warning(&history));
-        if self.has_tags {
+        history.warnings.extend(drift.warning(&history));
+        if has_tags {
             history.warnings.extend(opaque_objects(&history));
         }
         Ok(history)
     }
 
-    #[inline(always)]
-    fn add(&mut self, event: &mut Event, fields: impl IntoIterator<Item = (usize, Value)>) -> Result<(), Fault> {
-        if self.position.is_multiple_of(POLL_EVENTS) || self.value_bytes > self.value_bytes_at_poll + POLL_BYTES {
+    #[inline]
+    fn attempt(&mut self, add: impl FnOnce(&mut Self) -> Result<(), Fault>) -> ControlFlow<()> {
+        if self.fault.is_none() {
+            self.fault = add(self).err();
+        }
+        if self.fault.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    #[inline]
+    fn add(&mut self, mut event: Event, fields: impl IntoIterator<Item = (usize, Value)>) -> Result<(), Fault> {
+        if self.position.is_multiple_of(POLL_EVENTS) || self.pairing.value_bytes > self.value_bytes_at_poll + POLL_BYTES
+        {
             self.poll()?;
         }
-        if let Some(operation) = self.pair(event)? {
-            for (slot, value) in fields {
-                self.set_field(operation, slot, value);
-            }
+        if let Some(operation) = self.pairing.add(&mut event, self.position)? {
+            fields.into_iter().for_each(|(slot, mut value)| self.set_field(operation, slot, &mut value));
         }
         self.position += 1;
         Ok(())
     }
 
-    /// Returns the operation that takes the event's fields.
-    #[inline(always)]
-    fn pair(&mut self, event: &mut Event) -> Result<Option<OpId>, Fault> {
-        if event.is_nemesis() {
-            self.asides.push(self.position);
-            return Ok(None);
-        }
-        let kind = event.kind.ok_or(Fault::NoType)?;
-        if kind == EventType::Invoke {
-            return self.invoke(event).map(Some);
-        }
-        let completion = match kind {
-            EventType::Ok => Completion::Ok,
-            EventType::Fail => Completion::Fail,
-            _ => Completion::Info,
-        };
-        self.complete(event, completion)
-    }
-
-    #[inline(always)]
-    fn invoke(&mut self, event: &mut Event) -> Result<OpId, Fault> {
-        let process = match self.find_process(&event.process) {
-            Some(process) => process,
-            None => self.add_process(take(&mut event.process))?,
-        };
-        if let Activity::Open(open) = self.activity[process as usize] {
-            return Err(Fault::StillOpen(self.operations[open as usize].invoked));
-        }
-        let f = self
-            .functions
-            .number(&event.f)
-            .try_into()
-            .map_err(|_| Fault::TooMany("different :f values", 1 << u16::BITS))?;
-        let id = self.operations.len() as OpId;
-        self.activity[process as usize] = Activity::Open(id);
-        self.invoked_after[process as usize] = self.drift.see(event.time, self.position);
-        self.value_bytes += event.value.weigh(&mut self.has_tags);
-        // Unlike `push`, this builds the operation in place, which saves a stalled copy.
-        let invoked = self.position;
-        self.operations.extend(once_with(|| Operation {
-            invoked_shape: Shape::of(&event.value),
-            value: take(&mut event.value),
-            invoked,
-            completed: NEVER,
-            process,
-            key: 0,
-            f,
-            completion: Completion::Missing,
-            changes_key: false,
-            changes_value: false,
-        }));
-        Ok(id)
-    }
-
-    #[inline(always)]
-    fn complete(&mut self, event: &mut Event, completion: Completion) -> Result<Option<OpId>, Fault> {
-        let process = self.find_process(&event.process).map(|process| process as usize);
-
-        let (process, id, is_own) = match process.map(|process| (process, self.activity[process])) {
-            Some((process, Activity::Open(id))) => (process, id, self.may_complete(id, event)),
-            Some((process, Activity::Doubtful(id))) if self.may_complete(id, event) => {
-                self.asides.push(self.operations[id as usize].completed);
-                (process, id, true)
+    fn add_all(&mut self, events: &mut [Event], mut fields: &mut [EventField]) -> Result<(), Fault> {
+        self.poll()?;
+        for (event, number) in events.iter_mut().zip(0..) {
+            let operation = self.pairing.add(event, self.position)?;
+            while fields.first().is_some_and(|field| field.event == number) {
+                if let (Some(operation), Some(field)) = (operation, fields.split_off_first_mut()) {
+                    self.set_field(operation, field.slot as usize, &mut field.value);
+                }
             }
-            _ if completion == Completion::Info => {
-                self.asides.push(self.position);
-                return Ok(None);
-            }
-            _ => return Err(if event.process.is_nil() { Fault::NoProcess } else { Fault::NotInvoked }),
-        };
-        let operation = &mut self.operations[id as usize];
-        if !is_own && completion != Completion::Info {
-            return Err(Fault::OtherFunction(operation.invoked));
+            self.position += 1;
         }
-        (operation.completed, operation.completion) = (self.position, completion);
-        if completion == Completion::Ok {
-            self.drift.see(event.time, self.position);
-            self.drift.see_ok(event.time, self.invoked_after[process], self.position);
-            operation.changes_value = operation.value != event.value;
-            if operation.changes_value
-                && let (Some([before, _]), Some([after, _])) = (operation.value.as_slice(), event.value.as_slice())
-            {
-                operation.changes_key = before != after;
-            }
-            self.value_bytes = self.value_bytes + event.value.weigh(&mut self.has_tags) - operation.value.heap_size();
-            operation.value = take(&mut event.value);
-        }
-        self.activity[process] = if is_own { Activity::Idle } else { Activity::Doubtful(id) };
-        Ok(is_own.then_some(id))
+        Ok(())
     }
 
     #[inline(always)]
-    fn may_complete(&self, id: OpId, event: &Event) -> bool {
-        event.f.is_nil() || self.functions.is(self.operations[id as usize].f, &event.f)
-    }
-
-    #[inline(always)]
-    fn find_process(&self, process: &Value) -> Option<u32> {
-        match table_slot(process) {
-            Some(slot) => self.numbered_processes.get(slot).copied().filter(|&id| id != UNSEEN),
-            None => self.find_named_process(process),
+    fn set_field(&mut self, operation: OpId, slot: usize, value: &mut Value) {
+        if value.is_on_heap() {
+            self.pairing.value_bytes += value.heap_size();
         }
-    }
-
-    #[cold]
-    fn find_named_process(&self, process: &Value) -> Option<u32> {
-        self.processes.find(process)
-    }
-
-    #[inline(never)]
-    fn add_process(&mut self, process: Value) -> Result<u32, Fault> {
-        if process.is_nil() {
-            return Err(Fault::NoProcess);
-        }
-        let id = self.processes.values.len() as u32;
-        if let Some(slot) = table_slot(&process) {
-            if slot >= self.numbered_processes.len() {
-                self.numbered_processes.resize(slot + 1, UNSEEN);
-            }
-            self.numbered_processes[slot] = id;
-            self.processes.add_unfindable(process);
-        } else {
-            self.processes.add(process);
-        }
-        self.activity.push(Activity::Idle);
-        self.invoked_after.push(Event::UNTIMED);
-        Ok(id)
-    }
-
-    #[inline]
-    fn set_field(&mut self, operation: OpId, slot: usize, value: Value) {
-        if value.is_nil() {
-            return;
-        }
-        let (Field { values, first_change, .. }, at) = (&mut self.fields[slot], operation as usize);
-        if at >= values.len() {
-            let _ = values.try_reserve(self.operations.capacity().saturating_sub(values.len()));
-            values.resize_with(values.capacity().clamp(at + 1, at + COLUMN_STEP), Value::default);
-        }
-        self.value_bytes += value.heap_size();
-        if !values[at].is_nil() && values[at] != value {
-            first_change.get_or_insert(self.position);
-        }
-        values[at] = value;
+        self.fields[slot].set(operation, value, self.position, self.pairing.operations.capacity());
     }
 
     #[cold]
     fn poll(&mut self) -> Result<(), Fault> {
-        const MAX_EVENTS: Position = NEVER - 2 * POLL_EVENTS;
+        const MAX_EVENTS: Position = NEVER - (1 << 26);
         if self.position > MAX_EVENTS {
             return Err(Fault::TooMany("events", MAX_EVENTS as usize));
         }
-        self.value_bytes_at_poll = self.value_bytes;
+        self.value_bytes_at_poll = self.pairing.value_bytes;
         self.budget.poll().map_err(Fault::Limit)?;
         self.reserve()
     }
 
     fn reserve(&mut self) -> Result<(), Fault> {
-        const BYTES_PER_PROCESS: usize = 64;
         let columns = self.fields.iter().filter(|field| !field.values.is_empty()).count();
-        let bytes = self.operations.len() * (size_of::<Operation>() + columns * size_of::<Value>())
-            + self.asides.len() * size_of::<Position>()
-            + self.activity.len() * BYTES_PER_PROCESS
-            + self.value_bytes;
+        let bytes = self.pairing.bytes() + self.pairing.operations.len() * columns * size_of::<Value>();
         self.memory.resize(bytes).map_err(Fault::Limit)
     }
 }
@@ -329,9 +165,4 @@ fn opaque_objects(history: &History) -> Option<String> {
         "The value at {} holds a {class}, whose printed text may not show its content. Objects that print alike were taken as equal and others as different, so the verdict may be wrong. Record their content instead.",
         history.events.place(if op.completed_ok() { op.last_event() } else { op.invoked() })
     ))
-}
-
-#[inline]
-fn table_slot(process: &Value) -> Option<usize> {
-    usize::try_from(process.as_i64()?).ok().filter(|&slot| slot < NUMBERED_PROCESSES)
 }

@@ -12,57 +12,48 @@
 use super::{Completion, Event, History, Position};
 use crate::mention::option;
 
-const UNTIMED: f64 = Event::UNTIMED;
-
 pub(super) struct Drift {
-    latest: f64,
-    first: f64,
+    pub latest: f64,
     /// The longest step back, and its event.
     longest: Option<(f64, Position)>,
     /// The first `:ok` that no stall explains.
     impossible: Option<Position>,
 }
 
+impl Default for Drift {
+    fn default() -> Self {
+        Self { latest: Event::UNTIMED, longest: None, impossible: None }
+    }
+}
+
 impl Drift {
-    pub fn new() -> Self {
-        Self { latest: UNTIMED, first: UNTIMED, longest: None, impossible: None }
-    }
-
-    /// Takes the time of a client's next event, and returns the latest so far.
+    /// Takes the time of a client's next event. For an `:ok`, `floor` is what `latest` was at its invocation.
     #[inline(always)]
-    pub fn see(&mut self, time: f64, at: Position) -> f64 {
-        if time < self.latest || self.latest == UNTIMED {
-            self.see_unusual(time, at);
-        } else {
-            self.latest = time;
-        }
-        self.latest
+    pub fn see(&mut self, time: f64, floor: f64, at: Position) {
+        if time < self.latest { self.step_back(time, floor, at) } else { self.latest = time }
     }
 
-    #[inline]
-    fn see_unusual(&mut self, time: f64, at: Position) {
-        if self.latest == UNTIMED {
-            (self.first, self.latest) = (time, time);
-        } else if time != UNTIMED && self.longest.is_none_or(|(step, _)| self.latest - time > step) {
+    #[cold]
+    fn step_back(&mut self, time: f64, floor: f64, at: Position) {
+        if time == Event::UNTIMED {
+            return;
+        }
+        if self.longest.is_none_or(|(step, _)| self.latest - time > step) {
             self.longest = Some((self.latest - time, at));
         }
-    }
-
-    /// `at_invocation` is what [`Self::see`] returned for the `:ok`'s invocation.
-    #[inline(always)]
-    pub fn see_ok(&mut self, time: f64, at_invocation: f64, at: Position) {
-        if time < at_invocation && time != UNTIMED {
+        if time < floor {
             self.impossible.get_or_insert(at);
         }
     }
 
     pub fn warning(&self, history: &History) -> Option<String> {
         let (step, longest) = self.longest?;
+        let first = Event::of(&history.events.event(history.operations.first()?.invoked)).time;
         let mut succeeded = history.operations.iter().filter(|operation| operation.completion == Completion::Ok);
         let never_overlaps = succeeded.all(|operation| operation.completed == operation.invoked + 1);
         let at = match self.impossible {
             Some(at) => at,
-            None if never_overlaps || 2.0 * step > self.latest - self.first => longest,
+            None if never_overlaps || 2.0 * step > self.latest - first => longest,
             None => return None,
         };
         Some(format!(

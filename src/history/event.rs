@@ -76,6 +76,15 @@ impl Event {
     }
 }
 
+/// A wanted field of the event numbered `event` in its batch.
+#[derive(Debug, PartialEq)]
+pub(crate) struct EventField {
+    pub event: u32,
+    /// Its place among the wanted fields.
+    pub slot: u32,
+    pub value: Value,
+}
+
 /// Where an event keeps a field: keyword names, outermost first.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct FieldPath(pub Vec<String>);
@@ -88,4 +97,14 @@ impl FieldPath {
             map.get(name).or_else(|| by_string().map(|(_, value)| value))
         })
     }
+}
+
+/// As `push`, but where there is room the item is built in place. A copy from the stack would stall.
+#[inline(always)]
+pub(crate) fn push_in_place<T>(items: &mut Vec<T>, item: impl FnOnce() -> T) {
+    #[cold]
+    fn grow_and_push<T>(items: &mut Vec<T>, item: T) {
+        items.push(item);
+    }
+    if items.len() < items.capacity() { items.push(item()) } else { grow_and_push(items, item()) }
 }

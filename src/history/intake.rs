@@ -3,12 +3,10 @@
 //! Events in the file's order are paired as they come. Events to be sorted, and lists of operations, are held until
 //! their last time is known.
 
-use std::borrow::BorrowMut;
-use std::mem::take;
 use std::ops::ControlFlow;
 
 use super::held::{Held, Record};
-use super::{Event, Events, FieldPath, History, HistoryBuilder, Sort, Wanted, list, sorted};
+use super::{Event, EventField, Events, FieldPath, History, HistoryBuilder, Sort, Wanted, list, sorted};
 use crate::edn::Value;
 use crate::error::Halt;
 use crate::limits::Budget;
@@ -50,15 +48,21 @@ impl Intake {
 
     /// As [`HistoryBuilder::push`].
     #[inline]
-    pub fn push(
-        &mut self,
-        mut event: impl BorrowMut<Event>,
-        fields: impl IntoIterator<Item = (usize, Value)>,
-    ) -> ControlFlow<()> {
+    pub fn push(&mut self, event: Event, fields: impl IntoIterator<Item = (usize, Value)>) -> ControlFlow<()> {
         match &mut self.held {
-            Some((held, _)) => held.push(take(event.borrow_mut()), fields),
+            Some((held, _)) => held.push(event, fields),
             None => self.builder.push(event, fields),
         }
+    }
+
+    /// Adds a batch of events, and empties it. `fields` are in the order of their events.
+    pub fn push_all(&mut self, events: &mut Vec<Event>, fields: &mut Vec<EventField>) -> ControlFlow<()> {
+        let Some((held, _)) = &mut self.held else { return self.builder.push_all(events, fields) };
+        let mut fields = fields.drain(..).peekable();
+        events.drain(..).zip(0..).try_for_each(|(event, number)| {
+            let own = std::iter::from_fn(|| fields.next_if(|field| field.event == number));
+            held.push(event, own.map(|field| (field.slot as usize, field.value)))
+        })
     }
 
     /// Adds the next event from its whole map.

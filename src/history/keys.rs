@@ -1,6 +1,8 @@
 //! Independent keys: telling whether values are `[key value]`, and moving each key out of its value.
 
-use super::interner::Interner;
+use foldhash::fast::RandomState;
+use indexmap::IndexSet;
+
 use super::{FieldPath, History, Operation, Shape};
 use crate::edn::Value;
 use crate::error::Error;
@@ -81,13 +83,13 @@ impl History {
             );
             return Err(self.error_at(operation.completed, cause));
         }
-        let mut keys = Interner::default();
+        let mut keys = IndexSet::default();
         for operation in &mut self.operations {
             if let Some([key, value]) = operation.value.as_slice() {
-                (operation.key, operation.value) = (keys.number(key), value.clone());
+                (operation.key, operation.value) = (number(&mut keys, key), value.clone());
             }
         }
-        self.keys = keys.values;
+        self.keys = keys.into_iter().collect();
         self.key_sources.pairs = true;
         Ok(())
     }
@@ -138,14 +140,20 @@ impl History {
 
 /// Renumbers the operations' keys, given an inner key for each operation, and returns the new keys.
 fn split_further(operations: &mut [Operation], outer_keys: &[Value], inner_keys: &[Value]) -> Vec<Value> {
-    let mut keys = Interner::default();
+    let mut keys = IndexSet::default();
     for (operation, key) in operations.iter_mut().zip(inner_keys) {
         operation.key = match outer_keys.get(operation.key as usize) {
-            Some(outer) => keys.number(&Value::pair(outer.clone(), key.clone())),
-            None => keys.number(key),
+            Some(outer) => number(&mut keys, &Value::pair(outer.clone(), key.clone())),
+            None => number(&mut keys, key),
         };
     }
-    keys.values
+    keys.into_iter().collect()
+}
+
+/// Keys are numbered in order of arrival.
+#[inline]
+fn number(keys: &mut IndexSet<Value, RandomState>, key: &Value) -> u32 {
+    keys.get_index_of(key).unwrap_or_else(|| keys.insert_full(key.clone()).0) as u32
 }
 
 fn sign(operation: &Operation, verb: &str, is_log: bool, may_be_log: bool) -> Sign {

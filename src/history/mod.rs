@@ -9,6 +9,7 @@
 //! Only what the search needs stays in memory. Whole events are read again when a report quotes them.
 
 mod builder;
+mod columns;
 mod drift;
 mod event;
 mod events;
@@ -16,13 +17,14 @@ mod fault;
 mod functions;
 mod held;
 mod intake;
-mod interner;
 mod keys;
 mod list;
 mod meaning;
 mod op;
+mod pairing;
 #[cfg(test)]
 mod pairing_tests;
+mod processes;
 mod sorted;
 mod time;
 mod timed;
@@ -32,7 +34,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 pub(crate) use builder::HistoryBuilder;
-pub(crate) use event::{Event, EventType, FieldPath};
+pub(crate) use event::{Event, EventField, EventType, FieldPath, push_in_place};
 pub(crate) use events::Events;
 pub(crate) use intake::Intake;
 pub(crate) use keys::{Independent, KeySources, Reads};
@@ -40,6 +42,7 @@ pub use op::Op;
 pub(crate) use op::{Member, verb};
 pub(crate) use wanted::{Sort, Wanted};
 
+use self::columns::Field;
 use crate::edn::Value;
 use crate::error::Error;
 use crate::limits::Reservation;
@@ -104,14 +107,6 @@ pub(crate) struct Operation {
     pub changes_key: bool,
     /// Whether those two values differ.
     pub changes_value: bool,
-}
-
-/// One field of every operation.
-struct Field {
-    path: FieldPath,
-    values: Vec<Value>,
-    /// The first completion that has another value than its invocation.
-    first_change: Option<Position>,
 }
 
 pub(crate) struct History {

@@ -15,6 +15,7 @@ mod jepsen;
 mod pipeline;
 mod results;
 mod run;
+mod selection;
 mod source;
 mod store;
 #[cfg(test)]

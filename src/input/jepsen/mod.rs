@@ -16,8 +16,9 @@ use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use self::blocks::{Archive, Chunk, MAGIC};
-use super::batch::{Batch, Selection};
+use super::batch::Batch;
 use super::pipeline::pipeline;
+use super::selection::Selection;
 use super::source::Source;
 use crate::edn::Value;
 use crate::error::Halt;

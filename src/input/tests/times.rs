@@ -64,7 +64,7 @@ fn spell(operations: &[Timed], is_keyed: bool) -> [String; 2] {
 
 fn checker(options: &[(&str, &str)]) -> Checker {
     let options = options.iter().try_fold(Options::default(), |options, (name, value)| options.with(name, value));
-    Checker::new(Options { sort: crate::history::Sort::Time, ..options.unwrap() }).unwrap()
+    Checker::new(options.unwrap()).unwrap()
 }
 
 fn saved_counterexample(outcome: &Outcome) -> String {
@@ -79,7 +79,8 @@ fn verdicts_follow_closed_intervals_and_a_process_keeps_its_order() {
     for round in 0..1500 {
         // Linearizability takes keys apart, so only the other level gets two.
         let (level, keys, independent) = [("linearizable", 1, "no"), ("sequential", 2, "yes")][round % 2];
-        let checker = checker(&[("consistency", level), ("independent", independent), ("initial", "0")]);
+        let checker =
+            checker(&[("consistency", level), ("independent", independent), ("initial", "0"), ("sort", "time")]);
         let operations = random_operations(&mut rng, keys);
         let is_valid = has_an_order(&operations, level == "linearizable", 0x7f, [0; 2]);
         for text in spell(&operations, keys > 1) {
@@ -175,7 +176,7 @@ fn events(events: &str) -> String {
 
 #[test]
 fn events_are_sorted_from_any_order_and_keep_their_lines() {
-    let sorting = checker(&[]);
+    let sorting = checker(&[("sort", "time")]);
     let history = sorting.check_str(&events("1o40 0o20 1i30 0i10")).unwrap().checked.unwrap().history;
     let places = Vec::from_iter((0..4).map(|at| (history.index(at), history.line(at).unwrap())));
     assert_eq!(places, [(3, 4), (1, 2), (2, 3), (0, 1)]);

@@ -3,7 +3,7 @@
 use super::syntax::Parsed;
 use crate::edn::words::{POWERS_OF_TEN, combine, digits, is_octal, letters};
 use crate::edn::{Reader, Token, Value, is_delimiter};
-use crate::history::EventType;
+use crate::history::{EventType, push_in_place};
 
 /// The text that is still to be read.
 #[derive(Clone, Copy)]
@@ -111,24 +111,24 @@ impl<'a> Cursor<'a> {
         let value;
         (value, *self) = if let Some(value) = scalar.scalar() {
             (value, scalar)
-        } else if let Some([first, second]) = pair.two_integers() {
-            (Value::pair(first.into(), second.into()), pair)
+        } else if let Some(value) = pair.pair() {
+            (value, pair)
         } else {
             self.compound(COLLECTION_DEPTH).or_else(|| self.generally(Reader::value))?
         };
         Some(value)
     }
 
-    /// As `[old new]` and `[key value]` mostly are.
+    /// An integer and a scalar, as `[old new]` and `[key value]` mostly are.
     #[inline(always)]
-    fn two_integers(&mut self) -> Option<[i64; 2]> {
-        let integers = [self.integer_after(b"[")?, self.integer_after(b" ")?];
-        self.eat(b"]").then_some(integers)
-    }
-
-    #[inline(always)]
-    fn integer_after(&mut self, opener: &[u8; 1]) -> Option<i64> {
-        if self.eat(opener) && self.0.first()?.is_ascii_digit() { self.integer() } else { None }
+    fn pair(&mut self) -> Option<Value> {
+        if !self.eat(b"[") || !self.0.first()?.is_ascii_digit() {
+            return None;
+        }
+        let first = self.integer()?;
+        self.expect(b" ")?;
+        let second = self.scalar()?;
+        self.eat(b"]").then(|| Value::pair(first.into(), second))
     }
 
     /// A vector or set of plain values, or a string without escapes.
@@ -156,15 +156,24 @@ impl<'a> Cursor<'a> {
         if self.eat(b"]") {
             return Some((Value::pair(first, second), self));
         }
+        // Enough for a hint with an entry for each of five replicas.
         let mut items = Vec::with_capacity(5);
-        items.extend([first, second]);
+        push_in_place(&mut items, || first);
+        push_in_place(&mut items, || second);
         let items = self.more_items(items, depth)?;
         self.eat(b"]").then(|| (Value::vector(items), self))
     }
 
+    /// The caller must find a closing bracket next, which also proves that the last item has ended.
+    #[inline(always)]
     fn more_items(&mut self, mut items: Vec<Value>, depth: usize) -> Option<Vec<Value>> {
         while self.eat(b" ") {
-            items.push(self.item(depth)?);
+            if self.0.first()?.is_ascii_digit() {
+                let integer = self.integer()?;
+                push_in_place(&mut items, || integer.into());
+            } else {
+                items.push(self.item(depth)?);
+            }
         }
         Some(items)
     }

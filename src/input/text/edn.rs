@@ -1,13 +1,18 @@
 //! `history.edn`: an event is a map or a record.
 
+use std::ops::Range;
+
+use super::head::Pattern;
 use super::ordinary;
 use super::syntax::{Parsed, Syntax, Window, lossy};
 use crate::edn::{Bracket, Reader, SyntaxError, Token, Value, View};
-use crate::input::batch::{Batch, Draft, Selection};
+use crate::input::batch::{Batch, Draft};
+use crate::input::selection::Selection;
 
 const SYMBOL_AS_KEY: &str = "expected a key, but found a symbol; a keyword with a space in it cannot be read back";
 
-pub(super) struct Edn;
+#[derive(Default)]
+pub(super) struct Edn(Pattern);
 
 impl Syntax for Edn {
     #[inline(always)]
@@ -18,12 +23,22 @@ impl Syntax for Edn {
         next_token(text, at)
     }
 
-    #[inline(always)]
     fn event(window: Window, at: usize, selection: &Selection, batch: &mut Batch) -> Parsed<usize> {
-        match ordinary::add_in_usual_order(window.text, at, selection, batch) {
-            Some(end) => Ok(end),
-            None => add_in_any_order(window.text, at, selection, batch),
-        }
+        batch
+            .add(selection, |draft| ordinary::read_event(window.text, at, draft).ok_or(()))
+            .or_else(|()| batch.add(selection, |draft| read_event(window.text, at, draft)))
+    }
+
+    #[inline]
+    fn usual_events(
+        &mut self,
+        text: &[u8],
+        starts: Range<usize>,
+        origin: usize,
+        selection: &Selection,
+        batch: &mut Batch,
+    ) -> Option<usize> {
+        ordinary::add_usual_lines(text, starts, origin, &mut self.0, selection, batch)
     }
 
     fn whole(text: &[u8]) -> Value {
@@ -36,13 +51,6 @@ fn next_token(text: &[u8], at: usize) -> Parsed<usize> {
     let mut reader = Reader::new(text, at);
     reader.token()?;
     Ok(reader.lexer.start)
-}
-
-#[inline(never)]
-fn add_in_any_order(text: &[u8], at: usize, selection: &Selection, batch: &mut Batch) -> Parsed<usize> {
-    batch
-        .add(selection, |draft| ordinary::read_event(text, at, draft).ok_or(()))
-        .or_else(|()| batch.add(selection, |draft| read_event(text, at, draft)))
 }
 
 /// Every entry of any event.

@@ -11,8 +11,10 @@ use serde_json::value::RawValue;
 
 use super::syntax::{Parsed, Syntax, Window};
 use crate::edn::{MAX_DEPTH, SyntaxError, Value, is_blank, too_deep};
-use crate::input::batch::{Batch, Key, Selection};
+use crate::input::batch::Batch;
+use crate::input::selection::{Key, Selection};
 
+#[derive(Default)]
 pub(super) struct Json;
 
 /// Whether `text` starts `{"key":`. An EDN map with a string key has white space before any colon.

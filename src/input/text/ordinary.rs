@@ -3,31 +3,67 @@
 //! They give up at anything unusual, errors included. The general reader then starts the event again, and is the
 //! definition of what they must return.
 
-use super::cursor::Cursor;
-use super::head::{self, Head};
-use crate::edn::Value;
-use crate::history::Event;
-use crate::input::batch::{Batch, Draft, Key, Selection};
+use std::ops::Range;
 
-/// Adds an event whose keys are in Jepsen's order, and returns where it ends.
-#[inline(always)]
-pub(super) fn add_in_usual_order(text: &[u8], at: usize, selection: &Selection, batch: &mut Batch) -> Option<usize> {
-    // With room for certain, the event is built in place. The other path makes more.
-    if selection.wants_usual_keys || batch.events.len() == batch.events.capacity() {
+use super::cursor::Cursor;
+use super::head::{self, Head, Pattern};
+use crate::edn::Value;
+use crate::history::{Event, push_in_place};
+use crate::input::batch::{Batch, Draft};
+use crate::input::selection::{Key, Selection};
+
+/// As [`Syntax::usual_events`](super::syntax::Syntax::usual_events), for events in Jepsen's order, one on each line.
+#[inline(never)]
+pub(super) fn add_usual_lines(
+    text: &[u8],
+    starts: Range<usize>,
+    origin: usize,
+    pattern: &mut Pattern,
+    selection: &Selection,
+    batch: &mut Batch,
+) -> Option<usize> {
+    if selection.wants_usual_keys {
         return None;
     }
-    let Head { time, kind, process, f, length } = head::read(text.get(at..)?)?;
-    let mut rest = Cursor(text.get(at + length..)?);
-    let (f, value) = (Value::packed_keyword(f)?, rest.value()?);
-    let time = time.map_or(Event::UNTIMED, |time| time as f64);
-    batch.events.push(Event { kind: Some(kind), process: process.into(), f, value, time });
-    if !rest.eat(b"}") {
-        rest = batch.add_fields(selection, |draft| {
-            rest.expect(b", ")?;
-            entries(rest, draft)
-        })?;
+    let (mut rest, mut left_after_last) = (Cursor(text.get(starts.start..)?), None);
+    let (left_at_origin, left_at_limit) = (text.len() - origin, text.len().saturating_sub(starts.end));
+    while rest.0.len() > left_at_limit
+        && let Some(after) = add_in_usual_order(rest, pattern, selection, batch)
+    {
+        batch.starts.push((left_at_origin - rest.0.len()) as u32);
+        (rest, left_after_last) = (after, Some(after.0.len()));
+        if !rest.eat(b"\n") && !rest.eat(b"\r\n") {
+            break;
+        }
     }
-    Some(text.len() - rest.0.len())
+    Some(text.len() - left_after_last?)
+}
+
+/// Adds an event whose keys are in Jepsen's order, and returns what follows it.
+#[inline(always)]
+fn add_in_usual_order<'a>(
+    mut rest: Cursor<'a>,
+    pattern: &mut Pattern,
+    selection: &Selection,
+    batch: &mut Batch,
+) -> Option<Cursor<'a>> {
+    let Head { time, kind, process, f, length } = head::read(rest.0, pattern)?;
+    rest.0 = rest.0.get(length..)?;
+    let (value, f) = (rest.value()?, Value::packed_keyword(f)?);
+    push_in_place(&mut batch.events, || Event { kind: Some(kind), process: process.into(), f, value, time });
+    if rest.eat(b"}") { Some(rest) } else { batch.add_fields(selection, |draft| last_entries(rest, draft)) }
+}
+
+/// Reads from the value of the last usual key to the end of the event.
+#[inline(always)]
+fn last_entries<'a>(mut rest: Cursor<'a>, draft: &mut Draft) -> Option<Cursor<'a>> {
+    loop {
+        rest.expect(b", :")?;
+        entry(&mut rest, draft)?;
+        if rest.eat(b"}") {
+            return Some(rest);
+        }
+    }
 }
 
 /// Reads an event with its keys in any order, and returns where it ends.
@@ -60,9 +96,10 @@ pub(super) fn whole(text: &[u8]) -> Option<Value> {
 /// Reads up to the end of the event.
 #[inline(always)]
 fn entries<'a>(mut rest: Cursor<'a>, draft: &mut Draft) -> Option<Cursor<'a>> {
-    let has_shortcuts = !draft.selection.wants_usual_keys && !draft.has_usual_keys();
+    let has_shortcuts = !draft.selection.wants_usual_keys;
     loop {
         if !has_shortcuts {
+            rest.expect(b":")?;
             entry(&mut rest, draft)?;
         } else if rest.eat(b":index ") {
             rest.skip_value()?;
@@ -78,7 +115,10 @@ fn entries<'a>(mut rest: Cursor<'a>, draft: &mut Draft) -> Option<Cursor<'a>> {
         } else if rest.eat(b":value ") {
             draft.claim(Key::VALUE).ok()?;
             draft.event.value = rest.value()?;
+        } else if rest.eat(b":time ") {
+            draft.event.time = Event::time_of(&rest.value()?);
         } else {
+            rest.expect(b":")?;
             entry(&mut rest, draft)?;
         }
         // Each of these also proves that the value has ended.
@@ -92,14 +132,29 @@ fn entries<'a>(mut rest: Cursor<'a>, draft: &mut Draft) -> Option<Cursor<'a>> {
     }
 }
 
-/// Any key and its value.
+/// Any key, from after its colon, and its value.
 #[inline(always)]
 fn entry(rest: &mut Cursor, draft: &mut Draft) -> Option<()> {
-    rest.expect(b":")?;
+    if let Some(plain) = draft.selection.plain_key(rest.0) {
+        draft.claim(plain.key).ok()?;
+        rest.0 = rest.0.get(plain.length..)?;
+        draft.set_field(plain.slot, rest.value()?);
+    } else {
+        *rest = other_entry(*rest, draft)?;
+    }
+    Some(())
+}
+
+#[inline(never)]
+fn other_entry<'a>(mut rest: Cursor<'a>, draft: &mut Draft) -> Option<Cursor<'a>> {
     let name = rest.name()?;
     rest.expect(b" ")?;
-    let Some(key) = draft.selection.key(name) else { return rest.skip_value() };
-    draft.claim(key).ok()?;
-    draft.set(key, rest.value()?);
-    Some(())
+    match draft.selection.key(name) {
+        Some(key) => {
+            draft.claim(key).ok()?;
+            draft.set(key, rest.value()?);
+        }
+        None => rest.skip_value()?,
+    }
+    Some(rest)
 }

@@ -12,8 +12,9 @@ use super::syntax::{Stop, Syntax, Window, scan};
 use crate::edn::{Problem, SyntaxError, count_lines};
 use crate::error::Halt;
 use crate::history::{History, Intake, Position};
-use crate::input::batch::{Batch, MAX_EVENT_BYTES, MEMORY_PER_BYTE, Selection};
+use crate::input::batch::{Batch, MAX_EVENT_BYTES, MEMORY_PER_BYTE};
 use crate::input::pipeline::pipeline;
+use crate::input::selection::Selection;
 use crate::input::source::Source;
 use crate::limits::{Budget, Reservation};
 

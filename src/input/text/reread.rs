@@ -11,7 +11,8 @@ use super::syntax::{Syntax, Window};
 use crate::edn::words::{combine, digits, is_octal};
 use crate::edn::{Value, count_lines};
 use crate::history::{Events, FieldPath, Position};
-use crate::input::batch::{Batch, Selection};
+use crate::input::batch::Batch;
+use crate::input::selection::Selection;
 use crate::input::source::Source;
 use crate::limits::Reservation;
 

@@ -1,9 +1,12 @@
 //! What each text format provides, and the loop that reads a window of events with it.
 
+use std::ops::Range;
+
 use memchr::memchr_iter;
 
 use crate::edn::{SyntaxError, Value, is_blank};
-use crate::input::batch::{Batch, Selection};
+use crate::input::batch::Batch;
+use crate::input::selection::Selection;
 
 pub(super) type Parsed<T> = Result<T, Box<SyntaxError>>;
 
@@ -15,13 +18,27 @@ pub(super) struct Window<'a> {
     pub is_last: bool,
 }
 
-pub(super) trait Syntax: 'static {
+/// A value of it is what the format remembers from one event to read the next faster.
+pub(super) trait Syntax: Default + 'static {
     /// Where the next event starts, or the end of the text.
     fn skip_gap(text: &[u8], at: usize) -> Parsed<usize>;
 
     /// Adds the event that starts at `at` to `batch`, and returns where it ends. An event that the window may have
     /// cut short is unclosed.
     fn event(window: Window, at: usize, selection: &Selection, batch: &mut Batch) -> Parsed<usize>;
+
+    /// A fast path: adds as many events as it can that start in `starts`, from its beginning. Notes where each starts,
+    /// counted from `origin`, and returns where the last one ends, if there is one.
+    fn usual_events(
+        &mut self,
+        _text: &[u8],
+        _starts: Range<usize>,
+        _origin: usize,
+        _selection: &Selection,
+        _batch: &mut Batch,
+    ) -> Option<usize> {
+        None
+    }
 
     /// All of an event that [`Self::event`] has accepted. What cannot be read of it is kept as a string.
     fn whole(text: &[u8]) -> Value;
@@ -57,7 +74,7 @@ pub(super) fn scan<S: Syntax>(
     selection: &Selection,
     batch: &mut Batch,
 ) -> (usize, Stop) {
-    let start = at;
+    let (start, mut syntax) = (at, S::default());
     loop {
         at = match S::skip_gap(window.text, at) {
             Ok(next) if next == window.text.len() => return (at, Stop::Exhausted),
@@ -66,7 +83,10 @@ pub(super) fn scan<S: Syntax>(
             Ok(next) => next,
             Err(error) => return (at, Stop::Failed(error)),
         };
-
+        if let Some(end) = syntax.usual_events(window.text, at..limit, start, selection, batch) {
+            at = end;
+            continue;
+        }
         match S::event(window, at, selection, batch) {
             Ok(end) => {
                 batch.starts.push((at - start) as u32);

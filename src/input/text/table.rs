@@ -10,8 +10,10 @@ use memchr::{memchr_iter, memchr2_iter};
 use super::syntax::{Parsed, Syntax, Window, lossy};
 use crate::edn::{Reader, SyntaxError, Value, line_end, next_line};
 use crate::history::EventType;
-use crate::input::batch::{Batch, Key, Selection};
+use crate::input::batch::Batch;
+use crate::input::selection::{Key, Selection};
 
+#[derive(Default)]
 pub(super) struct Table;
 
 const COLUMNS: [(Key, &str); 4] =

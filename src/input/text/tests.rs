@@ -1,10 +1,12 @@
 use fastrand::Rng;
 
+use super::head::Pattern;
 use super::{edn, ordinary};
 use crate::edn::tests::random_text;
 use crate::history::FieldPath;
-use crate::input::batch::{Batch, Selection};
+use crate::input::batch::Batch;
 use crate::input::invariants;
+use crate::input::selection::Selection;
 use crate::input::tests::{mutate, read, refusal, summary};
 
 const INVOKE: &str = "{:process 0, :type :invoke, :f :write, :value 12}";
@@ -101,11 +103,14 @@ fn the_fast_path_agrees_with_the_general_reader() {
 fn the_path_for_jepsens_own_order_agrees_with_the_general_reader() {
     let wanted = [FieldPath(vec!["revision".into()])];
     let (selection, mut rng, mut accepted) = (Selection::new(&wanted), Rng::with_seed(6), 0);
+    let mut pattern = Pattern::default();
     for round in 0..40_000 {
-        let number = |rng: &mut Rng, most_bits: u32| rng.u128(..) >> rng.u32(128 - most_bits..128);
+        // Eight events in a row have numbers of about one size, so that most fit the last one's pattern.
+        let mut sizes = Rng::with_seed(round / 8);
+        let mut number = |rng: &mut Rng, most_bits: u32| rng.u128(..) >> sizes.u32(128 - most_bits..128);
         let kind = rng.choice(["invoke", "ok", "fail", "info"]).unwrap();
         let f = rng.choice(["read", "write", "cas", "r", "transfer", "increment", "read-all", "é"]).unwrap();
-        let time = if rng.bool() { format!(", :time {}", number(&mut rng, 84)) } else { String::new() };
+        let time = if round % 64 < 32 { format!(", :time {}", number(&mut rng, 84)) } else { String::new() };
         let pair = format!("[{} {}]", number(&mut rng, 66), rng.u8(..));
         let value = if rng.bool() { pair } else { random_text(&mut rng, 2, false) };
         let more =
@@ -119,8 +124,9 @@ fn the_path_for_jepsens_own_order_agrees_with_the_general_reader() {
             text[at] = rng.choice(*b"0189 ,:}[]-ax\0\xe9").unwrap();
         }
         let (mut fast, mut general) = (Batch::for_bytes(100), Batch::default());
-        match ordinary::add_in_usual_order(&text, 0, &selection, &mut fast) {
+        match ordinary::add_usual_lines(&text, 0..1, 0, &mut pattern, &selection, &mut fast) {
             Some(end) => {
+                general.starts.push(0);
                 let general_end = general.add(&selection, |draft| edn::read_event(&text, 0, draft));
                 let shown = String::from_utf8_lossy(&text);
                 assert_eq!((Ok(end), format!("{fast:?}")), (general_end, format!("{general:?}")), "{shown}");
