@@ -21,6 +21,7 @@
 //! # Ok::<(), pine::Error>(())
 //! ```
 //!
+//! To check a test of your own, in your own types, see [`harness`].
 //! To go beyond what is built in, implement [`Model`], [`Oracle`] or [`Validity`].
 
 // In the order of the data's flow: a module imports only from those above it.
@@ -54,6 +55,8 @@ mod check;
 
 mod report;
 
+pub mod harness;
+
 mod jni;
 
 mod cli;
@@ -68,6 +71,6 @@ pub use history::Op;
 pub use input::invariants;
 pub use limits::Control;
 pub use model::{Model, State, Stepper, Validity};
-pub use options::Options;
+pub use options::{Consistency, Options};
 pub use order::{Oracle, Order};
 pub use outcome::{Outcome, Verdict};

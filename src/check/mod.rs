@@ -61,6 +61,22 @@ impl Checker {
         Self { shared: Arc::clone(&self.shared), control }
     }
 
+    /// The same checker with a model, which its options must not have already.
+    pub(crate) fn with_specification(&self, model: impl crate::model::Model) -> Result<Self, Error> {
+        let options = self.shared.plan.options.clone();
+        if options.model.is_some() {
+            return Err(Error::options(
+                "the options name a model, but operations are checked against their specification",
+            ));
+        }
+        Ok(Self::new(options.with_model(model))?.with_control(self.control.clone()))
+    }
+
+    /// Whether an operation may be checked against a state that is not its key's newest.
+    pub(crate) fn looks_back(&self) -> bool {
+        !matches!(self.shared.plan.acceptance(), crate::model::Acceptance::Latest)
+    }
+
     /// Checks a history file of any format, or a run's directory.
     pub fn check_path(&self, path: impl AsRef<Path>) -> Result<Outcome, Error> {
         let path = path.as_ref();

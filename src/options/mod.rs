@@ -1,12 +1,14 @@
 //! The options of a check, defined once for the command line, Clojure and Rust.
 
 mod table;
+mod typed;
 mod units;
 
 use std::sync::Arc;
 use std::time::Duration;
 
 pub(crate) use table::{OPTIONS, choose};
+pub use typed::Consistency;
 
 use crate::edn::Value;
 use crate::error::Error;

@@ -1,5 +1,6 @@
 //! An [`Outcome`] as people and programs read it: data, text and pages.
 
+mod answers;
 mod data;
 mod entry;
 mod escape;

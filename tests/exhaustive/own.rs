@@ -1,5 +1,9 @@
 //! A model, an oracle and a validity rule as a user would write them. The reference has its own version of each.
 
+mod learning;
+mod library;
+mod number;
+
 use pine::{Op, Options, Oracle, Order, State, Stepper, Validity, Value};
 
 use crate::case::{Model, Rules};
