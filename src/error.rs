@@ -59,6 +59,11 @@ impl Error {
         self
     }
 
+    /// The same place and kind, with a fuller cause.
+    pub(crate) fn because(self, cause: String) -> Self {
+        Self { cause, ..self }
+    }
+
     /// Whose fault this is.
     pub fn kind(&self) -> ErrorKind {
         self.kind

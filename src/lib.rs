@@ -51,6 +51,8 @@ mod objects;
 
 mod options;
 
+mod stored;
+
 mod check;
 
 mod report;

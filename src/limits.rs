@@ -79,6 +79,11 @@ impl Budget {
         Self { deadline: Some(self.deadline.map_or(end, |deadline| deadline.min(end))), ..self.clone() }
     }
 
+    /// The same memory and control, with the clock started anew.
+    pub fn restarted(&self, time_limit: Option<Duration>) -> Self {
+        Self::new(time_limit, self.memory_limit, self.control.clone())
+    }
+
     /// The same limits, with half of the time that is left.
     pub fn half(&self) -> Self {
         self.deadline.map_or_else(

@@ -32,7 +32,6 @@ pub(crate) fn option(name: &'static str) -> Mention {
     Mention { name, argument: Argument::Absent }
 }
 
-#[allow(dead_code)]
 impl Mention {
     pub fn on(self) -> Self {
         Self { argument: Argument::On, ..self }

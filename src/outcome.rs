@@ -4,8 +4,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::edn::Value;
-use crate::error::Cause;
+use crate::error::{Cause, Error};
 use crate::history::{History, Member, OpId, Position};
+use crate::mention::Mention;
 use crate::model::AnyModel;
 use crate::search::{Effort, Standing};
 
@@ -33,6 +34,65 @@ pub struct Outcome {
     /// What remained of the time limit when the check ended.
     pub(crate) time_left: Option<Duration>,
     pub(crate) memory_limit: usize,
+    /// All that is needed to repeat the check.
+    pub(crate) options: Value,
+    /// A start from which the invalid history is valid.
+    pub(crate) valid_from: Option<Value>,
+    /// The start chosen for each key, if it was unknown.
+    pub(crate) chosen_starts: Vec<Value>,
+    /// Starts that the failures point to, if they were asked for.
+    pub(crate) likely_starts: Vec<Value>,
+    pub(crate) levels: Option<Levels>,
+    pub(crate) review: Review,
+}
+
+/// Why a history got no verdict, with what a result can say all the same.
+pub(crate) struct Refusal {
+    pub error: Error,
+    pub options: Value,
+    pub review: Review,
+}
+
+pub(crate) type Reply = Result<Outcome, Box<Refusal>>;
+
+/// Which levels a history keeps; `None` where that was not decided.
+pub(crate) struct Levels {
+    /// Strongest first, then bounded staleness, then those with hints.
+    pub holds: Vec<(String, Option<bool>)>,
+    /// The name of the one that holds if any staleness does.
+    pub stale_level: Option<&'static str>,
+    pub least_staleness: Option<usize>,
+}
+
+/// How a check stands to the results in a stored run. Empty for any other history.
+#[derive(Default)]
+pub(crate) struct Review {
+    pub stored: Vec<StoredVerdict>,
+    /// The names of the test's checkers that this check repeats.
+    pub repeats: Vec<Vec<Value>>,
+    /// The options that came from them.
+    pub taken: Vec<Mention>,
+    /// Those that repeat its other checkers. None is graver than this one.
+    pub others: Vec<Reply>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum CheckerKind {
+    Pine,
+    Knossos,
+    Other,
+}
+
+#[derive(Clone)]
+pub(crate) struct StoredVerdict {
+    /// The keys under which the test composed the checker.
+    pub name: Vec<Value>,
+    pub kind: CheckerKind,
+    /// `None` if unknown.
+    pub verdict: Option<bool>,
+    pub is_repeated: bool,
+    /// Our verdict at the same level, if we have one.
+    pub ours: Option<bool>,
 }
 
 /// What was checked and how, inferred choices included.
@@ -121,6 +181,43 @@ pub(crate) struct Undecided {
     pub explanation: Vec<String>,
 }
 
+impl Verdict {
+    /// Invalid if any is, else unknown if any is.
+    pub(crate) fn of_all(verdicts: impl IntoIterator<Item = Self>) -> Self {
+        let graver = |a, b| if a == Self::Valid || b == Self::Invalid { b } else { a };
+        verdicts.into_iter().fold(Self::Valid, graver)
+    }
+
+    pub(crate) fn as_bool(self) -> Option<bool> {
+        if let Self::Unknown(_) = self { None } else { Some(self == Self::Valid) }
+    }
+}
+
+impl StoredVerdict {
+    /// `None` unless both answered one question. Another kind of checker may pass what is not linearizable.
+    pub fn agrees(&self) -> Option<bool> {
+        let (theirs, ours) = self.verdict.zip(self.ours)?;
+        if self.kind == CheckerKind::Other && theirs && !ours { None } else { Some(theirs == ours) }
+    }
+
+    /// Such as `Knossos (:workload :linear)`.
+    pub fn who(&self) -> String {
+        let kind = if self.kind == CheckerKind::Other { "the test's checker" } else { self.kind.name() };
+        let name: Vec<_> = self.name.iter().map(Value::brief).collect();
+        if name.is_empty() { kind.to_owned() } else { format!("{kind} ({})", name.join(" ")) }
+    }
+}
+
+impl CheckerKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Pine => "Pine",
+            Self::Knossos => "Knossos",
+            Self::Other => "other",
+        }
+    }
+}
+
 impl Finding {
     pub fn verdict(&self) -> Verdict {
         match &self.conclusion {
@@ -139,6 +236,25 @@ impl Finding {
 }
 
 impl Outcome {
+    /// With nothing but the verdict.
+    pub(crate) fn new(verdict: Verdict, options: Value, memory_limit: usize) -> Self {
+        Self {
+            verdict,
+            checked: None,
+            findings: Vec::new(),
+            warnings: Vec::new(),
+            times: Times::default(),
+            time_left: None,
+            memory_limit,
+            options,
+            valid_from: None,
+            chosen_starts: Vec::new(),
+            likely_starts: Vec::new(),
+            levels: None,
+            review: Review::default(),
+        }
+    }
+
     /// The verdict on the whole history: invalid if any key is, else unknown if any key is.
     pub fn verdict(&self) -> Verdict {
         self.verdict

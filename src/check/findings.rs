@@ -2,16 +2,19 @@
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
 
-use super::{Checker, plan, without_panics};
+use super::any_initial::{self, Choice};
+use super::setup::Setup;
+use super::{Checker, further, plan, without_panics};
 use crate::error::{Cause, Error};
 use crate::explain::{self, Subject};
 use crate::history::{History, Member};
 use crate::limits::Budget;
+use crate::model::AnyModel;
 use crate::order::{self, Fields, Rules, Scope};
 use crate::outcome::{Checked, Conclusion, Failure, Finding, Outcome, Times, Undecided, Verdict};
 use crate::search::{self, Answer, Decision, Effort, Spec, by_key};
@@ -34,7 +37,7 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
         history: &history,
         columns: &hints.columns,
         reads: &reads,
-        always_writes: |op| op.verb() != "add" && !op.value().is_nil(),
+        always_writes: chosen.object.always_writes,
     };
     let mut rules: Rules<'_> = hints.system.map(|system| (system.rules)(fields)).transpose()?.unwrap_or_default();
     rules.extend(plan.options.oracles.iter().map(|oracle| order::asked(oracle.as_ref())));
@@ -58,22 +61,35 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
         initial: plan.options.initial.as_ref(),
     };
 
-    let inquiry = Inquiry { checker, subject, explaining: Mutex::default() };
-    let findings = inquiry.findings(budget)?;
-    let doubts = inquiry.explain(|| explain::warnings(&inquiry.subject, &findings)).unwrap_or_default();
+    let mut members = Vec::with_capacity(history.operations.len());
+    members.extend((0..history.operations.len() as u32).filter_map(|id| Member::recorded(&history, id)));
+    let setup = Setup { plan, object: chosen.object, spec: subject.spec, members: &members };
+    let are_keys_apart = plan.options.keys_apart || subject.spec.is_local();
+    let choose = || checker.on_pool(|| any_initial::choose(&setup, are_keys_apart, budget));
+    let choice = plan.options.any_initial.then(choose).transpose()?;
+    let model = choice.as_ref().map_or_else(|| Arc::clone(&chosen.model), Choice::model);
+
+    let inquiry = Inquiry { checker, subject, model: &*model, choice: choice.as_ref(), explaining: Mutex::default() };
+    let findings = inquiry.findings(&members, are_keys_apart, budget)?;
+    let first_failure = findings.iter().find(|finding| finding.failure().is_some()).and_then(|finding| finding.key);
+    let doubts = inquiry.explain(|| explain::warnings(&inquiry.subject_for(first_failure), &findings));
+    let verdict = Verdict::of_all(findings.iter().map(Finding::verdict));
+    let mut outcome = Outcome {
+        findings,
+        warnings: doubts.unwrap_or_default(),
+        chosen_starts: choice.iter().flat_map(|choice| &choice.starts).map(|start| start.shown()).collect(),
+        ..Outcome::new(verdict, plan.recorded(Some(chosen.object), hints.system), budget.memory_limit())
+    };
+    inquiry.explain(|| further::ask(&setup, &mut outcome, budget)).transpose()?;
     let (explain, faults) = inquiry.explaining.into_inner().unwrap_or_default();
     drop(rules);
 
-    let verdicts = || findings.iter().map(Finding::verdict);
-    let verdict = verdicts()
-        .find(|&verdict| verdict == Verdict::Invalid)
-        .or_else(|| verdicts().find(|&verdict| verdict != Verdict::Valid));
-    let warnings = [std::mem::take(&mut history.warnings), doubts, faults].concat();
+    let warnings = [std::mem::take(&mut history.warnings), outcome.warnings, faults].concat();
     let checked = Checked {
         history,
-        model: chosen.model,
+        model,
         model_name: chosen.object.name,
-        consistency: format!("{}{}", plan.level.name, if plan.uses_hints { "-hints" } else { "" }),
+        consistency: plan.consistency(),
         system: hints.system.map(|system| system.name),
         hints: hints.columns,
         added_oracles: plan.options.orders.iter().map(|clock| clock.name()).collect(),
@@ -81,20 +97,17 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
         show_order: plan.options.show_order,
     };
     let times = Times { check: start.elapsed().saturating_sub(explain), explain, ..Times::default() };
-    Ok(Outcome {
-        verdict: verdict.unwrap_or(Verdict::Valid),
-        checked: Some(checked),
-        findings,
-        warnings,
-        times,
-        time_left: None,
-        memory_limit: budget.memory_limit(),
-    })
+    Ok(Outcome { checked: Some(checked), warnings, times, ..outcome })
 }
 
 struct Inquiry<'a> {
     checker: &'a Checker,
+    /// From the start that the options give.
     subject: Subject<'a>,
+    /// For all keys together.
+    model: &'a dyn AnyModel,
+    /// Each key's start, if that was unknown.
+    choice: Option<&'a Choice>,
     /// The time spent explaining, and the faults met in it.
     explaining: Mutex<(Duration, Vec<String>)>,
 }
@@ -107,25 +120,31 @@ struct Part {
     effort: Effort,
 }
 
-impl Inquiry<'_> {
-    fn findings(&self, budget: &Budget) -> Result<Vec<Finding>, Error> {
-        let (spec, history) = (self.subject.spec, self.subject.spec.history);
-        let mut members = Vec::with_capacity(history.operations.len());
-        members.extend((0..history.operations.len() as u32).filter_map(|id| Member::recorded(history, id)));
-        if history.keys.len() > 1 && spec.is_local() {
-            return self.each_key(&members, budget, false);
+impl<'a> Inquiry<'a> {
+    fn subject_for(&self, key: Option<u32>) -> Subject<'a> {
+        let (model, initial) = match self.choice.and_then(|choice| choice.start_of(key)) {
+            Some(start) => (&*start.model, start.initial.as_ref()),
+            None => (self.model, self.subject.initial),
+        };
+        Subject { spec: Spec { model, ..self.subject.spec }, initial, ..self.subject }
+    }
+
+    fn findings(&self, members: &[Member], are_keys_apart: bool, budget: &Budget) -> Result<Vec<Finding>, Error> {
+        let history = self.subject.spec.history;
+        if history.keys.len() > 1 && are_keys_apart {
+            return self.each_key(members, budget, false);
         }
-        let decision = search::decide(spec, &members, budget, u64::MAX)?;
+        let decision = search::decide(self.subject_for(None).spec, members, budget, u64::MAX)?;
         // A key that fails alone is the shorter proof. That the others pass alone proves nothing, so they are not listed.
         if history.keys.len() > 1 && matches!(decision.answer, Answer::Invalid(_)) {
-            let mut failures = self.each_key(&members, budget, true)?;
+            let mut failures = self.each_key(members, budget, true)?;
             failures.retain(|finding| finding.verdict() == Verdict::Invalid);
             if let Some(first) = failures.first_mut() {
                 first.effort += decision.effort;
                 return Ok(failures);
             }
         }
-        Ok(vec![self.conclude((history.keys.len() == 1).then_some(0), &members, decision, budget)?])
+        Ok(vec![self.conclude((history.keys.len() == 1).then_some(0), members, decision, budget)?])
     }
 
     /// Keys take turns of growing length, so that a hard one does not keep an easy one waiting.
@@ -158,7 +177,8 @@ impl Inquiry<'_> {
     }
 
     fn take_turn(&self, part: &mut Part, budget: &Budget, steps: u64) -> Result<(), Error> {
-        let Decision { answer, effort } = search::decide(self.subject.spec, &part.members, budget, steps)?;
+        let Decision { answer, effort } =
+            search::decide(self.subject_for(part.key).spec, &part.members, budget, steps)?;
         part.effort += effort;
         let answer = match (answer, budget.poll()) {
             (Answer::Unknown(Cause::Timeout, _), Ok(())) => return Ok(()),
@@ -178,19 +198,22 @@ impl Inquiry<'_> {
     ) -> Result<Finding, Error> {
         let Decision { answer, mut effort } = decision;
         let peak_concurrency = peak_concurrency(self.subject.spec, members);
-        let conclusion = match answer {
+        let subject = self.subject_for(key);
+        let conclusion = match self.choice.into_iter().fold(answer, |answer, choice| choice.judge(key, answer)) {
             Answer::Valid(order) => Conclusion::Valid(order),
             Answer::Invalid(standing) => {
                 // An inexact place with a proof is worth more than no proof.
-                let located = search::locate(self.subject.spec, members, standing, &budget.half(), &mut effort)?;
+                let located = search::locate(subject.spec, members, standing, &budget.half(), &mut effort)?;
                 let bare = Failure { op: located.op, ..Failure::default() };
-                Conclusion::Invalid(Box::new(
-                    self.explain(|| explain::failure(&self.subject, members, located, budget)).unwrap_or(bare),
-                ))
+                let explained = || self.explain(|| explain::failure(&subject, members, located, budget));
+                Conclusion::Invalid(Box::new(match self.choice {
+                    Some(choice) => choice.qualify(key, bare, explained),
+                    None => explained().unwrap_or(bare),
+                }))
             }
             Answer::Unknown(cause, standing) => {
                 let explained =
-                    self.explain(|| explain::undecided(&self.subject, members, cause, standing, peak_concurrency));
+                    self.explain(|| explain::undecided(&subject, members, cause, standing, peak_concurrency));
                 Conclusion::Unknown(explained.unwrap_or(Undecided { cause, standing, explanation: Vec::new() }))
             }
         };

@@ -1,8 +1,16 @@
 //! Options in, outcome out: the one entry that every front end calls.
 
+mod any_initial;
+mod doubts;
 mod findings;
+mod further;
 mod memory;
 mod plan;
+mod repeat;
+mod run;
+mod setup;
+mod strongest;
+mod valid_from;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
@@ -17,7 +25,7 @@ use crate::history::{History, Wanted};
 use crate::input;
 use crate::limits::{Budget, Control};
 use crate::options::Options;
-use crate::outcome::{Outcome, Times, Verdict};
+use crate::outcome::{Outcome, Refusal, Reply, Review, Times, Verdict};
 use plan::Plan;
 
 /// Checks histories under one set of options. It can be shared between threads.
@@ -45,15 +53,46 @@ pub struct Checker {
 
 struct Shared {
     plan: Plan,
+    /// How the options contradict each other, if they do.
+    objection: Option<Error>,
     /// Started on first use: a small history is checked before a thread could start.
-    pool: OnceLock<Option<ThreadPool>>,
+    pool: Arc<OnceLock<Option<ThreadPool>>>,
+}
+
+impl Shared {
+    fn new(options: Options, pool: Arc<OnceLock<Option<ThreadPool>>>) -> Arc<Self> {
+        let plan = Plan::unsettled(options);
+        Arc::new(Self { objection: plan.settle().err(), plan, pool })
+    }
 }
 
 impl Checker {
     /// Fails if the options contradict each other.
     pub fn new(options: Options) -> Result<Self, Error> {
-        let shared = Shared { plan: Plan::new(options)?, pool: OnceLock::new() };
-        Ok(Self { shared: Arc::new(shared), control: Control::default() })
+        Self::unsettled(options).settled()
+    }
+
+    /// For stored runs, whose own options may complete these. Until they do, every check is refused.
+    pub(crate) fn unsettled(options: Options) -> Self {
+        Self { shared: Shared::new(options, Arc::default()), control: Control::default() }
+    }
+
+    pub(crate) fn settled(self) -> Result<Self, Error> {
+        self.shared.objection.clone().map_or(Ok(self), Err)
+    }
+
+    /// With the same threads and control.
+    fn with_options(&self, options: Options) -> Self {
+        Self { shared: Shared::new(options, Arc::clone(&self.shared.pool)), control: self.control.clone() }
+    }
+
+    fn options(&self) -> &Options {
+        &self.shared.plan.options
+    }
+
+    /// Before any inference.
+    pub(crate) fn recorded_options(&self) -> Value {
+        self.shared.plan.recorded(None, None)
     }
 
     /// The same checker, stopped by this control.
@@ -77,10 +116,15 @@ impl Checker {
         !matches!(self.shared.plan.acceptance(), crate::model::Acceptance::Latest)
     }
 
-    /// Checks a history file of any format, or a run's directory.
+    /// Checks a history file of any format, or a run's directory. A run is checked with the options that its test
+    /// stored, where these options do not say otherwise; of several Pine checkers, the gravest outcome is returned.
     pub fn check_path(&self, path: impl AsRef<Path>) -> Result<Outcome, Error> {
         let path = path.as_ref();
-        self.on_pool(|| self.check_with(|wanted, budget| input::read_path(path, wanted, budget)))
+        let read = |wanted: &_, budget: &_| input::read_path(path, wanted, budget);
+        self.on_pool(|| match if path.is_dir() { Some(path) } else { input::run_of(path) } {
+            Some(run) => self.check_run(run, &read).map_err(|refusal| refusal.error),
+            None => self.check_with(read),
+        })
     }
 
     /// Checks a history given as text, in any text format.
@@ -99,12 +143,22 @@ impl Checker {
         self.check_with(|wanted, budget| input::read_values(events, wanted, budget))
     }
 
+    /// [`Self::check_with`], for a front end that shows a refusal as a result.
+    pub(crate) fn reply(&self, read: impl FnOnce(&Wanted, &Budget) -> Result<History, Halt>) -> Reply {
+        self.check_with(read).map_err(|error| self.refusal(error))
+    }
+
+    fn refusal(&self, error: Error) -> Box<Refusal> {
+        Box::new(Refusal { error, options: self.recorded_options(), review: Review::default() })
+    }
+
     /// Starts the clock, reads the history on this thread, and checks it.
     pub(crate) fn check_with(
         &self,
         read: impl FnOnce(&Wanted, &Budget) -> Result<History, Halt>,
     ) -> Result<Outcome, Error> {
         let plan = &self.shared.plan;
+        self.shared.objection.clone().map_or(Ok(()), Err)?;
         let budget = Budget::new(
             plan.options.time_limit,
             plan.options.memory_limit.unwrap_or_else(memory::default_limit),
@@ -121,13 +175,8 @@ impl Checker {
             }
             Err(Halt::Error(error)) => Err(error),
             Err(Halt::Limit(cause)) => Ok(Outcome {
-                verdict: Verdict::Unknown(cause),
-                checked: None,
-                findings: Vec::new(),
-                warnings: Vec::new(),
                 times: Times { read: start.elapsed(), ..Times::default() },
-                time_left: None,
-                memory_limit: budget.memory_limit(),
+                ..Outcome::new(Verdict::Unknown(cause), self.recorded_options(), budget.memory_limit())
             }),
         })??;
         outcome.time_left = plan.options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));

@@ -10,7 +10,7 @@ use crate::mention::{Mention, option};
 use crate::model::{Acceptance, AnyModel};
 use crate::objects::{self, Layout, OBJECTS, Object, Settings};
 use crate::options::{ModelChoice, Options};
-use crate::order::{Clocks, Column, FieldMapping, LEVELS, Level, SystemRow, detect_system, hint_field_names};
+use crate::order::{Clocks, Column, FieldMapping, Level, SystemRow, detect_system, hint_field_names};
 
 pub(super) struct Plan {
     pub options: Options,
@@ -36,9 +36,9 @@ pub(super) struct Hints {
 }
 
 impl Plan {
-    pub fn new(options: Options) -> Result<Self, Error> {
-        let of_system = options.system.map(|system| (system.level, true));
-        let (level, uses_hints) = options.consistency.or(of_system).unwrap_or((&LEVELS[0], false));
+    /// It is of no use until [`Self::settle`] has passed it.
+    pub fn unsettled(options: Options) -> Self {
+        let (level, uses_hints) = options.level();
         let names = match options.system {
             _ if !uses_hints => Vec::new(),
             Some(system) => system.fields().collect(),
@@ -56,10 +56,27 @@ impl Plan {
             }
         }
         let wanted = Wanted::new(wanted, options.sort);
-        let plan = Self { options, level, uses_hints, mappings, wanted };
-        plan.contradiction().map_or(Ok(()), |cause| Err(Error::options(cause)))?;
-        plan.given_model().map(|row| plan.build(row)).transpose()?;
-        Ok(plan)
+        Self { options, level, uses_hints, mappings, wanted }
+    }
+
+    /// Fails if the options contradict each other.
+    pub fn settle(&self) -> Result<(), Error> {
+        self.contradiction().map_or(Ok(()), |cause| Err(Error::options(cause)))?;
+        self.given_model().map(|row| self.build(row)).transpose()?;
+        Ok(())
+    }
+
+    pub fn consistency(&self) -> String {
+        format!("{}{}", self.level.name, if self.uses_hints { "-hints" } else { "" })
+    }
+
+    /// A result's `:options`, with the model and the system once they are known.
+    pub fn recorded(&self, object: Option<&Object>, system: Option<&SystemRow>) -> Value {
+        self.options.record.to_value(&[
+            ("model", object.map(|object| object.name)),
+            ("consistency", Some(&self.consistency())),
+            ("system", system.map(|system| system.name)),
+        ])
     }
 
     fn contradiction(&self) -> Option<String> {
@@ -87,6 +104,15 @@ impl Plan {
             _ if options.staleness.is_some() && !self.level.allows_stale_reads => {
                 let remedy = option("consistency").word("bounded-staleness");
                 format!("{} has no effect on {level}; use {remedy}", option("staleness"))
+            }
+            _ if options.any_initial && options.initial.is_some() => {
+                format!("{} says that the start is unknown, and {} gives it", option("any-initial"), option("initial"))
+            }
+            _ if options.any_initial && matches!(options.model, Some(ModelChoice::Custom(_))) => {
+                format!(
+                    "{} is for the built-in models; your own model has its own initial state",
+                    option("any-initial")
+                )
             }
             _ if options.initial.is_some() && matches!(options.model, Some(ModelChoice::Custom(_))) => {
                 format!("{} is for the built-in models; your own model has its own initial state", option("initial"))
@@ -143,19 +169,22 @@ impl Plan {
     }
 
     fn build(&self, row: &'static Object) -> Result<ChosenModel, Error> {
-        let Options { ref initial, strict_nil, capacity, .. } = self.options;
-        let settings = Settings { initial: initial.as_ref(), strict_nil };
+        Ok(ChosenModel { object: row, model: self.build_from(row, self.options.initial.as_ref())? })
+    }
+
+    pub fn build_from(&self, row: &Object, initial: Option<&Value>) -> Result<Arc<dyn AnyModel>, Error> {
+        let Options { strict_nil, capacity, .. } = self.options;
+        let settings = Settings { initial, strict_nil };
         let model = (row.build)(settings)
             .map_err(|cause| Error::options(format!("{}: for a {} it {cause}", option("initial"), row.name)))?;
-        let model = match (row.capacity, capacity) {
+        Ok(match (row.capacity, capacity) {
             (Some(own), Some(capacity)) => (own.build)(capacity),
             (None, Some(_)) => return Err(Error::options(format!("a {} has no {}", row.name, option("capacity")))),
             (Some(own), None) if own.is_needed => {
                 return Err(Error::options(format!("a {} needs {}", row.name, option("capacity").value("N"))));
             }
             (_, None) => model,
-        };
-        Ok(ChosenModel { object: row, model })
+        })
     }
 
     /// Splits the history's keys and chooses its model. Each needs a little of the other.
@@ -258,7 +287,8 @@ impl Plan {
             (!is_marked || has_both_kinds) && system.marks.contains(&name) && Some(name) != system.soft_mark
                 || self.options.fields.iter().any(|field| field.name == name)
         };
-        let missing = self.mappings.iter().filter(|mapping| !present.contains(&mapping.name) && matters(mapping.name));
+        let missing =
+            self.mappings.iter().filter(|mapping| system.lacks(mapping.name, present) && matters(mapping.name));
         let missing: Vec<_> = missing.map(ToString::to_string).collect();
         (!missing.is_empty()).then(|| {
             format!(

@@ -24,15 +24,23 @@ use super::summary::closing_table;
 use crate::check::Checker;
 use crate::limits::Control;
 use crate::report::Inert;
+use crate::stored::RESULTS;
 
 /// Too short to notice. Waking to print each small history would take a good part of the time that checking it does.
 const PRINTING_INTERVAL: Duration = Duration::from_millis(4);
 
 pub(super) fn run(request: CheckRequest, console: &Console) -> Result<Status> {
     let control = Control::default();
-    let checker = Checker::new(request.options)?.with_control(control.clone());
+    let uses_stored = !request.options.ignores_stored;
+    let checker = Checker::unsettled(request.options).with_control(control.clone());
     let paths = sources::or_default(request.paths)?;
     let sources = sources::find(&paths);
+    // `--staleness 3` is no check by itself, but a run's own options may complete it.
+    if let Err(error) = checker.clone().settled()
+        && !(uses_stored && sources.iter().filter_map(Source::run).any(|run| run.join(RESULTS).exists()))
+    {
+        return Err(error.into());
+    }
     let is_batch = !matches!((&sources[..], &paths[..]), ([source], [path]) if source.path == *path);
     let reports = request.report.map(|folder| Reports::create(folder, &sources, is_batch)).transpose()?;
     interrupt_on_ctrl_c(&control);
@@ -107,7 +115,8 @@ impl Batch<'_> {
     fn check_next(&self) -> Option<(usize, Rendered)> {
         let place = self.started.fetch_add(1, Relaxed);
         let source = self.sources.get(place)?;
-        let result = self.checker.check_with(|wanted, budget| source.read(wanted, budget));
+        let read = |wanted: &_, budget: &_| source.read(wanted, budget);
+        let result = source.run().map_or_else(|| self.checker.reply(read), |run| self.checker.check_run(run, &read));
         let rendered = self.renderer.render(place, source, &result);
         if place + 1 == self.sources.len() {
             // The process is about to end, which frees a large history faster than its destructors do.

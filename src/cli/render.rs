@@ -8,9 +8,8 @@ use super::reports::Reports;
 use super::sources::Source;
 use super::status::Status;
 use crate::edn::Value;
-use crate::error::Error;
 use crate::history::History;
-use crate::outcome::Outcome;
+use crate::outcome::Reply;
 use crate::report::{self, Entry, Inert, Text};
 
 pub(super) struct Renderer<'a> {
@@ -36,10 +35,10 @@ impl Rendered {
 }
 
 impl Renderer<'_> {
-    pub fn render(&self, place: usize, source: &Source, result: &Result<Outcome, Error>) -> Rendered {
+    pub fn render(&self, place: usize, source: &Source, result: &Reply) -> Rendered {
         let path = source.path.as_path();
-        let mut entry = Entry::new(path, result, source.knossos_verdict());
-        let mut notes = self.notes(path, result);
+        let mut entry = Entry::new(path, result);
+        let mut notes: String = with_others(result).map(|reply| self.notes(path, reply)).collect();
         let mut page = None;
         if let (Ok(outcome), Some(reports)) = (result, self.reports) {
             match reports.write(place, outcome) {
@@ -48,17 +47,17 @@ impl Renderer<'_> {
             }
         }
         let text = match self.format {
-            Format::Text => self.text(path, result, &entry, page),
-            Format::Edn => format!("{}\n", Inert(data(path, result, &entry, page))),
-            Format::Json => json_line(&report::for_json(&data(path, result, &entry, page))),
+            Format::Text => self.text(path, result, page),
+            Format::Edn => format!("{}\n", Inert(data(path, result, page))),
+            Format::Json => json_line(&report::for_json(&data(path, result, page))),
         };
         Rendered { status: Status::of(result), entry, result: text, notes }
     }
 
-    fn notes(&self, path: &Path, result: &Result<Outcome, Error>) -> String {
+    fn notes(&self, path: &Path, result: &Reply) -> String {
         match result {
             Ok(outcome) => outcome.warnings().iter().map(|warning| self.warning(path, warning)).collect(),
-            Err(error) => self.console.error(Inert(error.clone().in_file(display_name(path)))),
+            Err(refusal) => self.console.error(Inert(refusal.error.clone().in_file(display_name(path)))),
         }
     }
 
@@ -66,35 +65,38 @@ impl Renderer<'_> {
         self.console.warning(Inert(format_args!("{}: {warning}", display_name(path).display())))
     }
 
-    fn text(&self, path: &Path, result: &Result<Outcome, Error>, entry: &Entry, page: Option<PathBuf>) -> String {
-        let Ok(outcome) = result else { return String::new() };
-        let mut text = Text { outcome, path: Some(display_name(path)), palette: self.console.palette }.to_string();
-        let mut closing = Vec::new();
-        if entry.stored.is_some() {
-            closing.push(format!("Knossos's stored verdict: {}", entry.knossos()));
+    fn text(&self, path: &Path, result: &Reply, page: Option<PathBuf>) -> String {
+        let mut page = page.map(|page| format!("  Report: {}\n", Inert(page.display())));
+        let mut texts = Vec::new();
+        for outcome in with_others(result).flatten() {
+            let mut text = Text { outcome, path: Some(display_name(path)), palette: self.console.palette }.to_string();
+            if let Some(line) = page.take() {
+                text += if text.contains("\n\n") { "\n" } else { "" };
+                text += &line;
+            }
+            texts.push(text);
         }
-        closing.extend(page.map(|page| format!("Report: {}", Inert(page.display()))));
-        if !closing.is_empty() && text.contains("\n\n") {
-            text.push('\n');
-        }
-        text.extend(closing.iter().flat_map(|line| ["  ", line, "\n"]));
-        if self.is_batch {
+        let mut text = texts.join("\n");
+        if self.is_batch && !text.is_empty() {
             text.push('\n');
         }
         text
     }
 }
 
-fn data(path: &Path, result: &Result<Outcome, Error>, entry: &Entry, page: Option<PathBuf>) -> Value {
+fn data(path: &Path, result: &Reply, page: Option<PathBuf>) -> Value {
     let mut fields = match result {
         Ok(outcome) => report::describe(outcome, Some(path), &History::event),
-        Err(error) => report::refusal(error, Some(path)),
+        Err(refusal) => report::refusal(refusal, Some(path)),
     };
-    if let Some(stored) = &entry.stored {
-        fields.put("knossos", stored.clone());
-    }
     fields.put_path("report", page.as_deref());
     fields.into()
+}
+
+/// A run has a reply for each of its test's checkers.
+fn with_others(reply: &Reply) -> impl Iterator<Item = &Reply> {
+    let review = reply.as_ref().map_or_else(|refusal| &refusal.review, |outcome| &outcome.review);
+    [reply].into_iter().chain(&review.others)
 }
 
 fn json_line(result: &Value) -> String {

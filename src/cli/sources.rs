@@ -8,7 +8,6 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail, ensure};
 
 use super::stream;
-use crate::edn::Value;
 use crate::error::{Error, Halt};
 use crate::history::{History, Wanted};
 use crate::input;
@@ -47,11 +46,11 @@ impl Source {
         }
     }
 
-    /// The verdict that Knossos left in the run that this is, or belongs to.
-    pub fn knossos_verdict(&self) -> Option<Value> {
+    /// The run that this is, or belongs to.
+    pub fn run(&self) -> Option<&Path> {
         match self.kind {
-            Kind::Run => input::stored_knossos_verdict(&self.path),
-            Kind::File => input::stored_knossos_verdict(input::run_of(&self.path)?),
+            Kind::Run => Some(&self.path),
+            Kind::File => input::run_of(&self.path),
             _ => None,
         }
     }

@@ -2,8 +2,8 @@
 
 use std::process::ExitCode;
 
-use crate::error::{Error, ErrorKind};
-use crate::outcome::{Outcome, Verdict};
+use crate::error::ErrorKind;
+use crate::outcome::{Outcome, Reply, Verdict};
 
 /// In rising order of precedence: the status of many histories is the greatest of theirs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -17,12 +17,12 @@ pub(super) enum Status {
 }
 
 impl Status {
-    pub fn of(result: &Result<Outcome, Error>) -> Self {
+    pub fn of(result: &Reply) -> Self {
         match result.as_ref().map(Outcome::verdict) {
             Ok(Verdict::Valid) => Self::Valid,
             Ok(Verdict::Invalid) => Self::Invalid,
             Ok(Verdict::Unknown(_)) => Self::Unknown,
-            Err(error) if error.kind() == ErrorKind::Internal => Self::Fault,
+            Err(refusal) if refusal.error.kind() == ErrorKind::Internal => Self::Fault,
             Err(_) => Self::Refused,
         }
     }

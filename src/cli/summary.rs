@@ -6,7 +6,7 @@ use crate::outcome::Verdict;
 use crate::report::{Entry, Palette, Table, tally};
 
 pub(super) fn closing_table(entries: &[Entry], palette: Palette) -> String {
-    let mut table = Table::new(["verdict", "Knossos", "operations", "seconds", "history"], palette.faint, 0);
+    let mut table = Table::new(["verdict", "stored", "operations", "seconds", "history"], palette.faint, 0);
     for entry in entries {
         let style = match entry.verdict {
             Some(Verdict::Valid) => Style::new(),
@@ -15,7 +15,7 @@ pub(super) fn closing_table(entries: &[Entry], palette: Palette) -> String {
         };
         table.push(
             style,
-            [entry.word().into(), entry.knossos(), entry.operations(), entry.seconds(), entry.name.clone()],
+            [entry.word().into(), entry.stored_verdicts(), entry.operations(), entry.seconds(), entry.name.clone()],
         );
     }
     format!("{table}\n{}\n", tally(entries))

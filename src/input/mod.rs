@@ -13,7 +13,6 @@ mod file;
 pub mod invariants;
 mod jepsen;
 mod pipeline;
-mod results;
 mod run;
 mod selection;
 mod source;
@@ -26,7 +25,6 @@ mod unpack;
 use std::io::Read;
 use std::path::Path;
 
-pub(crate) use results::stored_knossos_verdict;
 pub(crate) use run::run_of;
 pub(crate) use store::find_histories;
 

@@ -16,7 +16,7 @@ use super::method::Method;
 use super::wire::{self, StateId};
 use crate::edn::Value;
 use crate::history::Position;
-use crate::limits::Control;
+use crate::limits::{Control, Progress};
 
 /// An operation for the user's model: where its event is, and whether a key must be taken off its value.
 #[derive(Clone, Copy)]
@@ -96,6 +96,20 @@ impl Host {
         let ask =
             |env: &mut Env<'_>| env.call_method(&self.object, jni_str!("isInterrupted"), jni_sig!("()Z"), &[])?.z();
         self.essential(ask).unwrap_or(true)
+    }
+
+    /// A fault in logging it is no reason to stop the check.
+    pub fn tell_progress(&self) {
+        let Progress { steps, placed, total } = self.control.progress();
+        let numbers = [steps, placed as u64, total as u64].map(|number| JValue::Long(number.cast_signed()));
+        let tell =
+            |env: &mut Env<'_>| env.call_method(&self.object, jni_str!("progress"), jni_sig!("(JJJ)V"), &numbers)?.v();
+        let _ = attach::with_env(&self.vm, tell);
+    }
+
+    /// Claims the folder for a report; nil if there is to be none.
+    pub fn report_folder(&self) -> Value {
+        self.cosmetic(|env| env.call_method(&self.object, jni_str!("reportFolder"), jni_sig!("()[B"), &[]))
     }
 
     pub fn index(&self, at: Position) -> Option<i64> {

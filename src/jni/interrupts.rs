@@ -1,4 +1,5 @@
 //! Passes `Thread.interrupt` on to the search. The JVM cannot tell native code of it, so one thread asks.
+//! It also tells each caller where its search stands.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread;
@@ -25,9 +26,16 @@ fn keep_watch() {
     loop {
         thread::sleep(POLL);
         let mut watched = watched();
-        watched.retain(|host| host.upgrade().inspect(|host| pass_on(host)).is_some());
+        watched.retain(|host| host.strong_count() > 0);
         if watched.is_empty() {
             return;
+        }
+        let hosts = watched.clone();
+        // Logging is the user's code, and must not keep a new check waiting.
+        drop(watched);
+        for host in hosts.iter().filter_map(Weak::upgrade) {
+            pass_on(&host);
+            host.tell_progress();
         }
     }
 }

@@ -1,7 +1,6 @@
 //! What `pine.impl.options` asks for.
 
 use std::num::NonZero;
-use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use super::host::Host;
@@ -10,7 +9,7 @@ use super::oracle::JvmOracle;
 use super::wording::keyword;
 use crate::edn::Value;
 use crate::error::Error;
-use crate::options::{OPTIONS, Options, choose};
+use crate::options::{OPTIONS, Options, Record, choose};
 use crate::outcome::Verdict;
 
 /// Asked once, since the answer comes from reading files.
@@ -32,7 +31,9 @@ impl Request {
             choose(&known, String::as_str, &format!(":{name}"), "option").map_err(Error::options)?;
             options.set(if name == "fields" { "field" } else { name }, text)?;
         }
-        options.initial = self.0.get("initial").filter(|initial| !initial.is_nil()).cloned();
+        if let Some(initial) = self.0.get("initial").filter(|initial| !initial.is_nil()) {
+            options.set_initial(initial.clone());
+        }
         // On a pool shared with another check, this one could wait beyond its limits for a thread.
         options.jobs.get_or_insert(*CORES);
         if self.is("user-model") {
@@ -40,7 +41,24 @@ impl Request {
         }
         let oracles = self.0.get("oracles").and_then(Value::as_i64).unwrap_or(0) as u32;
         let with_oracle = |options: Options, number| options.with_oracle(JvmOracle { host: Arc::clone(host), number });
-        Ok((0..oracles).fold(options, with_oracle))
+        let mut options = (0..oracles).fold(options, with_oracle);
+        self.amend(&mut options.record);
+        Ok(options)
+    }
+
+    /// Only the JVM knows the names of the user's code, and which of the fields that it computes are just paths.
+    fn amend(&self, record: &mut Record) {
+        if let Some(paths) = self.0.get("field-paths") {
+            record.remove("fields");
+            if paths.entries().is_some_and(|paths| !paths.is_empty()) {
+                record.put("fields", paths.clone());
+            }
+        }
+        for key in ["model", "oracles", "fields"] {
+            if let Some(name) = self.0.get("unstored").and_then(|names| names.get(key)) {
+                record.name_code(key, name.clone());
+            }
+        }
     }
 
     /// Whether keys are split by tuples, so that a history must have them throughout or not at all.
@@ -48,10 +66,8 @@ impl Request {
         self.is("uniform-tuples")
     }
 
-    /// Where the report on this verdict belongs, if it gets one.
-    pub fn report_folder(&self, verdict: Verdict) -> Option<&Path> {
-        let folder = self.0.get("report-folder")?.as_str()?;
-        (verdict == Verdict::Invalid || self.is("always-report")).then(|| Path::new(folder))
+    pub fn wants_report(&self, verdict: Verdict) -> bool {
+        verdict == Verdict::Invalid || self.is("always-report")
     }
 
     fn option_names(&self) -> Vec<String> {

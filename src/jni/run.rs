@@ -1,5 +1,6 @@
 //! What the entry points do.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use super::attach::Failure;
@@ -11,23 +12,24 @@ use crate::edn::Value;
 use crate::error::{Error, Halt};
 use crate::history::{History, Wanted};
 use crate::limits::Budget;
-use crate::outcome::Outcome;
+use crate::outcome::{Outcome, Refusal, Review};
 use crate::report;
 
-/// Nil, or what is wrong with the options.
+/// The options as a result records them, or what is wrong with them.
 pub(super) fn validate(host: &Arc<Host>, request: &Request) -> Result<Value, Failure> {
-    Ok(checker(host, request).err().map_or(Value::NIL, |error| error.cause().into()))
+    Ok(checker(host, request).map_or_else(|error| error.cause().into(), |checker| checker.recorded_options()))
 }
 
 /// The result map.
 pub(super) fn check(host: &Arc<Host>, request: &Request) -> Result<Value, Failure> {
     interrupts::watch(host);
     let checked = checker(host, request)
-        .and_then(|checker| checker.check_with(|wanted, budget| read(host, request, wanted, budget)));
+        .map_err(|error| Box::new(Refusal { error, options: Value::map([]), review: Review::default() }))
+        .and_then(|checker| checker.reply(|wanted, budget| read(host, request, wanted, budget)));
     host.take_failure()?;
     Ok(match checked {
         Ok(outcome) => describe(outcome, host, request),
-        Err(error) => report::refusal(&error, None).into(),
+        Err(refusal) => report::refusal(&refusal, None).into(),
     })
 }
 
@@ -48,7 +50,8 @@ fn read(host: &Arc<Host>, request: &Request, wanted: &Wanted, budget: &Budget) -
 /// Writes the report, if one is due. A fault in it is only a warning.
 fn describe(mut outcome: Outcome, host: &Host, request: &Request) -> Value {
     let mut page = None;
-    if let Some(folder) = request.report_folder(outcome.verdict()).filter(|_| !host.control.is_interrupted()) {
+    let is_due = request.wants_report(outcome.verdict()) && !host.control.is_interrupted();
+    if is_due && let Some(folder) = host.report_folder().as_str().map(Path::new) {
         let written = outcome.write_report(folder).map_err(|fault| fault.to_string());
         match host.take_failure().map_err(|fault| fault.to_string()).and(written) {
             Ok(files) => page = files.into_iter().next(),

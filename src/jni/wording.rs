@@ -1,6 +1,7 @@
 //! Options as Clojure's users write them.
 
 use crate::mention::{Argument, Mention};
+use crate::options::OPTIONS;
 
 pub(super) fn as_keywords(Mention { name, argument }: &Mention) -> String {
     let name = keyword(name);
@@ -15,7 +16,7 @@ pub(super) fn as_keywords(Mention { name, argument }: &Mention) -> String {
 
 /// An option's name.
 pub(super) fn keyword(name: &str) -> String {
-    if name == "field" { ":fields".to_owned() } else { format!(":{name}") }
+    format!(":{}", OPTIONS.iter().find(|row| row.name == name).map_or(name, |row| row.key))
 }
 
 /// A path such as `header.rev` is given as a string.

@@ -10,6 +10,7 @@ mod erased;
 mod interned;
 mod learned;
 mod numbering;
+mod per_key;
 mod trie;
 mod validity;
 
@@ -21,6 +22,7 @@ pub(crate) use compiled::{ANY, Access, Accesses, Compiled, Fate, Machine, Role, 
 pub(crate) use erased::{AnyModel, Run, erase, erase_register, erase_with};
 pub(crate) use learned::{compile_accesses, learnable};
 pub(crate) use numbering::{Interner, ValueNumbers, hash_unordered};
+pub(crate) use per_key::PerKey;
 pub(crate) use trie::Tries;
 pub(crate) use validity::Acceptance;
 pub use validity::{State, Stepper, Validity};

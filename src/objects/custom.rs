@@ -11,8 +11,12 @@ use crate::model::{ANY, Acceptance, Access, Accesses, Compiled, Model, compile_a
 use crate::search::{Answer, Attempt, Progress, Question, Spec, Standing, Technique};
 
 /// It is not among the built-in objects, so it is neither inferred nor built.
-pub(crate) static CUSTOM: Object =
-    Object { techniques: &TECHNIQUES, ..Object::new("custom", &[], |_| Err("is a user's own model".to_owned())) };
+pub(crate) static CUSTOM: Object = Object {
+    techniques: &TECHNIQUES,
+    // Even its `:write` could be one that keeps the greater value, and so does nothing.
+    always_writes: |_| false,
+    ..Object::new("custom", &[], |_| Err("is a user's own model".to_owned()))
+};
 
 /// A register's, for a model whose table of steps shows one, and one more.
 static TECHNIQUES: [&Technique; register::TECHNIQUES.len() + 1] = {

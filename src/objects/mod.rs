@@ -14,11 +14,13 @@ mod register;
 mod set;
 mod shown;
 mod signs;
+mod starts;
 mod versioned_register;
 
 pub(crate) use custom::CUSTOM;
 pub(crate) use inference::{infer, known_verbs, offer_alias, recognise, refuse_foreign_workload};
 pub(crate) use object::{Layout, Object, Settings};
+pub(crate) use starts::{Opening, Starts};
 
 pub(crate) static OBJECTS: &[&Object] = &[
     &register::REGISTER,

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::starts::{Opening, Starts};
 use crate::edn::Value;
 use crate::error::Error;
-use crate::history::{History, Reads};
+use crate::history::{History, Op, Reads};
 use crate::model::AnyModel;
 use crate::search::Technique;
 
@@ -23,6 +24,13 @@ pub(crate) struct Object {
     pub reads: Reads,
     /// Whether an operation's `:key` is its key.
     pub has_key_field: bool,
+    /// Whether a write, as recorded, has something to store whatever the state. One that may find nothing to do, as a
+    /// delete may, can leave no trace in a system's log.
+    pub always_writes: fn(Op<'_>) -> bool,
+    /// The starts to try for one key, when the real one is not known.
+    pub starts: fn(Opening<'_>) -> Starts,
+    /// The record in `knossos.model` that it stands for.
+    pub knossos_record: Option<&'static str>,
     /// Tried beside the general ones, each at its stage of the schedule.
     pub techniques: &'static [&'static Technique],
 }
@@ -56,8 +64,22 @@ impl Object {
             capacity: None,
             reads: Reads::Nil,
             has_key_field: false,
+            always_writes: stores_something,
+            starts: |_| Starts::default(),
+            knossos_record: None,
             techniques: &[],
         }
+    }
+}
+
+/// By the verbs that mean the same to every built-in object.
+fn stores_something(op: Op<'_>) -> bool {
+    match op.stated_verb() {
+        "append" | "enqueue" | "acquire" | "release" => true,
+        "write" => !op.value().is_nil(),
+        "cas" => op.value().as_slice().is_some_and(|values| !values.iter().all(Value::is_nil)),
+        "dequeue" => op.completed_ok() && !op.value().is_nil(),
+        _ => false,
     }
 }
 

@@ -1,6 +1,6 @@
 //! Every option's name, help and parser.
 
-use super::{ModelChoice, Options, units};
+use super::{ModelChoice, Options, Strongest, units};
 use crate::edn::Value;
 use crate::history::{Independent, Sort, verb};
 use crate::objects::{OBJECTS, known_verbs};
@@ -8,6 +8,10 @@ use crate::order::{Clock, FieldMapping, LEVELS, SYSTEMS, Scope, hint_field_names
 
 pub(crate) struct OptionRow {
     pub name: &'static str,
+    /// Its name in Clojure and in a result's `:options`.
+    pub key: &'static str,
+    /// Whether it is among a result's `:options`, and so is used again when a stored run is checked.
+    pub is_recorded: bool,
     /// What help calls the value. `None` for a switch, which is set with `true` or `false`.
     pub value_name: Option<&'static str>,
     pub help: &'static str,
@@ -21,7 +25,16 @@ type Setter = fn(&mut Options, &str) -> Result<(), String>;
 
 impl OptionRow {
     const fn new(name: &'static str, value_name: &'static str, help: &'static str, set: Setter) -> Self {
-        Self { name, value_name: Some(value_name), help, choices: Vec::new, repeatable: false, set }
+        Self {
+            name,
+            key: name,
+            is_recorded: true,
+            value_name: Some(value_name),
+            help,
+            choices: Vec::new,
+            repeatable: false,
+            set,
+        }
     }
 
     const fn of(self, choices: fn() -> Vec<String>) -> Self {
@@ -32,6 +45,15 @@ impl OptionRow {
         Self { repeatable: true, ..self }
     }
 
+    const fn keyed(self, key: &'static str) -> Self {
+        Self { key, ..self }
+    }
+
+    /// For what concerns the machine or the output, and not the check.
+    const fn unrecorded(self) -> Self {
+        Self { is_recorded: false, ..self }
+    }
+
     const fn switch(self) -> Self {
         Self { value_name: None, ..self }
     }
@@ -39,9 +61,10 @@ impl OptionRow {
 
 const SCOPES: &[(&str, Scope)] = &[("key", Scope::Key), ("global", Scope::Global)];
 const INDEPENDENT: &[(&str, Independent)] =
-    &[("auto", Independent::Auto), ("yes", Independent::Yes), ("no", Independent::No)];
+    &[("auto", Independent::Auto), ("yes", Independent::Yes), ("no", Independent::No), ("apart", Independent::Yes)];
 const SORTS: &[(&str, Sort)] = &[("file", Sort::File), ("time", Sort::Time)];
 const NIL_READS: &[(&str, bool)] = &[("any", false), ("strict", true)];
+const YES_OR_NO: &[(&str, bool)] = &[("yes", true), ("no", false)];
 const SWITCH: &[(&str, bool)] = &[("true", true), ("false", false)];
 
 pub(crate) static OPTIONS: &[OptionRow] = &[
@@ -67,6 +90,11 @@ pub(crate) static OPTIONS: &[OptionRow] = &[
         Ok(())
     })
     .repeatable(),
+    OptionRow::new("any-initial", "", "The start is unknown: valid if some start of each key makes it so", |options, text| {
+        options.any_initial = pick(SWITCH, text)?;
+        Ok(())
+    })
+    .switch(),
     OptionRow::new(
         "consistency",
         "LEVEL",
@@ -108,14 +136,16 @@ pub(crate) static OPTIONS: &[OptionRow] = &[
             Ok(())
         },
     )
+    .keyed("fields")
     .repeatable(),
     OptionRow::new("hint-scope", "SCOPE", "Whether hints compare across keys [default: the system's]", |options, text| {
         options.hint_scope = Some(pick(SCOPES, text)?);
         Ok(())
     })
     .of(|| names(SCOPES, |scope| scope.0)),
-    OptionRow::new("independent", "WHEN", "Whether values are [key value] pairs [default: auto]", |options, text| {
+    OptionRow::new("independent", "WHEN", "Whether values are [key value] pairs; apart also checks each key alone [default: auto]", |options, text| {
         options.independent = pick(INDEPENDENT, text)?;
+        options.keys_apart = text == "apart";
         Ok(())
     })
     .of(|| names(INDEPENDENT, |answer| answer.0)),
@@ -134,6 +164,18 @@ pub(crate) static OPTIONS: &[OptionRow] = &[
         Ok(())
     })
     .of(|| names(SORTS, |sort| sort.0)),
+    OptionRow::new("stored", "WHEN", "Whether to take a run's options from its results.edn [default: yes]", |options, text| {
+        options.ignores_stored = !pick(YES_OR_NO, text)?;
+        Ok(())
+    })
+    .of(|| names(YES_OR_NO, |answer| answer.0))
+    .unrecorded(),
+    OptionRow::new("strongest", "", "Also say which other levels hold, and the least staleness", |options, text| {
+        options.strongest = if pick(SWITCH, text)? { Strongest::Asked } else { Strongest::No };
+        Ok(())
+    })
+    .switch()
+    .unrecorded(),
     OptionRow::new("time-limit", "TIME", "For each history, such as 30s or 5m [default: none]", |options, text| {
         options.time_limit = Some(units::duration(text)?);
         Ok(())
@@ -146,16 +188,19 @@ pub(crate) static OPTIONS: &[OptionRow] = &[
             options.memory_limit = Some(units::bytes(text)?);
             Ok(())
         },
-    ),
+    )
+    .unrecorded(),
     OptionRow::new("jobs", "N", "Threads to use [default: all cores]", |options, text| {
         options.jobs = Some(units::count(text)?);
         Ok(())
-    }),
+    })
+    .unrecorded(),
     OptionRow::new("show-order", "", "List the order found for a valid history", |options, text| {
         options.show_order = pick(SWITCH, text)?;
         Ok(())
     })
-    .switch(),
+    .switch()
+    .unrecorded(),
 ];
 
 fn consistencies() -> Vec<String> {

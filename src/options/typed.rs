@@ -52,6 +52,7 @@ impl Options {
 
     fn with_level(mut self, level: Consistency, suffix: &str) -> Self {
         self.staleness = None;
+        self.record.remove("staleness");
         let name = match level {
             Consistency::Linearizable => "linearizable",
             Consistency::Sequential => "sequential",

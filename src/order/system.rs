@@ -114,7 +114,6 @@ impl SystemRow {
     }
 
     /// Whether neither the field nor its stand-in is among those present.
-    #[expect(dead_code)]
     pub fn lacks(&self, field: &str, present: &[&str]) -> bool {
         !present.contains(&field)
             && !self.stand_in.is_some_and(|(mark, other)| mark == field && present.contains(&other))

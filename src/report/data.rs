@@ -7,10 +7,11 @@ use std::time::Duration;
 use foldhash::HashMap;
 
 use super::quote::Counts;
+use super::stored;
 use crate::edn::Value;
-use crate::error::{Error, ErrorKind};
+use crate::error::ErrorKind;
 use crate::history::{History, Member, Op, OpId, Position};
-use crate::outcome::{Checked, Conclusion, Failure, Finding, Outcome, PathStep, Undecided, Verdict};
+use crate::outcome::{Checked, Conclusion, Failure, Finding, Outcome, PathStep, Refusal, Review, Undecided, Verdict};
 
 /// What stands for an event in a result.
 type EventValue<'a> = &'a dyn Fn(&History, Position) -> Value;
@@ -54,6 +55,7 @@ pub(crate) fn describe(outcome: &Outcome, path: Option<&Path>, event: EventValue
             fields.put("oracles", Value::vector(checked.added_oracles.iter().map(|name| Value::keyword(name))));
         }
         checked.settings.iter().for_each(|(name, value)| fields.put(name, value.clone()));
+        put_starts(outcome, &checked.history, &mut fields);
         let describer = Describer { checked, event, quoted: RefCell::default() };
         if let Some(finding) = outcome.headline() {
             if let Some(key) = finding.key {
@@ -69,6 +71,15 @@ pub(crate) fn describe(outcome: &Outcome, path: Option<&Path>, event: EventValue
     } else {
         fields.put("explanation", super::text::UNREAD);
     }
+    fields.put("options", outcome.options.clone());
+    put_review(&outcome.review, path, event, &mut fields);
+    if let Some(levels) = &outcome.levels {
+        fields.put(
+            "levels",
+            Value::map(levels.holds.iter().map(|(name, holds)| (Value::keyword(name), stored::truth(*holds)))),
+        );
+        fields.put("least-staleness", stored::least_staleness(levels));
+    }
     stats.put("read-seconds", seconds(outcome.times.read));
     stats.put("check-seconds", seconds(outcome.times.check));
     stats.put("explain-seconds", seconds(outcome.times.explain));
@@ -78,7 +89,7 @@ pub(crate) fn describe(outcome: &Outcome, path: Option<&Path>, event: EventValue
 }
 
 /// The result for a history that got no verdict.
-pub(crate) fn refusal(error: &Error, path: Option<&Path>) -> Fields {
+pub(crate) fn refusal(Refusal { error, options, review }: &Refusal, path: Option<&Path>) -> Fields {
     let kind = match error.kind() {
         ErrorKind::Options => "options",
         ErrorKind::Input => "input",
@@ -95,7 +106,39 @@ pub(crate) fn refusal(error: &Error, path: Option<&Path>) -> Fields {
     fields.put("valid?", Value::keyword("unknown"));
     fields.put_path("path", path);
     fields.put("error", details);
+    fields.put("options", options.clone());
+    put_review(review, path, &History::event, &mut fields);
     fields
+}
+
+fn put_starts(outcome: &Outcome, history: &History, fields: &mut Fields) {
+    if let Some(start) = &outcome.valid_from {
+        fields.put("valid-from", start.clone());
+    }
+    match &outcome.chosen_starts[..] {
+        [] => {}
+        [start] if history.keys.is_empty() => fields.put("start", start.clone()),
+        starts => fields.put("starts", Value::map(history.keys.iter().cloned().zip(starts.iter().cloned()))),
+    }
+}
+
+fn put_review(review: &Review, path: Option<&Path>, event: EventValue<'_>, fields: &mut Fields) {
+    if !review.repeats.is_empty() {
+        fields.put("repeats", Value::vector(review.repeats.iter().cloned().map(Value::vector)));
+    }
+    if !review.stored.is_empty() {
+        fields.put("stored", Value::vector(review.stored.iter().map(stored::data)));
+    }
+    if let Some(verdict) = stored::of_knossos(&review.stored) {
+        fields.put("knossos", verdict);
+    }
+    if !review.others.is_empty() {
+        let others = review.others.iter().map(|reply| match reply {
+            Ok(outcome) => describe(outcome, path, event).into(),
+            Err(other) => refusal(other, path).into(),
+        });
+        fields.put("other-checks", Value::vector(others));
+    }
 }
 
 /// A result with its own keys as JSON spells them: `valid` for `:valid?`. Those in users' events stay as they are.
@@ -107,6 +150,9 @@ pub(crate) fn for_json(result: &Value) -> Value {
     }
     each(result, |key, value| match key.as_keyword() {
         Some("results") => (key.clone(), each(value, |key, result| (key.clone(), for_json(result)))),
+        Some("stored" | "other-checks") => {
+            (key.clone(), Value::vector(value.as_slice().unwrap_or_default().iter().map(for_json)))
+        }
         Some(name) if name.ends_with('?') => (Value::keyword(name.trim_end_matches('?')), value.clone()),
         _ => (key.clone(), value.clone()),
     })

@@ -4,40 +4,35 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::escape::inert;
+use super::stored;
 use super::text::verdict_word;
-use crate::edn::Value;
-use crate::error::Error;
 use crate::explain::count;
-use crate::outcome::{Conclusion, Outcome, Verdict};
+use crate::outcome::{CheckerKind, Conclusion, Outcome, Reply, StoredVerdict, Verdict};
 
 pub(crate) struct Entry {
     /// The path, safe to display.
     pub name: String,
     /// `None` if the history was refused.
     pub verdict: Option<Verdict>,
-    /// The verdict that Knossos left in the store: true, false or `:unknown`.
-    pub stored: Option<Value>,
+    pub stored: Vec<StoredVerdict>,
     /// Its page, as a link from the index.
     pub link: Option<String>,
     /// Why it is invalid, undecided or refused, in a sentence. Only the index shows it.
     pub remark: String,
-    /// Whether we asked the question that Knossos answers.
-    is_comparable: bool,
     operations: Option<usize>,
     time: Option<Duration>,
 }
 
 impl Entry {
-    pub fn new(path: &Path, result: &Result<Outcome, Error>, stored: Option<Value>) -> Self {
+    pub fn new(path: &Path, result: &Reply) -> Self {
         let outcome = result.as_ref().ok();
         let checked = outcome.and_then(|outcome| outcome.checked.as_ref());
         Self {
             name: inert(path.display()),
             verdict: outcome.map(Outcome::verdict),
-            stored,
+            stored: result.as_ref().map_or_else(|refusal| &refusal.review, |outcome| &outcome.review).stored.clone(),
             link: None,
-            remark: result.as_ref().map_or_else(inert, remark),
-            is_comparable: checked.is_some_and(|checked| checked.consistency == "linearizable"),
+            remark: result.as_ref().map_or_else(|refusal| inert(&refusal.error), remark),
             operations: checked.map(|checked| checked.history.invocations()),
             time: outcome.map(|outcome| outcome.times.read + outcome.times.check + outcome.times.explain),
         }
@@ -47,15 +42,9 @@ impl Entry {
         self.verdict.map_or("error", verdict_word)
     }
 
-    /// Knossos's verdict in our words; empty if the store has none.
-    pub fn knossos(&self) -> String {
-        let word = match self.stored.as_ref().map(Value::as_bool) {
-            Some(Some(true)) => "valid",
-            Some(Some(false)) => "invalid",
-            Some(None) => "unknown",
-            None => "",
-        };
-        if self.contradicts_knossos() { format!("{word} (differs)") } else { word.into() }
+    /// Empty if the store has none.
+    pub fn stored_verdicts(&self) -> String {
+        self.stored.iter().map(stored::cell).collect::<Vec<_>>().join(", ")
     }
 
     pub fn operations(&self) -> String {
@@ -66,18 +55,14 @@ impl Entry {
         self.time.map(|time| format!("{:.3}", time.as_secs_f64())).unwrap_or_default()
     }
 
-    /// Our answer to Knossos's question, if we have one.
-    fn decision(&self) -> Option<bool> {
-        let verdict = self.verdict.filter(|verdict| self.is_comparable && !matches!(verdict, Verdict::Unknown(_)));
-        verdict.map(|verdict| verdict == Verdict::Valid)
-    }
-
-    fn contradicts_knossos(&self) -> bool {
-        self.decision().zip(self.stored.as_ref().and_then(Value::as_bool)).is_some_and(|(ours, theirs)| ours != theirs)
+    fn disagrees(&self) -> bool {
+        self.stored.iter().any(|stored| stored.agrees() == Some(false))
     }
 
     fn settles_knossos(&self) -> bool {
-        self.decision().is_some() && self.stored.as_ref().is_some_and(|stored| stored.as_bool().is_none())
+        self.stored
+            .iter()
+            .any(|stored| stored.kind == CheckerKind::Knossos && stored.verdict.is_none() && stored.ours.is_some())
     }
 }
 
@@ -104,9 +89,8 @@ pub(crate) fn tally(entries: &[Entry]) -> String {
     if let settled @ 1.. = number(&Entry::settles_knossos) {
         tally += &format!(" Decided {settled} that Knossos left unknown.");
     }
-    if let differing @ 1.. = number(&Entry::contradicts_knossos) {
-        tally +=
-            &format!(" Knossos differs on {differing}; a store does not record the model or --initial that it used.");
+    if let differing @ 1.. = number(&Entry::disagrees) {
+        tally += &format!(" DISAGREES with the stored verdict on {differing}.");
     }
     tally
 }

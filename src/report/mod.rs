@@ -6,6 +6,7 @@ mod entry;
 mod escape;
 mod pages;
 mod quote;
+mod stored;
 mod table;
 mod text;
 

@@ -7,6 +7,7 @@ use anstyle::{AnsiColor, Style};
 
 use super::escape::{EVENT_LENGTH, Inert, abridged, inert};
 use super::quote::{Counts, Quote, Replay, brief, excerpt, moments};
+use super::stored;
 use super::table::Table;
 use crate::explain::count;
 use crate::history::{Member, NEVER, Position};
@@ -64,9 +65,11 @@ impl fmt::Display for Text<'_> {
             write!(f, "{strong}{}{strong:#}: ", Inert(path.display()))?;
         }
         let style = self.palette.of(outcome.verdict);
-        writeln!(f, "{style}{}{style:#} ({})", verdict_word(outcome.verdict), claim(outcome))?;
+        let (claim, qualification) = (claim(outcome), stored::qualification(outcome));
+        writeln!(f, "{style}{}{style:#} ({claim}){qualification}", verdict_word(outcome.verdict))?;
         let Some(checked) = &outcome.checked else { return paragraph(f, UNREAD) };
         writeln!(f, "  {faint}{}{faint:#}", summary(checked))?;
+        self.context(f)?;
 
         let troubles = outcome.troubles();
         for finding in troubles.iter().take(KEYS_EXPLAINED) {
@@ -88,6 +91,23 @@ impl fmt::Display for Text<'_> {
 }
 
 impl Text<'_> {
+    /// Where the options came from, the stored verdicts, and the other levels. A line with flags is never wrapped.
+    fn context(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Outcome { review, levels, chosen_starts, .. } = self.outcome;
+        stored::basis(review).iter().try_for_each(|line| writeln!(f, "  {line}"))?;
+        for verdict in &review.stored {
+            let style = if verdict.agrees() == Some(false) { self.palette.bad } else { Style::new() };
+            writeln!(f, "  {style}{}{style:#}", stored::line(verdict))?;
+        }
+        if let [first, rest @ ..] = &chosen_starts[..]
+            && self.outcome.verdict == Verdict::Valid
+        {
+            let start = if rest.iter().all(|start| start == first) { brief(first) } else { "each key's own".into() };
+            writeln!(f, "  Start: {start}")?;
+        }
+        levels.iter().flat_map(stored::level_lines).try_for_each(|line| paragraph(f, &line))
+    }
+
     fn finding(&self, f: &mut Formatter<'_>, checked: &Checked, finding: &Finding) -> fmt::Result {
         writeln!(f)?;
         if let Some(key) = finding.key {

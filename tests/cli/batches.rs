@@ -58,10 +58,10 @@ fn a_store_closes_with_a_table_that_has_the_verdicts_of_knossos() {
     let without_times =
         |line: &str| line.split_whitespace().filter(|word| !word.contains('.')).collect::<Vec<_>>().join(" ");
     let expected = [
-        "verdict Knossos operations seconds history",
-        "valid unknown 2 store/a/1",
+        "verdict stored operations seconds history",
+        "valid Knossos unknown 2 store/a/1",
         "error store/a/2",
-        "invalid valid (differs) 3 store/b/1",
+        "invalid Knossos valid (differs) 3 store/b/1",
     ];
     assert_eq!(table.map(without_times).collect::<Vec<_>>(), expected);
     assert_has(&run.out, "3 histories: 1 valid, 1 invalid, 1 error. Decided 1 that Knossos left unknown.");
@@ -70,7 +70,7 @@ fn a_store_closes_with_a_table_that_has_the_verdicts_of_knossos() {
 #[test]
 fn knossos_does_not_differ_from_the_answer_to_another_question() {
     let out = store().run("check store/b/1 --consistency regular-sequential").exits(1).out;
-    assert!(out.ends_with("Knossos's stored verdict: valid\n"), "{out}");
+    assert_has(&out, "Stored verdict of Knossos (:linear): valid\n");
 }
 
 #[test]

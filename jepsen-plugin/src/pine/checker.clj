@@ -7,7 +7,8 @@
   Both functions take these options:
 
       :model         a keyword or a knossos.model.Model; inferred if absent
-      :initial       the state in which a keyword's model starts
+      :initial       the state in which a built-in model starts
+      :any-initial   true if the start is unknown: valid if some start of each key makes it so
       :consistency   a level, such as :linearizable or :sequential-hints
       :staleness     K, for :bounded-staleness
       :order         ordering rules to add to the level's
@@ -21,11 +22,13 @@
       :time-limit    seconds, or text such as \"5m\"
       :memory-limit  bytes, or text such as \"2G\"
       :jobs          how many threads to use
+      :strongest     true to say also which other levels hold
       :show-order    true to list the order found for a valid history
       :report        true to write a report whatever the verdict, false never to,
                      or a folder for it; by default a test gets one when invalid
       :algorithm     ignored"
-  (:require [pine.impl.options :as options]
+  (:require [pine.impl.optional :as optional]
+            [pine.impl.options :as options]
             [pine.impl.run :as run]))
 
 (defn checker
@@ -34,9 +37,9 @@
   ([]
    (checker {}))
   ([opts]
-   (when-not (options/available? "jepsen/checker")
+   (when-not (optional/available? "jepsen/checker")
      (throw (IllegalStateException. "pine/checker needs Jepsen on the class path; pine/check does not")))
-   ((requiring-resolve 'pine.impl.jepsen/checker) (options/plan opts))))
+   ((optional/function 'pine.impl.jepsen/checker) (options/plan opts))))
 
 (defn check
   "Checks a history, which is any sequence of ops, with no test around it. Returns the result map,
@@ -45,4 +48,4 @@
   (let [plan (options/plan opts)]
     (when (true? (:report plan))
       (throw (IllegalArgumentException. ":report: with no test to hold the report, name a folder for it")))
-    (run/check plan history (:report plan))))
+    (run/check plan history {:report-folder (when (:report plan) (constantly (:report plan)))})))

@@ -21,7 +21,7 @@
     #"^:model.*mean cas-register"      {:model :cas-regster}
     #"call that function"              {:model model/cas-register}
     #"must be a map"                   (model/cas-register)
-    #"holds its own initial state"     {:model (model/cas-register), :initial 0}
+    #"holds its own initial state"     {:model (model/cas-register 1), :initial 0}
     #":staleness"                      {:consistency :bounded-staleness}
     #":system"                         {:consistency :linearizable, :system :etcd}
     #"^:fields.*mean revision"         {:system :etcd, :fields {:revison :rev}}

@@ -4,10 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::{message, read, shipped_run, shipped_store, summary};
-use crate::edn::tests::edn;
 use crate::edn::{Value, View};
 use crate::history::{FieldPath, History, Sort, Wanted};
-use crate::input::{find_histories, read_path, run_of, stored_knossos_verdict};
+use crate::input::{find_histories, read_path, run_of};
 use crate::limits::Budget;
 
 fn read_run(path: &Path) -> History {
@@ -180,20 +179,8 @@ fn a_folder_without_runs_gives_its_history_files() {
 }
 
 #[test]
-fn knossos_verdict_is_told_from_other_checkers() {
-    assert_eq!(run_of(&shipped_run("e-types").join("test.jepsen")).and_then(stored_knossos_verdict), Some(true.into()));
-    assert_eq!(stored_knossos_verdict(&shipped_run("b-independent-stale")), Some(false.into()));
-    let cases = [
-        ("{:valid? false, :stats {:valid? false}, :mine {:configs (), :valid? true}}", Some("true")),
-        ("{:results {0 {:valid? true, :configs ()}, [1] {:valid? :unknown, :analyzer :wgl}}}", Some(":unknown")),
-        (r#"{:linear {:valid? :unknown, :error "OutOfMemoryError at knossos.wgl"}}"#, Some(":unknown")),
-        ("{:valid? true, :stats {:valid? true}}", None),
-        ("{:valid? true, :configs (", None),
-    ];
+fn only_a_file_named_as_a_runs_belongs_to_one() {
     let folder = tempfile::tempdir().unwrap();
-    for (results, verdict) in cases {
-        write(folder.path(), "results.edn", results);
-        assert_eq!(stored_knossos_verdict(folder.path()), verdict.map(edn), "{results}");
-    }
+    assert_eq!(run_of(&folder.path().join("test.jepsen")), Some(folder.path()));
     assert_eq!(run_of(&folder.path().join("other.edn")), None);
 }

@@ -3,6 +3,7 @@
 mod bounds;
 mod machine;
 mod model;
+mod starts;
 
 use std::sync::Arc;
 
@@ -14,8 +15,13 @@ use crate::edn::Value;
 use crate::history::{History, Op};
 use crate::model::{AnyModel, erase_with};
 
-pub(super) static COUNTER: Object =
-    Object { fits, techniques: &[&bounds::BOUNDS], ..Object::new("counter", &["add", "inc", "read"], build) };
+pub(super) static COUNTER: Object = Object {
+    starts: starts::starts,
+    fits,
+    techniques: &[&bounds::BOUNDS],
+    always_writes: |_| true,
+    ..Object::new("counter", &["add", "inc", "read"], build)
+};
 
 /// With no read, a counter and a set have the same verdict, so integers are taken for a counter's.
 fn fits(history: &History) -> bool {

@@ -2,6 +2,7 @@
 
 mod machine;
 mod model;
+mod starts;
 
 use std::sync::Arc;
 
@@ -13,6 +14,7 @@ use crate::history::History;
 use crate::model::{AnyModel, erase_with};
 
 pub(super) static KV: Object = Object {
+    starts: starts::starts,
     fits: |history| is_keyed_strings(history) || has(history, "append") && writes_strings(history),
     restate: |history| {
         history.restate_as_write("delete", &"".into());

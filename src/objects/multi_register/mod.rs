@@ -2,6 +2,7 @@
 
 mod machine;
 mod model;
+mod starts;
 
 use std::sync::Arc;
 
@@ -10,18 +11,21 @@ use model::{MultiRegister, Registers};
 use super::object::{Layout, Object, Settings};
 use super::signs::has;
 use crate::edn::Value;
-use crate::history::{Completion, History, verb};
+use crate::history::{Completion, History, Op, verb};
 use crate::model::{AnyModel, erase_with};
 
 const VERBS: &[&str] = &["txn", "read", "write"];
 
 pub(super) static MULTI_REGISTER: Object = Object {
+    starts: starts::starts,
+    knossos_record: Some("MultiRegister"),
     recognise,
     fits: |history| has(history, "txn"),
     restate: |history| {
         VERBS.iter().for_each(|verb| history.restate_verb(verb, "txn"));
         Ok(())
     },
+    always_writes,
     ..Object::new("multi-register", VERBS, build)
 };
 
@@ -40,6 +44,11 @@ fn recognise(history: &History) -> Option<Layout> {
         })
     };
     [Layout::Plain, Layout::Keyed].into_iter().filter(|_| has(history, "read") || has(history, "write")).find(is_of)
+}
+
+fn always_writes(op: Op<'_>) -> bool {
+    let stores = |step: &Value| matches!(step.as_slice(), Some([f, _, value]) if matches!(verb(f), "w" | "write") && !value.is_nil());
+    op.value().as_slice().is_some_and(|steps| steps.iter().any(stores))
 }
 
 fn build(settings: Settings<'_>) -> Result<Arc<dyn AnyModel>, String> {

@@ -8,9 +8,12 @@ use model::{Mutex, compile};
 
 use super::object::{Object, Settings};
 use super::signs::names_lock_owners;
+use super::starts::Starts;
 use crate::model::{AnyModel, erase_with};
 
 pub(super) static MUTEX: Object = Object {
+    starts: |_| Starts { likely: Vec::new(), others: Some(vec![true.into()]) },
+    knossos_record: Some("Mutex"),
     fits: |history| !names_lock_owners(history),
     techniques: super::register::TECHNIQUES,
     ..Object::new("mutex", &["acquire", "release"], build)

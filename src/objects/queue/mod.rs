@@ -17,12 +17,14 @@ use crate::model::{AnyModel, erase_with};
 const VERBS: &[&str] = &["enqueue", "dequeue", "drain"];
 
 pub(super) static FIFO_QUEUE: Object = Object {
+    knossos_record: Some("FIFOQueue"),
     restate,
     techniques: &[&monitor::UNIQUE_QUEUE],
     ..Object::new("fifo-queue", VERBS, |settings| build(settings, true))
 };
 
 pub(super) static UNORDERED_QUEUE: Object = Object {
+    knossos_record: Some("UnorderedQueue"),
     restate,
     techniques: &[&monitor::UNIQUE_QUEUE],
     ..Object::new("unordered-queue", VERBS, |settings| build(settings, false))

@@ -7,6 +7,7 @@ mod model;
 mod rationing;
 mod short;
 mod stale_read;
+mod starts;
 mod sweep;
 
 use std::sync::Arc;
@@ -33,6 +34,8 @@ pub(super) static TECHNIQUES: &[&Technique] = &[
 ];
 
 pub(super) static REGISTER: Object = Object {
+    starts: starts::starts,
+    knossos_record: Some("Register"),
     fits: |_| false,
     restate,
     techniques: TECHNIQUES,
@@ -40,6 +43,8 @@ pub(super) static REGISTER: Object = Object {
 };
 
 pub(super) static CAS_REGISTER: Object = Object {
+    starts: starts::starts,
+    knossos_record: Some("CASRegister"),
     fits: |history| !is_keyed_strings(history) && !reads_gather_writes(history),
     restate,
     techniques: TECHNIQUES,

@@ -2,6 +2,7 @@
 
 mod machine;
 mod model;
+mod starts;
 
 use std::sync::Arc;
 
@@ -12,7 +13,12 @@ use super::signs::{adds_integers, all_seen, has, has_read};
 use crate::history::History;
 use crate::model::{AnyModel, erase_with};
 
-pub(super) static SET: Object = Object { fits, ..Object::new("set", &["add", "remove", "read"], build) };
+pub(super) static SET: Object = Object {
+    starts: starts::starts,
+    knossos_record: Some("Set"),
+    fits,
+    ..Object::new("set", &["add", "remove", "read"], build)
+};
 
 /// With no read, integers are taken for a counter's.
 fn fits(history: &History) -> bool {

@@ -69,13 +69,13 @@ fn write_counterexample(checked: &Checked, failure: &Failure, file: &mut dyn Wri
 struct Index<'a> {
     entries: &'a [Entry],
     tally: String,
-    has_knossos: bool,
+    has_stored: bool,
 }
 
 /// Writes the page that lists many histories and links to theirs.
 pub(crate) fn write_index(folder: &Path, entries: &[Entry]) -> io::Result<PathBuf> {
     let index =
-        Index { entries, tally: tally(entries), has_knossos: entries.iter().any(|entry| entry.stored.is_some()) };
+        Index { entries, tally: tally(entries), has_stored: entries.iter().any(|entry| !entry.stored.is_empty()) };
     create(folder.join(INDEX), |file| index.write_into(file))
 }
 

@@ -23,40 +23,50 @@ public final class Host {
      */
     public record Callbacks(UserModel model, List<IFn> oracles, Map<Keyword, IFn> computed, IFn getter) {}
 
+    /**
+     * What the caller of one check supplies. Either may be null.
+     *
+     * @param reportFolder gives the folder for a report, once one is due
+     * @param progress takes the steps so far, the operations placed and their total, many times a second
+     */
+    public record Caller(IFn reportFolder, IFn progress) {}
+
     final Interner foreign = new Interner();
     final Events events;
     final States model;
 
     private final Callbacks callbacks;
+    private final Caller hooks;
     private final Encoder batches = new Encoder(foreign);
     private final Thread caller = Thread.currentThread();
     private final ClassLoader loader = caller.getContextClassLoader();
     private final Object bindings = Var.cloneThreadBindingFrame();
 
-    private Host(Callbacks callbacks, Object history, boolean wholeOps) {
+    private Host(Callbacks callbacks, Object history, Caller hooks, boolean wholeOps) {
         Native.load();
+        this.hooks = hooks;
         this.callbacks = callbacks;
         this.events = new Events(history, callbacks.computed());
         this.model = callbacks.model() == null ? null : new States(callbacks.model(), wholeOps);
     }
 
-    /** Returns what is wrong with the request's options, or null. */
-    public static String validate(Object request, Callbacks callbacks) {
-        Host host = new Host(callbacks, null, false);
-        return (String) host.decode(Native.validate(host, host.encode(request)));
+    /** Returns the request's options as a result records them, or a string that says what is wrong with them. */
+    public static Object validate(Object request, Callbacks callbacks) {
+        Host host = new Host(callbacks, null, new Caller(null, null), false);
+        return host.decode(Native.validate(host, host.encode(request)));
     }
 
     /** Returns the result map. */
-    public static Object check(Object request, Callbacks callbacks, Object history) {
+    public static Object check(Object request, Callbacks callbacks, Object history, Caller hooks) {
         try {
-            return check(request, callbacks, history, false);
+            return check(request, callbacks, history, hooks, false);
         } catch (States.NeedsWholeOps retry) {
-            return check(request, callbacks, history, true);
+            return check(request, callbacks, history, hooks, true);
         }
     }
 
-    private static Object check(Object request, Callbacks callbacks, Object history, boolean wholeOps) {
-        Host host = new Host(callbacks, history, wholeOps);
+    private static Object check(Object request, Callbacks callbacks, Object history, Caller hooks, boolean wholeOps) {
+        Host host = new Host(callbacks, history, hooks, wholeOps);
         return host.decode(Native.check(host, host.encode(RT.assoc(request, Keyword.intern("whole-ops"), wholeOps))));
     }
 
@@ -107,6 +117,16 @@ public final class Host {
 
     private int order(int oracle, int a, int b) {
         return asCaller(() -> RT.intCast(callbacks.oracles().get(oracle).invoke(events.op(a), events.op(b))));
+    }
+
+    private byte[] reportFolder() {
+        return asCaller(() -> encode(hooks.reportFolder() == null ? null : hooks.reportFolder().invoke()));
+    }
+
+    private void progress(long steps, long placed, long total) {
+        if (hooks.progress() != null) {
+            asCaller(() -> hooks.progress().invoke(steps, placed, total));
+        }
     }
 
     private boolean isInterrupted() {

@@ -17,7 +17,7 @@ final class Native {
 
     private static native String version();
 
-    /** Returns nil, or what is wrong with the request's options. */
+    /** Returns the request's options as a map, or what is wrong with them as a string. */
     static native byte[] validate(Host host, byte[] request);
 
     /** Returns the result of checking the host's history. */
@@ -33,7 +33,7 @@ final class Native {
             if (named == null) {
                 loadBundled();
             } else {
-                link(Path.of(named));
+                loadNamed(Path.of(named));
             }
             requireSameVersion();
         } catch (IOException | UnsatisfiedLinkError cause) {
@@ -47,23 +47,42 @@ final class Native {
         loaded = true;
     }
 
+    /** In place if possible, since the temporary folder may forbid running code. */
+    private static void loadNamed(Path file) throws IOException {
+        try {
+            link(file);
+        } catch (UnsatisfiedLinkError refusal) {
+            // The JVM lets only one class loader have each file, and says so only in words.
+            if (!String.valueOf(refusal.getMessage()).contains("another classloader")) {
+                throw refusal;
+            }
+            try (InputStream library = Files.newInputStream(file)) {
+                linkCopy(library);
+            }
+        }
+    }
+
     private static void loadBundled() throws IOException {
         String name = System.mapLibraryName("pine");
         try (InputStream library = Native.class.getResourceAsStream("/pine/native/" + platform() + "/" + name)) {
             if (library == null) {
                 throw new IOException("this jar has none for " + platform());
             }
-            // A folder that only this user can write, so nobody can swap the file before it is loaded.
-            Path folder = Files.createTempDirectory("pine");
-            Path copy = folder.resolve(name);
-            try {
-                Files.copy(library, copy, StandardCopyOption.REPLACE_EXISTING);
-                link(copy);
-            } finally {
-                // Windows keeps a loaded library locked, which is no reason to fail.
-                copy.toFile().delete();
-                folder.toFile().delete();
-            }
+            linkCopy(library);
+        }
+    }
+
+    private static void linkCopy(InputStream library) throws IOException {
+        // A folder that only this user can write, so nobody can swap the file before it is loaded.
+        Path folder = Files.createTempDirectory("pine");
+        Path copy = folder.resolve(System.mapLibraryName("pine"));
+        try {
+            Files.copy(library, copy, StandardCopyOption.REPLACE_EXISTING);
+            link(copy);
+        } finally {
+            // Windows keeps a loaded library locked, which is no reason to fail.
+            copy.toFile().delete();
+            folder.toFile().delete();
         }
     }
 

@@ -1,5 +1,6 @@
 (ns ^:no-doc pine.impl.fields
-  "Finds hints in ops.")
+  "Finds hints in ops."
+  (:require [clojure.string :as str]))
 
 (set! *warn-on-reflection* true)
 
@@ -59,3 +60,38 @@
         (throw (IllegalArgumentException.
                 (str ":fields: " field " must be a key, a vector of keys or a function of an op, not "
                      (pr-str source))))))
+
+(defn function-name
+  [f]
+  (if (var? f)
+    (subs (str f) 2)
+    (Compiler/demunge (.getName (class f)))))
+
+(defn- path-text
+  "A key or a path as the command line spells it, if it can."
+  [key-or-path]
+  (let [[outer :as path] (if (sequential? key-or-path) key-or-path [key-or-path])
+        names            (map #(cond (keyword? %) (subs (str %) 1) (string? %) %) path)]
+    (when (and (keyword? outer) (every? #(some->> % (re-matches #"[^.,=:\s]+")) names))
+      (str/join "." names))))
+
+(defn- source-text
+  "The text of an entry of :fields, or nil if it has none. As in `from-keys`, the ops tell a path from a vector."
+  [source history]
+  (cond (string? source)     source
+        (keyword? source)    (path-text source)
+        (sequential? source) (let [head  (reduce #(some-> (part %2 (first source)) reduced) nil history)
+                                   parts (map path-text source)]
+                               (cond (instance? java.util.Map head) (path-text (flatten (seq source)))
+                                     (every? some? parts)           (str/join "," parts)))))
+
+(defn recorded
+  "Splits :fields into the :paths that a result can store, and the names of the :functions that it cannot."
+  [fields history]
+  (reduce (fn [record [field source]]
+            (if-let [text (source-text source history)]
+              (assoc-in record [:paths field] text)
+              (assoc-in record [:functions field]
+                        (if (or (fn? source) (var? source)) (function-name source) (pr-str source)))))
+          {}
+          fields))

@@ -1,19 +1,14 @@
 (ns ^:no-doc pine.impl.options
   "Turns a user's options into a plan: a request for the native side, which knows the options and
   their values, and the functions that it may call back."
-  (:require [clojure.java.io :as io]
-            [pine.impl.fields :as fields])
+  (:require [pine.impl.fields :as fields]
+            [pine.impl.optional :as optional])
   (:import (java.io File)
            (java.nio.file Path)
            (java.time Duration)
            (pine.bridge Host Host$Callbacks)))
 
 (set! *warn-on-reflection* true)
-
-(defn available?
-  "Whether the namespace at this path can be loaded."
-  [path]
-  (boolean (some #(io/resource (str path %)) [".clj" "__init.class"])))
 
 (defn- refuse
   [& words]
@@ -41,15 +36,15 @@
   (cond (or (nil? model) (named? model))
         opts
 
-        (not (and (available? "knossos/model") ((requiring-resolve 'pine.impl.knossos/model?) model)))
+        (not (and (optional/available? "knossos/model") ((optional/function 'pine.impl.knossos/model?) model)))
         (refuse ":model must be a keyword or a knossos.model.Model, not " (pr-str model)
                 (when (fn? model) "; call that function to get its model"))
 
-        (contains? opts :initial)
-        (refuse ":initial is for a model named by a keyword; a Knossos model holds its own initial state")
-
         :else
-        (merge (dissoc opts :model) ((requiring-resolve 'pine.impl.knossos/model-options) model))))
+        (let [resolved ((optional/function 'pine.impl.knossos/model-options) model)]
+          (when (and (contains? opts :initial) (or (::user-model resolved) (some? (:initial resolved))))
+            (refuse ":initial cannot be given with this :model, which holds its own initial state"))
+          (merge (dissoc opts :model) resolved (select-keys opts [:initial])))))
 
 (def ^:private answers
   "What an oracle may say, numbered as src/jni/oracle.rs numbers it."
@@ -87,6 +82,13 @@
                   [[(text option) (text value)]])]
     setting))
 
+(defn- unstored
+  "The names of the model and the oracles, where they are code."
+  [{:keys [model oracles]} user-model]
+  (cond-> {}
+    user-model                         (assoc :model (.getName (class model)))
+    (seq (some-> oracles one-or-many)) (assoc :oracles (mapv fields/function-name (one-or-many oracles)))))
+
 (defn- report
   [choice]
   (cond (or (nil? choice) (boolean? choice))                                  choice
@@ -99,10 +101,10 @@
 
 (defn plan
   "Throws IllegalArgumentException unless the options are sound."
-  [opts]
-  (when-not (or (nil? opts) (and (map? opts) (not (record? opts)) (every? keyword? (keys opts))))
-    (refuse "Pine's options must be a map such as {:model :cas-register}, not " (pr-str opts)))
-  (let [{::keys [user-model] :as opts} (resolve-model (into {} (remove (comp nil? val)) opts))
+  [given]
+  (when-not (or (nil? given) (and (map? given) (not (record? given)) (every? keyword? (keys given))))
+    (refuse "Pine's options must be a map such as {:model :cas-register}, not " (pr-str given)))
+  (let [{::keys [user-model] :as opts} (resolve-model (into {} (remove (comp nil? val)) given))
         computed  (computed-fields (:fields opts))
         oracles   (mapv numbered-oracle (some-> (:oracles opts) one-or-many))
         callbacks (Host$Callbacks. user-model oracles computed (partial fields/getter computed))
@@ -110,9 +112,14 @@
                    :jvm-options (conj jvm-options :fields)
                    :initial     (:initial opts)
                    :user-model  (some? user-model)
-                   :oracles     (count oracles)}]
-    (some-> (Host/validate request callbacks) refuse)
-    {:request     request
+                   :oracles     (count oracles)
+                   :unstored    (unstored given user-model)}
+        recorded  (Host/validate request callbacks)]
+    (when (string? recorded)
+      (refuse recorded))
+    {:given       given
+     :recorded    recorded
+     :request     request
      :callbacks   callbacks
      :independent (:independent opts)
      :hint-scope  (:hint-scope opts)

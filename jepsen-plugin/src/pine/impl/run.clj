@@ -1,7 +1,8 @@
 (ns ^:no-doc pine.impl.run
   "Carries out a plan on one history."
+  (:require [pine.impl.fields :as fields])
   (:import (clojure.lang MapEntry)
-           (pine.bridge Host)))
+           (pine.bridge Host Host$Caller)))
 
 (set! *warn-on-reflection* true)
 
@@ -29,32 +30,38 @@
           (eduction (take 1000) (invocations history))))
 
 (defn- call-native
-  [request callbacks history]
+  [{:keys [callbacks recorded]} request history {:keys [report-folder progress]}]
   (try
     ; Values that the native side cannot print cross with their text, which must be whole.
     (binding [*print-length* nil
               *print-level*  nil
               *print-meta*   false]
-      (Host/check request callbacks history))
+      (Host/check request callbacks history (Host$Caller. report-folder progress)))
     ; What filled the heap belonged to the check, and is garbage by now.
     (catch OutOfMemoryError _
       {:valid?      :unknown
        :cause       :out-of-memory
        :explanation "The JVM ran out of heap. Give it more with -Xmx."
+       :options     recorded
        :warnings    []})))
 
 (defn check
-  "Returns the result. Writes a report into `folder`, if there is one and the plan calls for it."
-  [{:keys [request callbacks independent report]} history folder]
+  "Returns the result. The `caller` may have two functions: :report-folder, which is asked only if the
+  plan calls for a report, and :progress, which is told the steps, the operations placed and their total."
+  [{:keys [given request independent report] :as plan} history caller]
   (when-not (or (nil? history) (and (seqable? history) (not (map? history)) (not (string? history))))
     (throw (IllegalArgumentException. (str "A history must be a sequence of ops, not a " (.getName (class history))))))
   (let [by-tuples (when (contains? #{nil :auto} independent) (tuples? history))
         splitting (cond by-tuples          "yes"
                         (nil? independent) "no")
-        request   (cond-> (assoc request :uniform-tuples (nil? independent))
+        {:keys [paths functions]} (fields/recorded (:fields given) history)
+        request   (cond-> (assoc request
+                                 :uniform-tuples (nil? independent)
+                                 :always-report  (some? report)
+                                 :field-paths    (or paths {}))
                     splitting (update :settings conj ["independent" splitting])
-                    folder    (assoc :report-folder folder, :always-report (some? report)))
-        result    (call-native request callbacks history)]
+                    functions (assoc-in [:unstored :fields] functions))
+        result    (call-native plan request history caller)]
     (cond-> result
       (and (= "no" splitting) (not (true? (:valid? result))) (looks-keyed? history))
       (warn "The values look like [key value] but are not tuples. If they are keyed, pass :independent true."))))
