@@ -61,10 +61,12 @@ impl Sample {
         let mut history = read_bytes(text.clone().into(), None, &wanted, &Budget::unlimited()).unwrap();
         let object = *OBJECTS.iter().find(|row| row.name == object).unwrap();
         history.split_tuples(pairs, object.reads).unwrap();
+        (object.restate)(&mut history).unwrap();
         if object.has_key_field {
             history.split_by_key_field().unwrap();
         }
         let model = (object.build)(Settings { initial: initial.as_ref(), strict_nil: false }).unwrap();
+        let model = object.capacity.map_or(model, |capacity| (capacity.build)(2));
         let ids = 0..history.operations.len() as u32;
         Self {
             text,

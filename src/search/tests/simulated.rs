@@ -10,8 +10,9 @@ use crate::history::Independent;
 pub fn sample(seed: u64, object: &str, keys: usize, flags: &str) -> Sample {
     let rng = &mut Rng::with_seed(seed);
     let (clients, crashes, lag) = (rng.usize(2..=5), [0.0, 0.1, 0.25][rng.usize(..3)], rng.usize(..4));
+    let others = [0.0, 0.0, 0.3][seed as usize / 7 % 3];
     let run = format!(
-        "--model {object} --seed {seed} --keys {keys} --clients {clients} --crashes {crashes} --lag {lag} {flags}"
+        "--model {object} --seed {seed} --keys {keys} --clients {clients} --crashes {crashes} --lag {lag} --others {others} {flags}"
     );
     let text = simulator::simulate(&run.parse().unwrap()).unwrap().to_string();
     let mut events: Vec<Value> = text.lines().map(|line| line.parse().unwrap()).collect();

@@ -10,6 +10,8 @@ use crate::systems::epaxos::Command;
 pub(crate) fn inject(bug: Bug, run: &mut Run, record: &mut Record) -> Option<()> {
     match (bug, record) {
         (Bug::StaleRead, _) => read_overwritten_value(run).map(drop),
+        // It changes a reply, and not the order.
+        (Bug::DoubleGrant, _) => Some(()),
         (Bug::Retry, _) => apply_twice(run),
         (Bug::CycleBreaking, Record::Commands(commands)) => break_cycle_both_ways(run, commands),
         (Bug::MissedDependency, Record::Commands(commands)) => miss_dependency(run, commands),

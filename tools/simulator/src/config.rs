@@ -34,6 +34,12 @@ pub struct Config {
     /// The share of a register's plain writes that delete it, by writing nil
     #[arg(long, default_value_t = 0.0)]
     pub(crate) deletes: f64,
+    /// The share of writes that are a counter's :inc, a set's :remove, a queue's :drain, or a :delete
+    #[arg(long, default_value_t = 0.0)]
+    pub(crate) others: f64,
+    /// A semaphore's permits, or the most holds of a reentrant mutex
+    #[arg(long, value_name = "N", default_value = "2")]
+    capacity: NonZeroUsize,
     /// The share of operations that end in :info; half of those take effect, some long afterwards
     #[arg(long, default_value_t = 0.0)]
     pub(crate) crashes: f64,
@@ -63,8 +69,12 @@ pub struct Config {
 pub(crate) enum Model {
     Register,
     CasRegister,
+    VersionedRegister,
     MultiRegister,
     Mutex,
+    OwnedMutex,
+    ReentrantMutex,
+    Semaphore,
     Counter,
     Set,
     FifoQueue,
@@ -93,6 +103,8 @@ pub(crate) enum System {
 pub(crate) enum Bug {
     /// A read misses a write that had returned: not linearizable
     StaleRead,
+    /// A lock with owners is granted while others hold it: not linearizable
+    DoubleGrant,
     /// HoliPaxos applies a retried write twice: on a register, only hints show it
     Retry,
     /// Two EPaxos replicas break a dependency cycle differently: only hints show it
@@ -103,7 +115,17 @@ pub(crate) enum Bug {
     BlindWrite,
 }
 
+impl Model {
+    pub(crate) fn has_owners(self) -> bool {
+        matches!(self, Model::OwnedMutex | Model::ReentrantMutex | Model::Semaphore)
+    }
+}
+
 impl Config {
+    pub(crate) fn capacity(&self) -> usize {
+        if self.model == Model::OwnedMutex { 1 } else { self.capacity.get() }
+    }
+
     pub(crate) fn lag(&self) -> usize {
         let reads_locally = matches!(self.system, Some(System::Zookeeper | System::Gryff));
         self.lag.unwrap_or(if reads_locally { 4 } else { 0 })
@@ -114,18 +136,27 @@ impl Config {
         let require = |holds: bool, message: &str| if holds { Ok(()) } else { Err(message.to_owned()) };
         require((0.0..=1.0).contains(&self.reads), "--reads is a share, from 0 to 1")?;
         require((0.0..=1.0).contains(&self.deletes), "--deletes is a share, from 0 to 1")?;
+        require((0.0..=1.0).contains(&self.others), "--others is a share, from 0 to 1")?;
         require((0.0..=1.0).contains(&self.crashes), "--crashes is a share, from 0 to 1")?;
         require(self.system != Some(Erwin) || self.model == Model::Log, "erwin needs --model log")?;
         let reads_in_order = matches!(self.system, Some(Epaxos | EpaxosRevisited | Erwin | Skyros | VectorClock));
         require(!reads_in_order || self.lag() == 0, "this system has no lagging replicas")?;
 
         let unique_register = self.model == Model::Register && self.values.is_none() && self.deletes == 0.0;
+        require(
+            self.bug.is_none() || self.others == 0.0 || self.model == Model::VersionedRegister,
+            "--others could hide this bug",
+        )?;
         match self.bug {
             None => Ok(()),
             Some(Bug::StaleRead) => require(
-                matches!(self.model, Model::Register | Model::CasRegister | Model::Set | Model::Kv) && self.lag() == 0,
+                matches!(
+                    self.model,
+                    Model::Register | Model::CasRegister | Model::VersionedRegister | Model::Set | Model::Kv
+                ) && self.lag() == 0,
                 "a stale read needs a register, a set or kv, and no lag",
             ),
+            Some(Bug::DoubleGrant) => require(self.model.has_owners(), "this bug needs a lock with owners"),
             Some(Bug::Retry) => require(
                 self.system == Some(Holipaxos) && (unique_register || self.model == Model::Counter),
                 "this bug needs holipaxos, and a counter or a register with unique values",

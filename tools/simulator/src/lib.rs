@@ -9,6 +9,7 @@ mod config;
 mod edn;
 mod history;
 mod lag;
+mod locks;
 mod models;
 mod network;
 mod schedule;
@@ -16,6 +17,8 @@ mod systems;
 
 pub use config::Config;
 pub use history::History;
+
+const NO_PLACE: &str = "the run has no place for this bug: try more operations";
 
 /// Simulates a run.
 ///
@@ -26,9 +29,12 @@ pub fn simulate(config: &Config) -> Result<History, String> {
     let mut rng = fastrand::Rng::with_seed(config.seed);
     let (mut run, mut record) = systems::run(config, &mut rng);
     if let Some(bug) = config.bug {
-        bugs::inject(bug, &mut run, &mut record).ok_or("the run has no place for this bug: try more operations")?;
+        bugs::inject(bug, &mut run, &mut record).ok_or(NO_PLACE)?;
     }
-    let steps = models::execute(config, &run);
+    let mut steps = models::execute(config, &run);
+    if config.bug == Some(config::Bug::DoubleGrant) {
+        locks::grant_twice(config, &run, &mut steps).ok_or(NO_PLACE)?;
+    }
     let hints = systems::annotate(config, &run, record, &steps, &mut rng);
     Ok(History { config: config.clone(), operations: run.operations, steps, hints })
 }

@@ -7,6 +7,7 @@ use fastrand::Rng;
 
 use crate::config::{Config, Model};
 use crate::edn::{or_nil, spaced};
+use crate::locks::Lock;
 use crate::schedule::{Id, Kind, Operation, Run};
 
 /// What an operation asked and what it was told, as EDN.
@@ -72,12 +73,19 @@ impl<'a> Call<'a> {
         };
         Call { config, operation, value, rng }
     }
+
+    /// Whether this write is of its model's other kind.
+    fn is_other(&mut self) -> bool {
+        self.config.others > 0.0 && !self.operation.distinct && self.rng.f64() < self.config.others
+    }
 }
 
 const REGISTER_NAMES: [&str; 3] = [":x", ":y", ":z"];
 
 enum Object {
     Register(Option<usize>),
+    VersionedRegister(usize, Option<usize>),
+    Lock(Lock),
     MultiRegister([Option<usize>; REGISTER_NAMES.len()]),
     Mutex { holder: Option<usize> },
     Counter(usize),
@@ -91,6 +99,8 @@ impl Object {
     fn new(model: Model) -> Object {
         match model {
             Model::Register | Model::CasRegister => Object::Register(None),
+            Model::VersionedRegister => Object::VersionedRegister(0, None),
+            Model::OwnedMutex | Model::ReentrantMutex | Model::Semaphore => Object::Lock(Lock::default()),
             Model::MultiRegister => Object::MultiRegister(Default::default()),
             Model::Mutex => Object::Mutex { holder: None },
             Model::Counter => Object::Counter(0),
@@ -101,9 +111,11 @@ impl Object {
         }
     }
 
-    fn perform(&mut self, call: Call) -> Step {
+    fn perform(&mut self, mut call: Call) -> Step {
         match self {
             Object::Register(value) => register(value, call),
+            Object::VersionedRegister(version, value) => versioned(version, register(value, call)),
+            Object::Lock(lock) => lock.perform(call.config, call.operation.client, &mut call.rng),
             Object::MultiRegister(values) => transaction(values, call),
             Object::Mutex { holder } => mutex(holder, call.operation.client),
             Object::Counter(sum) => counter(sum, call),
@@ -116,11 +128,13 @@ impl Object {
 }
 
 fn register(current: &mut Option<usize>, mut call: Call) -> Step {
-    match call.operation.kind {
+    let kind = call.operation.kind;
+    match kind {
         Kind::Read => Step::read("read", or_nil(*current)),
         Kind::Write if !call.operation.distinct && call.rng.f64() < call.config.deletes => {
             Step { is_idle: current.take().is_none(), ..Step::write("write", "nil") }
         }
+        Kind::Write if call.is_other() => Step { is_idle: current.take().is_none(), ..Step::write("delete", "nil") },
         Kind::Write => {
             *current = Some(call.value);
             Step::write("write", call.value)
@@ -139,6 +153,19 @@ fn register(current: &mut Option<usize>, mut call: Call) -> Step {
             Step::attempt("cas", format!("[{} {}]", or_nil(expected), call.value), matched)
         }
     }
+}
+
+/// Puts versions into a register's step.
+fn versioned(version: &mut usize, step: Step) -> Step {
+    let reply = match &step.reply {
+        Reply::Refused => Reply::Refused,
+        Reply::Value(seen) => Reply::Value(format!("[{version} {seen}]")),
+        Reply::Done => {
+            *version += 1;
+            Reply::Value(format!("[{version} {}]", step.argument))
+        }
+    };
+    Step { argument: format!("[nil {}]", step.argument), reply, ..step }
 }
 
 fn transaction(values: &mut [Option<usize>], mut call: Call) -> Step {
@@ -173,19 +200,30 @@ fn counter(sum: &mut usize, mut call: Call) -> Step {
     if call.operation.is_read() {
         return Step::read("read", sum);
     }
+    if call.is_other() {
+        *sum += 1;
+        return Step::read("inc", sum);
+    }
     let amount = call.rng.usize(1..=call.config.values.map_or(5, |values| values.get()));
     *sum += amount;
     Step::write("add", amount)
 }
 
-fn set(elements: &mut BTreeSet<usize>, call: Call) -> Step {
+fn set(elements: &mut BTreeSet<usize>, mut call: Call) -> Step {
     if call.operation.is_read() {
         return Step::read("read", format!("#{{{}}}", spaced(&*elements)));
+    }
+    if call.is_other() {
+        let element = elements.range(call.rng.usize(..=call.value)..).next().copied().unwrap_or(call.value);
+        return Step { is_idle: !elements.remove(&element), ..Step::write("remove", element) };
     }
     Step { is_idle: !elements.insert(call.value), ..Step::write("add", call.value) }
 }
 
 fn queue(pending: &mut VecDeque<usize>, mut call: Call) -> Step {
+    if call.operation.kind == Kind::Write && call.is_other() {
+        return Step { is_idle: pending.is_empty(), ..Step::read("drain", format!("[{}]", spaced(pending.drain(..)))) };
+    }
     if call.operation.kind == Kind::Write {
         pending.push_back(call.value);
         return Step::write("enqueue", call.value);
@@ -209,6 +247,9 @@ fn log(entries: &mut Vec<usize>, mut call: Call) -> Step {
 fn kv(text: &mut String, mut call: Call) -> Step {
     if call.operation.is_read() {
         return Step::read("get", format!("{text:?}"));
+    }
+    if call.is_other() {
+        return Step { is_idle: std::mem::take(text).is_empty(), ..Step::write("delete", "nil") };
     }
     let piece = format!("({})", call.value);
     let replaces = call.rng.f64() < 0.2;

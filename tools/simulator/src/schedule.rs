@@ -110,10 +110,10 @@ pub(crate) fn plan(config: &Config, rng: &mut Rng) -> Run {
 fn kind(config: &Config, rng: &mut Rng) -> Kind {
     let reads = rng.f64() < config.reads;
     match config.model {
-        Model::Mutex => Kind::Update,
+        Model::Mutex | Model::OwnedMutex | Model::ReentrantMutex | Model::Semaphore => Kind::Update,
         Model::FifoQueue | Model::UnorderedQueue if reads => Kind::Update,
         _ if reads => Kind::Read,
-        Model::CasRegister if rng.bool() => Kind::Update,
+        Model::CasRegister | Model::VersionedRegister if rng.bool() => Kind::Update,
         _ => Kind::Write,
     }
 }
