@@ -72,6 +72,10 @@ impl Calls {
         Ok(Self { required, of_fence, last_start, crashed, class_of })
     }
 
+    pub fn owners(&self) -> usize {
+        self.class_of.len()
+    }
+
     /// The classes of crashed operations that can serve an owner, its own first.
     pub fn classes(&self, owner: u32, is_acquire: bool) -> impl Iterator<Item = usize> {
         [owner, ANYONE].into_iter().filter_map(move |owner| self.class_of[owner as usize][usize::from(is_acquire)])

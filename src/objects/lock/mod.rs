@@ -3,6 +3,7 @@
 mod calls;
 mod exclusive;
 mod moves;
+mod needs;
 mod owners;
 mod request;
 mod semaphore;

@@ -207,6 +207,11 @@ impl Moves<'_> {
 
     /// Takes a crashed operation that was invoked by then.
     fn spend(&self, way: &mut Way, owner: u32, is_acquire: bool, by: Position) -> Option<Call> {
+        if is_acquire && let Ok(at) = way.credits.binary_search(&owner) {
+            way.credits.remove(at);
+            // A way with credits has no order behind it, so any operation will do.
+            return Some(self.call(self.due));
+        }
         let next = |class: usize| Some((class, *self.calls.crashed[class].get(way.spent[class] as usize)?));
         let (class, call) = self.calls.classes(owner, is_acquire).filter_map(next).find(|(_, call)| call.start < by)?;
         Rc::make_mut(&mut way.spent)[class] += 1;

@@ -17,9 +17,10 @@
 use super::calls::{Calls, Rules};
 use super::exclusive::Exclusive;
 use super::moves::Moves;
+use super::needs::Needs;
 use super::request::Request;
 use super::semaphore::Semaphore;
-use super::way::{Trails, Way, keep_the_best, merge};
+use super::way::{Trails, Way, keep_the_best, merge, merge_situations};
 use crate::error::Cause;
 use crate::history::Op;
 use crate::limits::Budget;
@@ -28,10 +29,11 @@ use crate::search::{Progress, Question, Standing, Technique, Turn};
 
 pub(super) static SWEEP: Technique = Technique::before_the_graph("lock-sweep", decide);
 
-/// Beyond this many ways, the first run drops some and the generous one merges them.
-const MOST_WAYS: usize = 32;
-/// Beyond this many even when merged, the generous run gives up.
-const MOST_SITUATIONS: usize = 512;
+/// Beyond this many ways, the first run drops some and the generous one merges them. Unit tests are short, and must
+/// get there too.
+const MOST_WAYS: usize = if cfg!(test) { 1 } else { 32 };
+/// In ranking ways, how much [idleness](Needs::idleness) weighs as much as one crashed operation spent.
+const IDLENESS_PER_CRASH: u32 = 8;
 
 const COMPLETIONS_BETWEEN_POLLS: u32 = 64;
 
@@ -39,7 +41,6 @@ enum Ending {
     Order(Vec<u32>),
     /// No way could place this operation.
     Stuck(u32),
-    TooManyWays,
 }
 
 fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
@@ -79,6 +80,7 @@ fn sweep(mut moves: Moves<'_>, budget: &Budget, steps: &mut u64) -> Result<Endin
     starts.sort_unstable();
     let mut starts = starts.into_iter().peekable();
     let (mut ways, mut next) = (vec![Way::start(moves.calls.crashed.len())], Vec::new());
+    let mut needs = None;
     let mut memory = budget.reserve(0)?;
     for (due, call) in (0u32..).zip(required) {
         if due.is_multiple_of(COMPLETIONS_BETWEEN_POLLS) {
@@ -98,14 +100,18 @@ fn sweep(mut moves: Moves<'_>, budget: &Budget, steps: &mut u64) -> Result<Endin
         }
         if ways.len() > MOST_WAYS && moves.is_generous {
             merge(&mut ways);
+            if ways.len() > MOST_WAYS {
+                merge_situations(&mut ways, moves.calls);
+            }
         } else if ways.len() > MOST_WAYS {
-            ways.sort_by_key(|way| way.total_spent);
+            let needs = needs.get_or_insert_with(|| Needs::of(moves.calls));
+            let cost =
+                |way: &Way| IDLENESS_PER_CRASH * way.total_spent + needs.idleness(&way.situation.holds, call.due);
+            ways.sort_by_cached_key(cost);
             ways.truncate(MOST_WAYS);
         }
-        match ways.len() {
-            0 => return Ok(Ending::Stuck(call.op)),
-            count if count > MOST_SITUATIONS => return Ok(Ending::TooManyWays),
-            _ => {}
+        if ways.is_empty() {
+            return Ok(Ending::Stuck(call.op));
         }
     }
     Ok(Ending::Order(moves.trails.order(&ways[0]).collect()))

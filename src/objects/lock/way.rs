@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
+use super::calls::Calls;
 use crate::history::Position;
 
 /// Ways that agree in this have the same future, but for what they have spent and when they last had room.
@@ -33,6 +34,8 @@ pub(super) struct Way {
     /// Of each class of crashed operations.
     pub spent: Rc<[u32]>,
     pub total_spent: u32,
+    /// The owners of the holds that merging has set aside, sorted. Each can be acquired again for nothing.
+    pub credits: SmallVec<[u32; 4]>,
     /// How many operations are placed in the open.
     pub length: u32,
     /// Its last entry in the [`Trails`].
@@ -42,12 +45,21 @@ pub(super) struct Way {
 impl Way {
     pub fn start(classes: usize) -> Self {
         let spent = vec![0; classes].into();
-        Self { situation: Situation::default(), room: Room::default(), spent, total_spent: 0, length: 0, trail: None }
+        Self {
+            situation: Situation::default(),
+            room: Room::default(),
+            spent,
+            total_spent: 0,
+            credits: SmallVec::new(),
+            length: 0,
+            trail: None,
+        }
     }
 
     /// For two ways in one situation.
     fn is_as_good_as(&self, other: &Self) -> bool {
         self.room.at >= other.room.at
+            && without(&other.credits, &self.credits).is_empty()
             && self.room.is_after_every_fence >= other.room.is_after_every_fence
             && (Rc::ptr_eq(&self.spent, &other.spent)
                 || self.spent.iter().zip(&*other.spent).all(|(own, its)| own <= its))
@@ -59,7 +71,42 @@ impl Way {
         self.room.is_after_every_fence |= other.room.is_after_every_fence;
         self.spent = self.spent.iter().zip(&*other.spent).map(|(own, its)| *own.min(its)).collect();
         self.total_spent = self.spent.iter().sum();
+        self.credits = union(&self.credits, &other.credits);
     }
+
+    /// The owners of those acquires, or releases, that this way has not placed.
+    fn owners_skipped(&self, early: &[u32], is_acquire: bool, calls: &Calls) -> Vec<u32> {
+        let skipped = without(early, &self.situation.early).into_iter().map(|at| calls.required[at as usize]);
+        let mut owners: Vec<u32> =
+            skipped.filter(|call| call.is_acquire == is_acquire).map(|call| call.owner).collect();
+        owners.sort_unstable();
+        owners
+    }
+
+    /// Moves to a situation with no more holds and no fewer operations placed, and takes a credit for each hold lost.
+    fn ease_into(&mut self, situation: &Situation, calls: &Calls) {
+        self.credits.extend(self.owners_skipped(&situation.early, true, calls));
+        self.credits.extend(without(&self.situation.holds, &situation.holds));
+        self.credits.sort_unstable();
+        self.situation = situation.clone();
+    }
+}
+
+/// For sorted lists, in which a repeated number counts as often as it is there.
+fn without(all: &[u32], unwanted: &[u32]) -> SmallVec<[u32; 4]> {
+    let mut unwanted = unwanted.iter().peekable();
+    let is_left = |number: &u32| {
+        while unwanted.next_if(|&other| other < number).is_some() {}
+        unwanted.next_if_eq(&number).is_none()
+    };
+    all.iter().copied().filter(is_left).collect()
+}
+
+fn union(first: &[u32], second: &[u32]) -> SmallVec<[u32; 4]> {
+    let mut all = without(first, second);
+    all.extend_from_slice(second);
+    all.sort_unstable();
+    all
 }
 
 /// Drops each way that another is as good as.
@@ -83,6 +130,16 @@ pub(super) fn merge(ways: &mut Vec<Way>) {
         }
         is_alike
     });
+}
+
+/// Leaves one way in all.
+pub(super) fn merge_situations(ways: &mut Vec<Way>, calls: &Calls) {
+    let early = ways.iter().fold(SmallVec::new(), |early, way| union(&early, &way.situation.early));
+    let holds_left = |way: &Way| without(&way.situation.holds, &way.owners_skipped(&early, false, calls));
+    let holds = ways.iter().map(holds_left).reduce(|a, b| without(&a, &without(&a, &b))).unwrap_or_default();
+    let situation = Situation { holds, fence: 0, early };
+    ways.iter_mut().for_each(|way| way.ease_into(&situation, calls));
+    merge(ways);
 }
 
 /// The operations that the ways have placed. Ways share their beginnings.
