@@ -5,10 +5,12 @@ use std::time::Duration;
 
 use crate::edn::Value;
 use crate::error::{Cause, Error};
-use crate::history::{History, Member, OpId, Position};
+use crate::explain::{Claim, Explainer, Screening};
+pub(crate) use crate::explain::{Edge, Failure, PathStep, Undecided};
+use crate::history::{History, Member};
 use crate::mention::Mention;
 use crate::model::AnyModel;
-use crate::search::{Effort, Standing};
+use crate::search::Effort;
 
 /// Whether a history keeps its consistency level.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -101,6 +103,11 @@ pub(crate) struct Checked {
     pub model: Arc<dyn AnyModel>,
     /// `custom` for a user's model.
     pub model_name: &'static str,
+    pub explainer: &'static dyn Explainer,
+    /// What the warnings that `explain` gave claim.
+    pub warned: Vec<Claim>,
+    /// For an invalid history.
+    pub screening: Option<Screening>,
     /// With `-hints` where they apply.
     pub consistency: String,
     pub system: Option<&'static str>,
@@ -136,49 +143,6 @@ pub(crate) enum Conclusion {
     Valid(Vec<Member>),
     Invalid(Box<Failure>),
     Unknown(Undecided),
-}
-
-/// Why a history is invalid. Only `op` is always there: the rest is empty if explaining ran out of time.
-#[derive(Default)]
-pub(crate) struct Failure {
-    /// The operation that could not happen.
-    pub op: OpId,
-    /// The nearest earlier `:ok`.
-    pub previous_ok: Option<OpId>,
-    /// The longest valid order found.
-    pub longest: Vec<Member>,
-    /// At most ten, each from the last operation placed to one that the model refuses.
-    pub final_paths: Vec<Vec<PathStep>>,
-    /// Plain sentences, culprit first. They quote users' values, so they need escaping wherever they are shown.
-    pub explanation: Vec<String>,
-    /// The few operations that fail by themselves, in order of invocation.
-    pub counterexample: Vec<Member>,
-    /// The events of the counterexample, in order: a history that fails under the same options.
-    pub counterexample_events: Vec<Position>,
-    /// The hard edges that the proof rests on; a cycle's come in order.
-    pub edges: Vec<Edge>,
-    /// For a check with hints, where a bounded effort could tell.
-    pub valid_without_hints: Option<bool>,
-}
-
-pub(crate) struct PathStep {
-    pub op: OpId,
-    /// The state after it, or why the model refuses it.
-    pub model: Result<Value, String>,
-}
-
-pub(crate) struct Edge {
-    pub from: OpId,
-    pub to: OpId,
-    /// Such as "revision 457 < 461".
-    pub reason: String,
-}
-
-pub(crate) struct Undecided {
-    pub cause: Cause,
-    pub standing: Standing,
-    /// Where the search stood, what made it hard and what would help, as sentences.
-    pub explanation: Vec<String>,
 }
 
 impl Verdict {

@@ -11,7 +11,7 @@ use super::any_initial::{self, Choice};
 use super::setup::Setup;
 use super::{Checker, further, plan, without_panics};
 use crate::error::{Cause, Error};
-use crate::explain::{self, Subject};
+use crate::explain::{self, Screening, Subject};
 use crate::history::{History, Member};
 use crate::limits::Budget;
 use crate::model::AnyModel;
@@ -54,7 +54,7 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
             scope,
             acceptance,
         },
-        model_name: chosen.object.name,
+        explainer: chosen.object.explainer,
         level: plan.level.name,
         system: hints.system,
         strict_nil: plan.options.strict_nil,
@@ -72,11 +72,14 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
     let inquiry = Inquiry { checker, subject, model: &*model, choice: choice.as_ref(), explaining: Mutex::default() };
     let findings = inquiry.findings(&members, are_keys_apart, budget)?;
     let first_failure = findings.iter().find(|finding| finding.failure().is_some()).and_then(|finding| finding.key);
-    let doubts = inquiry.explain(|| explain::warnings(&inquiry.subject_for(first_failure), &findings));
+    let failures = findings.iter().filter_map(Finding::failure);
+    let screening = failures.clone().next().filter(|_| choice.is_none()).and_then(|_| Screening::of(&subject));
+    let doubts = inquiry.explain(|| explain::warnings(&inquiry.subject_for(first_failure), failures, budget));
+    let (warned, doubts) = doubts.into_iter().flatten().map(|doubt| (doubt.claim, doubt.sentence)).unzip();
     let verdict = Verdict::of_all(findings.iter().map(Finding::verdict));
     let mut outcome = Outcome {
         findings,
-        warnings: doubts.unwrap_or_default(),
+        warnings: doubts,
         chosen_starts: choice.iter().flat_map(|choice| &choice.starts).map(|start| start.shown()).collect(),
         ..Outcome::new(verdict, plan.recorded(Some(chosen.object), hints.system), budget.memory_limit())
     };
@@ -89,6 +92,9 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
         history,
         model,
         model_name: chosen.object.name,
+        explainer: chosen.object.explainer,
+        warned,
+        screening,
         consistency: plan.consistency(),
         system: hints.system.map(|system| system.name),
         hints: hints.columns,
@@ -139,6 +145,19 @@ impl<'a> Inquiry<'a> {
         if history.keys.len() > 1 && matches!(decision.answer, Answer::Invalid(_)) {
             let mut failures = self.each_key(members, budget, true)?;
             failures.retain(|finding| finding.verdict() == Verdict::Invalid);
+            // In real time the earliest fault is promised, and hints that span keys can make it one that no key has alone.
+            if self.subject.spec.in_real_time() && !failures.is_empty() {
+                let whole = self.conclude(None, members, decision, budget)?;
+                let end = |finding: &Finding| {
+                    finding.failure().map(|failure| history.operations[failure.op as usize].completed)
+                };
+                if failures.iter().all(|failure| end(&whole) < end(failure)) {
+                    failures.push(whole);
+                } else {
+                    failures[0].effort += whole.effort;
+                }
+                return Ok(failures);
+            }
             if let Some(first) = failures.first_mut() {
                 first.effort += decision.effort;
                 return Ok(failures);
@@ -205,7 +224,7 @@ impl<'a> Inquiry<'a> {
                 // An inexact place with a proof is worth more than no proof.
                 let located = search::locate(subject.spec, members, standing, &budget.half(), &mut effort)?;
                 let bare = Failure { op: located.op, ..Failure::default() };
-                let explained = || self.explain(|| explain::failure(&subject, members, located, budget));
+                let explained = || self.explain(|| explain::failure(&subject, members, located, effort, budget));
                 Conclusion::Invalid(Box::new(match self.choice {
                     Some(choice) => choice.qualify(key, bare, explained),
                     None => explained().unwrap_or(bare),

@@ -1,15 +1,37 @@
-//! A growing selection of operations, and the bound on the work of choosing it.
+//! The operations that there are, a growing selection of them, and the bound on the work of choosing it.
 
 use std::cell::Cell;
 
 use foldhash::HashSet;
 
-use super::key;
+use super::{Subject, key};
 use crate::history::{Member, Op, OpId};
 use crate::limits::Budget;
 
+/// The operations from which excerpts and proofs are drawn, by invocation. None of them failed.
+#[derive(Clone, Copy)]
+pub(crate) struct Operations<'s, 'a> {
+    pub subject: &'s Subject<'a>,
+    pub ops: &'s [Op<'a>],
+}
+
+impl<'s, 'a> Operations<'s, 'a> {
+    pub fn before(self, a: Op<'a>, b: Op<'a>) -> bool {
+        self.subject.spec.before(a, b)
+    }
+
+    pub fn writes(self) -> impl DoubleEndedIterator<Item = Op<'a>> + Clone + use<'s, 'a> {
+        self.ops.iter().copied().filter(move |&op| !self.subject.spec.is_read(op))
+    }
+
+    /// The other writes on its key that may have taken effect before it.
+    pub fn writes_not_after(self, op: Op<'a>) -> impl DoubleEndedIterator<Item = Op<'a>> + Clone + use<'s, 'a> {
+        self.writes().filter(move |&other| key(other) == key(op) && other.id() != op.id() && !self.before(op, other))
+    }
+}
+
 #[derive(Clone)]
-pub(super) struct Excerpt<'a> {
+pub(crate) struct Excerpt<'a> {
     /// In the order added.
     ops: Vec<Op<'a>>,
     /// Of all but the first few, which are faster found by looking at each.
@@ -77,18 +99,21 @@ impl<'a> Excerpt<'a> {
 
 /// Work is counted, not timed, so that the same history always gets the same explanation.
 /// A unit is about one comparison of two operations.
-pub(super) struct Allowance<'a> {
+pub(crate) struct Allowance<'a> {
     left: Cell<usize>,
     pub budget: &'a Budget,
 }
 
 impl<'a> Allowance<'a> {
-    const BASE: usize = 8_000_000;
-    const PER_OPERATION: usize = 100;
     const BETWEEN_POLLS: usize = 1 << 16;
 
-    pub fn new(operations: usize, budget: &'a Budget) -> Self {
-        Self { left: Cell::new(Self::BASE + Self::PER_OPERATION * operations), budget }
+    pub fn new(units: usize, budget: &'a Budget) -> Self {
+        Self { left: Cell::new(units), budget }
+    }
+
+    /// Enough for a few dozen passes over so many operations, and for much more if they are few.
+    pub fn for_operations(operations: usize, budget: &'a Budget) -> Self {
+        Self::new(8_000_000 + 100 * operations, budget)
     }
 
     /// `None` from when the allowance or the budget runs out.

@@ -1,163 +1,60 @@
-//! The values that operations see and write, for the models in which a value seen must have been written.
+//! The values that operations see and write, for the objects in which a value seen must have been written.
 
-use foldhash::{HashMap, HashMapExt, HashSet};
+use std::cell::{Cell, OnceCell, RefCell};
+use std::rc::Rc;
+
+use foldhash::HashMap;
 use smallvec::SmallVec;
 
-use super::{Subject, key};
+use super::excerpt::Operations;
+use super::key;
 use crate::edn::Value;
-use crate::history::{Op, verb};
+use crate::history::Op;
 
-/// Where a value is kept: a key's object, or one register of a key's multi-register.
+/// Where a value is kept: a key's object, or one part of it, such as a multi-register's register.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Place<'a> {
+pub(crate) struct Place<'a> {
     pub key: u32,
-    pub register: Option<&'a Value>,
+    pub part: Option<&'a Value>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Item<'a> {
+pub(crate) struct Item<'a> {
     pub place: Place<'a>,
     pub value: &'a Value,
 }
 
 /// Most operations see one item, and write one.
-pub(super) type Items<'a> = SmallVec<[Item<'a>; 1]>;
+pub(crate) type Items<'a> = SmallVec<[Item<'a>; 1]>;
 
 impl<'a> Item<'a> {
     pub fn of(op: Op<'a>, value: &'a Value) -> Self {
-        Self { place: Place { key: key(op), register: None }, value }
+        Self { place: Place { key: key(op), part: None }, value }
     }
 
-    /// Such as `3`, or `3 in :x`.
-    pub fn show(self) -> String {
-        match self.place.register {
-            Some(register) => format!("{} in {}", self.value.brief(), register.brief()),
-            None => self.value.brief(),
-        }
-    }
-}
-
-impl<'a> Subject<'a> {
-    pub(super) fn is_register(&self) -> bool {
-        matches!(self.model_name, "register" | "cas-register" | "multi-register")
+    pub fn in_part(op: Op<'a>, part: &'a Value, value: &'a Value) -> Self {
+        Self { place: Place { key: key(op), part: Some(part) }, value }
     }
 
-    pub(super) fn is_queue(&self) -> bool {
-        matches!(self.model_name, "fifo-queue" | "unordered-queue")
+    /// As a list; an empty one for no value.
+    pub fn any(op: Op<'a>, value: Option<&'a Value>) -> Items<'a> {
+        value.map_or_else(Items::new, |value| Items::from_buf([Self::of(op, value)]))
     }
-
-    /// What must be there for the operation to take effect.
-    pub(super) fn seen(&self, op: Op<'a>) -> Items<'a> {
-        let value = op.value();
-        let is_telling = |value: &&Value| !value.is_nil() || self.strict_nil && self.is_register();
-        let values: &[Value] = match (self.model_name, op.verb()) {
-            ("cas-register", "cas") => return part(value, 0).map(|old| Item::of(op, old)).into_iter().collect(),
-            _ if !op.is_required() => &[],
-            ("multi-register", _) => {
-                let mut written = HashSet::default();
-                let is_outside_read = |&(is_write, item): &(bool, Item<'a>)| {
-                    written.extend(is_write.then_some(item.place));
-                    !is_write && !written.contains(&item.place)
-                };
-                let reads = transaction(op).into_iter().filter(is_outside_read).map(|(_, item)| item);
-                return reads.filter(|item| is_telling(&item.value)).collect();
-            }
-            ("set", "read") => {
-                return value.elements().unwrap_or_default().iter().map(|seen| Item::of(op, seen)).collect();
-            }
-            ("log", "read") => part(value, 1).map_or(&[], std::slice::from_ref),
-            ("register" | "cas-register", "read") | ("fifo-queue" | "unordered-queue", "dequeue") => {
-                std::slice::from_ref(value)
-            }
-            _ => &[],
-        };
-        values.iter().filter(is_telling).map(|value| Item::of(op, value)).collect()
-    }
-
-    /// What the operation leaves behind.
-    #[inline]
-    pub(super) fn written(&self, op: Op<'a>) -> impl Iterator<Item = Item<'a>> + use<'a> {
-        let (value, last_writes) = match op.verb() {
-            _ if matches!(self.model_name, "custom" | "counter" | "kv") => (None, None),
-            "write" | "add" | "append" | "enqueue" => (Some(op.value()), None),
-            "cas" => (part(op.value(), 1), None),
-            "txn" => (None, Some(last_writes(op))),
-            _ => (None, None),
-        };
-        value.map(|value| Item::of(op, value)).into_iter().chain(last_writes.into_iter().flatten())
-    }
-
-    /// Whether a register's operation leaves some value there.
-    #[inline]
-    pub(super) fn writes_to(&self, op: Op<'a>, place: Place<'_>) -> bool {
-        let names_it = |_| self.written(op).any(|item| item.place == place);
-        !self.spec.is_read(op) && key(op) == place.key && place.register.is_none_or(names_it)
-    }
-
-    /// The elements of an initial collection.
-    pub(super) fn initial_elements(&self) -> &'a [Value] {
-        self.initial.and_then(Value::elements).unwrap_or_default()
-    }
-
-    /// Whether the item is there before any operation.
-    pub(super) fn is_initial(&self, item: Item<'_>) -> bool {
-        if !self.is_register() {
-            return self.initial_elements().contains(item.value);
-        }
-        let of_register =
-            |name: &Value| self.initial?.entries()?.iter().find(|entry| entry.0 == *name).map(|entry| &entry.1);
-        item.place.register.map_or(self.initial, of_register).map_or(item.value.is_nil(), |held| held == item.value)
-    }
-
-    /// What the model's writes do to a value, as in "nothing writes 3" and "had been written".
-    pub(super) fn writing(&self) -> (&'static str, &'static str) {
-        match self.model_name {
-            "set" => ("adds", "added"),
-            "log" => ("appends", "appended"),
-            _ if self.is_queue() => ("enqueues", "enqueued"),
-            _ => ("writes", "written"),
-        }
-    }
-}
-
-pub(super) fn part(value: &Value, at: usize) -> Option<&Value> {
-    value.as_slice()?.get(at)
-}
-
-/// A transaction's steps, each with whether it writes.
-pub(super) fn transaction(op: Op<'_>) -> Vec<(bool, Item<'_>)> {
-    let steps = op.value().as_slice().unwrap_or_default().iter().filter_map(|step| {
-        let [f, register, value] = step.as_slice()? else { return None };
-        Some((
-            matches!(verb(f), "write" | "w"),
-            Item { place: Place { key: key(op), register: Some(register) }, value },
-        ))
-    });
-    steps.collect()
-}
-
-/// A transaction's last write to each register.
-fn last_writes(op: Op<'_>) -> Vec<Item<'_>> {
-    let mut places = HashSet::default();
-    let writes = transaction(op).into_iter().rev().filter(|&(is_write, item)| is_write && places.insert(item.place));
-    let mut last_writes: Vec<_> = writes.map(|(_, item)| item).collect();
-    last_writes.reverse();
-    last_writes
 }
 
 /// Operations by item, as linked lists so that a million unique values take two allocations.
 #[derive(Default)]
-pub(super) struct ByItem<'a> {
+pub(crate) struct ByItem<'a> {
     latest: HashMap<Item<'a>, usize>,
     links: Vec<(Op<'a>, Option<usize>)>,
 }
 
 impl<'a> ByItem<'a> {
-    pub fn writers(subject: &Subject<'a>, ops: &[Op<'a>]) -> Self {
-        let writes = ops.iter().filter(|&&op| !subject.spec.is_read(op));
-        let mut index = Self { latest: HashMap::with_capacity(7), links: Vec::with_capacity(writes.clone().count()) };
-        for &op in writes {
-            subject.written(op).for_each(|item| index.add(item, op));
+    pub fn writers(all: Operations<'_, 'a>) -> Self {
+        let mut index = Self::default();
+        index.links.reserve(all.ops.len());
+        for op in all.writes() {
+            all.subject.written(op).into_iter().for_each(|item| index.add(item, op));
         }
         index
     }
@@ -170,5 +67,33 @@ impl<'a> ByItem<'a> {
     /// The one added last comes first.
     pub fn get(&self, item: Item<'a>) -> impl Iterator<Item = Op<'a>> + Clone {
         std::iter::successors(self.latest.get(&item).copied(), |&at| self.links[at].1).map(|at| self.links[at].0)
+    }
+}
+
+/// The writes of each item, found on demand. The usual proof asks for so few that an index would not pay.
+pub(crate) struct Writers<'s, 'a> {
+    all: Operations<'s, 'a>,
+    found: RefCell<HashMap<Item<'a>, Rc<[Op<'a>]>>>,
+    scans: Cell<usize>,
+    index: OnceCell<ByItem<'a>>,
+}
+
+impl<'s, 'a> Writers<'s, 'a> {
+    const SCANS_BEFORE_INDEXING: usize = 3;
+
+    pub fn new(all: Operations<'s, 'a>) -> Self {
+        Self { all, found: RefCell::default(), scans: Cell::new(0), index: OnceCell::new() }
+    }
+
+    /// The latest first.
+    pub fn of(&self, item: Item<'a>) -> Rc<[Op<'a>]> {
+        Rc::clone(self.found.borrow_mut().entry(item).or_insert_with(|| self.find(item).into()))
+    }
+
+    fn find(&self, item: Item<'a>) -> Vec<Op<'a>> {
+        if self.scans.replace(self.scans.get() + 1) < Self::SCANS_BEFORE_INDEXING {
+            return self.all.writes().rev().filter(|&op| self.all.subject.written(op).contains(&item)).collect();
+        }
+        self.index.get_or_init(|| ByItem::writers(self.all)).get(item).collect()
     }
 }

@@ -1,159 +1,200 @@
-//! Sentences about operations: naming each as the history has it, and saying why one precedes another.
-
-use std::cell::RefCell;
+//! Turns claims into sentences, naming each operation as the history has it.
 
 use super::Subject;
+use super::claim::{Claim, Term};
 use crate::edn::Value;
-use crate::history::{Member, Op};
-use crate::outcome::Edge;
+use crate::history::{Op, OpId};
 
 /// A longer operation is spelled out only once.
 const LONGEST_REPEATED: usize = 32;
+const VALUES_LISTED: usize = 20;
 
 pub(super) struct Narrator<'s, 'a> {
     subject: &'s Subject<'a>,
     /// The operations that the reader will see, and must be able to tell apart.
-    pub cast: &'s [Op<'a>],
-    /// All that were checked with them.
-    pub members: &'s [Member],
-    story: RefCell<Story<'a>>,
-}
-
-#[derive(Default)]
-pub(super) struct Story<'a> {
-    pub sentences: Vec<String>,
-    pub edges: Vec<Edge>,
-    pub named: Vec<Op<'a>>,
+    shown: &'s [Op<'a>],
+    abridged: &'s [(OpId, String)],
+    /// Each with its short name.
+    named: Vec<(OpId, Option<String>)>,
+    /// Cleared at the first operation without a `:time`, since each event must be read again to find out.
+    has_times: bool,
 }
 
 impl<'s, 'a> Narrator<'s, 'a> {
-    pub fn new(subject: &'s Subject<'a>, cast: &'s [Op<'a>], members: &'s [Member]) -> Self {
-        Self { subject, cast, members, story: RefCell::default() }
+    pub fn new(subject: &'s Subject<'a>, shown: &'s [Op<'a>], abridged: &'s [(OpId, String)]) -> Self {
+        Self { subject, shown, abridged, named: Vec::new(), has_times: true }
     }
 
-    pub fn finish(self) -> Story<'a> {
-        self.story.into_inner()
+    /// A claim that stands alone.
+    pub fn sentence(subject: &Subject<'a>, claim: &Claim) -> String {
+        Narrator::new(subject, &[], &[]).sentences(std::slice::from_ref(claim)).concat()
     }
 
-    /// With its index and line the first time, and after that only with what tells it apart.
-    pub fn name(&self, op: Op<'a>) -> String {
-        let named = &mut self.story.borrow_mut().named;
-        if named.iter().all(|other| other.id() != op.id()) {
-            named.push(op);
-            return quote(self.subject, op);
+    /// One for each claim that has a wording, but that a run of edges in real time makes one.
+    pub fn sentences(&mut self, claims: &[Claim]) -> Vec<String> {
+        let is_real_time = |claim: &Claim| claim.kind == "returned-before";
+        let mut sentences = Vec::with_capacity(claims.len());
+        for run in claims.chunk_by(|a, b| is_real_time(a) && is_real_time(b)) {
+            if is_real_time(&run[0]) {
+                sentences.push(self.real_time(run));
+            } else if !run[0].wording.is_empty() {
+                let mut sentence = self.sentence_of(&run[0]);
+                if let Some(first) = sentence.get_mut(..1) {
+                    first.make_ascii_uppercase();
+                }
+                sentences.push(sentence);
+            }
         }
+        sentences
+    }
+
+    /// A claim that something is impossible is worded as a clause. Before the end of a proof, it closes a case.
+    fn sentence_of(&mut self, claim: &Claim) -> String {
+        match claim.op("impossible") {
+            Some(op) => format!("In that case {} is impossible: {}.", self.name(op), self.words(claim)),
+            None => self.words(claim),
+        }
+    }
+
+    pub fn words(&mut self, claim: &Claim) -> String {
+        let mut text = String::with_capacity(128);
+        self.fill(claim.wording, claim, &mut text);
+        text
+    }
+
+    fn fill(&mut self, mut wording: &str, claim: &Claim, text: &mut String) {
+        while let Some((plain, rest)) = wording.split_once('{') {
+            let (slot, rest) = rest.split_once('}').expect("a wording closes its braces");
+            text.push_str(plain);
+            self.fill_slot(slot, claim, text);
+            wording = rest;
+        }
+        text.push_str(wording);
+    }
+
+    fn fill_slot(&mut self, slot: &str, claim: &Claim, text: &mut String) {
+        let term = |name| claim.term(name).unwrap_or_else(|| panic!("a claim of {} has no {name}", claim.kind));
+        if let Some((name, words)) = slot.split_once('|') {
+            let (one, many) = words.split_once('|').unwrap_or((words, ""));
+            let is_one = match term(name) {
+                Term::Number(number) => *number == 1,
+                Term::Ops(ops) => ops.len() == 1,
+                Term::Values(values) => values.len() == 1,
+                _ => true,
+            };
+            return text.push_str(if is_one { one } else { many });
+        }
+        let (name, conjunction) = slot.split_once(':').unwrap_or((slot, "and"));
+        match term(name) {
+            Term::Op(id) => text.push_str(&self.name(*id)),
+            Term::Ops(ids) => text.push_str(&list(ids.iter().map(|&id| self.name(id)), conjunction)),
+            Term::Value(value) => text.push_str(&value.brief()),
+            Term::Values(values) => {
+                let rest = (values.len() > VALUES_LISTED).then(|| format!("{} more", values.len() - VALUES_LISTED));
+                text.push_str(&list(values.iter().take(VALUES_LISTED).map(Value::brief).chain(rest), conjunction));
+            }
+            Term::Number(number) => text.push_str(&with_commas(*number)),
+            Term::Text(words) => text.push_str(words),
+            Term::Phrase(phrase) => self.fill(phrase, claim, text),
+        }
+    }
+
+    /// One clause for each run of edges that share an end.
+    fn real_time(&mut self, claims: &[Claim]) -> String {
+        let edges: Vec<_> = claims.iter().filter_map(|claim| claim.op("first").zip(claim.op("second"))).collect();
+        let (mut edges, mut clauses) = (&edges[..], Vec::new());
+        while let Some(&(a, b)) = edges.first() {
+            let mut earlier: Vec<_> = edges.iter().take_while(|edge| edge.1 == b).map(|edge| edge.0).collect();
+            let mut later: Vec<_> = edges.iter().take_while(|edge| edge.0 == a).map(|edge| edge.1).collect();
+            (if earlier.len() > 1 { &mut later } else { &mut earlier }).truncate(1);
+            edges = &edges[earlier.len().max(later.len())..];
+            let [earlier, later] = [earlier, later].map(|ids| list(ids.into_iter().map(|id| self.name(id)), "and"));
+            clauses.push([&earlier, " returned before ", &later, " began"].concat());
+        }
+        ["In real time, ", &clauses.join(", and "), "."].concat()
+    }
+
+    /// In full the first time, and after that only with what tells it apart.
+    pub fn name(&mut self, id: OpId) -> String {
+        let op = Op::of(self.subject.spec.history, id);
+        let Some(at) = self.named.iter().position(|named| named.0 == id) else {
+            self.named.push((id, None));
+            return self.full_name(op);
+        };
+        let name = self.named[at].1.take().unwrap_or_else(|| self.short_name(op));
+        self.named[at].1.insert(name).clone()
+    }
+
+    /// Such as `:write 3 (index 7, line 8, time 1500)`.
+    fn full_name(&mut self, op: Op<'a>) -> String {
+        let (history, at) = (self.subject.spec.history, op.last_event());
+        let mut name = self.action(op);
+        name.extend([" (index ", itoa::Buffer::new().format(history.index(at))]);
+        if let Some(line) = history.line(at) {
+            name.extend([", line ", itoa::Buffer::new().format(line)]);
+        }
+        if self.has_times {
+            match history.event(at).get("time").filter(|time| !time.is_nil()) {
+                Some(time) => name.extend([", time ", &time.brief()]),
+                None => self.has_times = false,
+            }
+        }
+        name + ")"
+    }
+
+    fn short_name(&self, op: Op<'a>) -> String {
         let is_alike = |other: &Op<'_>| {
             other.id() != op.id() && (other.f(), other.key(), other.value()) == (op.f(), op.key(), op.value())
         };
-        let (action, index) = (action(self.subject, op), || self.subject.spec.history.index(op.last_event()));
-        if action.len() > LONGEST_REPEATED {
-            format!("{} (index {})", function(self.subject, op), index())
-        } else if self.cast.iter().chain(named.iter()).any(is_alike) {
+        let (action, index) = (self.action(op), || self.subject.spec.history.index(op.last_event()));
+        if action.len() > LONGEST_REPEATED && op.label().is_none() {
+            format!("{} (index {})", self.function(op), index())
+        } else if op.label().is_some() || self.shown.iter().any(is_alike) {
             format!("{action} (index {})", index())
         } else {
             action
         }
     }
 
-    /// Such as "A, B and C", or "A, B, C or 4 more".
-    pub fn names(&self, ops: &[Op<'a>], conjunction: &str) -> String {
-        const MOST: usize = 3;
-        let names = ops.iter().take(MOST).map(|&op| self.name(op));
-        let rest = (ops.len() > MOST).then(|| format!("{} more", ops.len() - MOST));
-        list(names.chain(rest), conjunction)
+    fn function(&self, op: Op<'_>) -> String {
+        self.subject.spec.history.functions[usize::from(op.operation().f)].brief()
     }
 
-    pub fn say(&self, sentence: String) {
-        let sentences = &mut self.story.borrow_mut().sentences;
-        if !sentences.contains(&sentence) {
-            sentences.push(sentence);
+    fn action(&self, op: Op<'_>) -> String {
+        if let Some(label) = op.label() {
+            return label;
         }
-    }
-
-    /// Says why each of these hard edges holds, unless that is said already.
-    pub fn edges(&self, edges: &[(Op<'a>, Op<'a>)]) {
-        let spec = self.subject.spec;
-        let mut in_real_time = Vec::new();
-        for &(a, b) in edges {
-            let Some(reason) = self.record(a, b) else { continue };
-            let by_clock = spec.without_hints().before(a, b);
-            if by_clock && (a.process() != b.process() || spec.in_real_time()) {
-                in_real_time.push((a, b));
-                continue;
-            }
-            self.real_time(&std::mem::take(&mut in_real_time));
-            let (first, second) = (self.name(a), self.name(b));
-            self.say(match self.subject.system {
-                _ if by_clock => format!("Process {} ran {first} before {second}.", a.process().brief()),
-                Some(_) => format!("The hints put {first} before {second}: {reason}."),
-                None => format!("Your oracle puts {first} before {second}."),
-            });
+        let wording = self.subject.explainer.wording();
+        let abridged = self.abridged.iter().find(|abridged| abridged.0 == op.id());
+        let value = abridged.map_or_else(|| op.value().brief(), |abridged| abridged.1.clone());
+        let mut action = String::with_capacity(64) + &self.function(op);
+        match op.key().filter(|_| wording.quotes_keys) {
+            Some(key) => action.extend([" [", &key.brief(), " ", &value, "]"]),
+            None if op.value().is_nil() && !wording.quotes_nil => {}
+            None => action.extend([" ", &value]),
         }
-        self.real_time(&in_real_time);
-    }
-
-    /// One clause for each run of edges that share an end.
-    fn real_time(&self, mut edges: &[(Op<'a>, Op<'a>)]) {
-        let mut clauses = Vec::new();
-        while let Some(&(a, b)) = edges.first() {
-            let mut earlier: Vec<_> =
-                edges.iter().take_while(|edge| edge.1.id() == b.id()).map(|edge| edge.0).collect();
-            let mut later: Vec<_> = edges.iter().take_while(|edge| edge.0.id() == a.id()).map(|edge| edge.1).collect();
-            (if earlier.len() > 1 { &mut later } else { &mut earlier }).truncate(1);
-            clauses.push(format!(
-                "{} returned before {} began",
-                self.names(&earlier, "and"),
-                self.names(&later, "and")
-            ));
-            edges = &edges[earlier.len().max(later.len())..];
-        }
-        if !clauses.is_empty() {
-            self.say(format!("In real time, {}.", clauses.join(", and ")));
-        }
-    }
-
-    /// The reason for a hard edge that is new to the story.
-    fn record(&self, a: Op<'a>, b: Op<'a>) -> Option<String> {
-        let edges = &mut self.story.borrow_mut().edges;
-        if edges.iter().any(|edge| (edge.from, edge.to) == (a.id(), b.id())) {
-            return None;
-        }
-        let reason = self.subject.spec.reason(a, b)?;
-        edges.push(Edge { from: a.id(), to: b.id(), reason: reason.clone() });
-        Some(reason)
+        action
     }
 }
 
-/// Such as `:write 3 (index 7, line 8)`.
-pub(super) fn quote(subject: &Subject<'_>, op: Op<'_>) -> String {
-    let (history, at) = (subject.spec.history, op.last_event());
-    let mut quote = action(subject, op);
-    quote.extend([" (index ", itoa::Buffer::new().format(history.index(at))]);
-    if let Some(line) = history.line(at) {
-        quote.extend([", line ", itoa::Buffer::new().format(line)]);
-    }
-    quote + ")"
-}
-
-fn function(subject: &Subject<'_>, op: Op<'_>) -> String {
-    subject.spec.history.functions[usize::from(op.operation().f)].brief()
-}
-
-fn action(subject: &Subject<'_>, op: Op<'_>) -> String {
-    let mut action = String::with_capacity(64) + &function(subject, op);
-    match op.key().filter(|_| subject.model_name != "kv") {
-        Some(key) => action.extend([" ", &Value::pair(key.clone(), op.value().clone()).brief()]),
-        None if subject.model_name == "mutex" && op.value().is_nil() => {}
-        None => action.extend([" ", &op.value().brief()]),
-    }
-    action
+/// Whether a value, as shown, leaves some of itself out.
+pub(super) fn is_cut(shown: &str) -> bool {
+    shown.contains("...")
 }
 
 /// Such as "a, b or c".
-pub(super) fn list(items: impl IntoIterator<Item = String>, conjunction: &str) -> String {
+fn list(items: impl IntoIterator<Item = String>, conjunction: &str) -> String {
     let mut items: Vec<_> = items.into_iter().collect();
     let last = items.pop().unwrap_or_default();
     if items.is_empty() { last } else { format!("{} {conjunction} {last}", items.join(", ")) }
+}
+
+/// Such as `-3,364`.
+fn with_commas(number: i128) -> String {
+    match number {
+        -999..=999 => number.to_string(),
+        _ => format!("{},{:03}", with_commas(number / 1000), (number % 1000).abs()),
+    }
 }
 
 /// A number and its noun, such as `1 key` or `3 processes`.

@@ -2,15 +2,17 @@
 
 use foldhash::HashMap;
 
-use super::excerpt::{Allowance, Excerpt};
-use super::{Subject, objects};
+use super::excerpt::{Allowance, Excerpt, Operations};
+use super::explainer::Returns;
+use super::shrink::closure;
+use super::subject::Subject;
 use crate::history::{Member, NEVER, Op, Position, Shape};
 use crate::limits::Budget;
 
 /// Whether an operation gives away something that Pine infers.
 type Sign<'s> = &'s dyn Fn(Op<'_>) -> bool;
 
-/// The operations to show and the events to save. `named` are those that the sentences quote.
+/// The operations that fail by themselves, and the events to save. `named` are those that the sentences quote.
 pub(super) fn counterexample<'a>(
     subject: &Subject<'a>,
     mut excerpt: Excerpt<'a>,
@@ -22,7 +24,7 @@ pub(super) fn counterexample<'a>(
     let mut members = excerpt.members();
     for member in &mut members {
         let op = subject.spec.op(*member);
-        member.required |= op.completed_ok() && objects::is_blind_write(subject, op);
+        member.required |= op.completed_ok() && subject.is_blind(op);
     }
     let mut saved = Excerpt::of(subject.ops(&members));
     saved.extend(anchors(subject, excerpt.ops(), budget).ops().iter().copied());
@@ -47,45 +49,47 @@ fn events(subject: &Subject<'_>, ops: &[Op<'_>]) -> Vec<Position> {
         }
     }
     events.sort_unstable();
+    events.dedup();
     events
 }
 
 /// Whether the completion of an operation that counts as unfinished holds something that the failure may rest on.
 fn needs_completion(subject: &Subject<'_>, op: Op<'_>) -> bool {
     let value_at = |at| subject.spec.history.event(at).get("value").cloned();
-    let is_result_unknown = matches!(op.verb(), "dequeue" | "txn") && subject.model_name != "custom";
+    let is_result_unknown = subject.explainer.returns(op) == Returns::AResult;
     subject.spec.is_hinted(op) || !is_result_unknown && value_at(op.invoked()) != value_at(op.last_event())
 }
 
 /// Further operations, for the sake of what Pine infers from a history: its model, its keys and its hints.
 fn anchors<'a>(subject: &Subject<'a>, ops: &[Op<'a>], budget: &Budget) -> Excerpt<'a> {
-    let is_hinted = |op: Op<'_>| subject.needs_hints(op) && subject.spec.is_hinted(op);
-    let is_unkeyed = |op: Op<'_>| match op.operation().invoked_shape {
-        Shape::Other => true,
-        shape => op.verb() == "txn" || op.verb() == "cas" && shape != Shape::PairWithSequence,
+    let history = subject.spec.history;
+    let mut seeds = Excerpt::of([]);
+    // Keeps an operation for the first of the signs that any shows.
+    let mut keep = |signs: &[Sign<'_>]| {
+        for is_sign in signs {
+            if ops.iter().chain(seeds.ops()).any(|&op| is_sign(op)) {
+                return;
+            }
+            if let Some(op) = subject.not_failed().chain(subject.recorded()).find(|&op| is_sign(op)) {
+                return seeds.add(op);
+            }
+        }
     };
-    let is_growth = |op: Op<'_>| matches!(op.verb(), "add" | "append");
-    let is_put = |op: Op<'_>| op.verb() == "write";
-    let is_answer = |op: Op<'_>| op.verb() == "read" && op.is_required() && !op.value().is_nil();
-    let has_keys = !subject.spec.history.keys.is_empty();
-    let has_key_pairs = has_keys && ops.iter().all(|op| op.operation().invoked_shape != Shape::Other);
-    let signs: [(bool, Sign<'_>); 5] = [
-        (subject.system.is_some(), &is_hinted),
-        (!has_keys, &is_unkeyed),
-        (
-            matches!(subject.model_name, "counter" | "set" | "log") || subject.model_name == "kv" && has_key_pairs,
-            &is_growth,
-        ),
-        (matches!(subject.model_name, "counter" | "set" | "log"), &is_answer),
-        (subject.model_name == "kv" && has_key_pairs, &is_put),
-    ];
-    let happened = subject.not_failed();
-    let missing = signs.iter().filter(|(matters, is_sign)| *matters && !ops.iter().any(|&op| is_sign(op)));
-    let seeds = Excerpt::of(missing.filter_map(|(_, is_sign)| happened.clone().find(|&op| is_sign(op))));
-    if seeds.ops().iter().all(|&op| objects::is_blind_write(subject, op)) {
+    if let Some(system) = subject.system {
+        // A history with no field at all is refused, and one that has only a few may be taken for another system's.
+        let has_field = |op: Op<'_>| subject.spec.is_hinted(op) || system.fields().any(|name| op.field(name).is_some());
+        keep(&[&|op| subject.needs_hints(op) && subject.spec.is_hinted(op), &has_field]);
+    }
+    if history.keys.is_empty() {
+        let is_no_pair = |op: Op<'_>| op.operation().invoked_shape == Shape::Other;
+        keep(&[&|op| is_no_pair(op) || subject.explainer.shows_no_key(op)]);
+    }
+    subject.explainer.signs().iter().for_each(|is_sign| keep(&[is_sign]));
+    if seeds.ops().iter().all(|&op| subject.is_blind(op) || !op.is_required() && subject.spec.is_read(op)) {
         return seeds;
     }
-    let pool: Vec<_> = happened.collect();
+    let happened: Vec<_> = subject.not_failed().collect();
     let mut closed = seeds.clone();
-    objects::of(subject, &pool).close(&mut closed, &Allowance::new(pool.len(), budget)).map_or(seeds, |()| closed)
+    let allowance = Allowance::for_operations(happened.len(), budget);
+    closure(Operations { subject, ops: &happened }).close(&mut closed, &allowance).map_or(seeds, |()| closed)
 }

@@ -2,8 +2,8 @@
 //! and no argument may show one of its operations to be impossible.
 
 use super::excerpt::{Allowance, Excerpt};
-use super::narrator::Narrator;
-use super::{Subject, objects, origin};
+use super::reasoning::Prover;
+use super::{Operations, Subject};
 use crate::limits::Budget;
 use crate::model::Acceptance;
 use crate::objects::OBJECTS;
@@ -58,37 +58,43 @@ fn with_subject(
     let rules = row.map(|row| {
         (row.rules)(Fields { history, columns: &checked.hints, reads: &reads, always_writes: |_| true }).unwrap()
     });
+    let object = OBJECTS.iter().find(|object| object.name == model_name).unwrap();
     let spec = Spec {
         history,
         model,
-        techniques: OBJECTS.iter().find(|object| object.name == model_name).unwrap().techniques,
+        techniques: object.techniques,
         reads: &reads,
         clocks: level.clocks,
         hints: rules.as_deref().unwrap_or_default(),
         scope: row.unwrap_or(&SYSTEMS[0]).scope,
         acceptance: if level.allows_stale_reads { Acceptance::Stale(STALENESS) } else { Acceptance::Latest },
     };
-    test(&Subject { spec, model_name, level: level.name, system: row, strict_nil: false, initial: None });
+    test(&Subject {
+        spec,
+        explainer: object.explainer,
+        level: level.name,
+        system: row,
+        strict_nil: false,
+        initial: None,
+    });
 }
 
 fn assert_sound(subject: &Subject<'_>, rng: &mut fastrand::Rng, run: &str) {
     let budget = Budget::unlimited();
-    let pool: Vec<_> = subject.not_failed().collect();
-    let members = Excerpt::of(pool.iter().copied()).members();
-    let required: Vec<_> = pool.iter().copied().filter(|op| op.is_required()).collect();
-    let object = objects::of(subject, &pool);
-    for &op in &required {
+    let ops: Vec<_> = subject.not_failed().collect();
+    let (all, allowance) = (Operations { subject, ops: &ops }, &Allowance::new(usize::MAX, &budget));
+    let required: Vec<_> = ops.iter().copied().filter(|op| op.is_required()).collect();
+    let (closure, laws) = (subject.explainer.closure(all), subject.explainer.laws(all));
+    for (nth, &culprit) in required.iter().enumerate() {
         let more = (0..rng.usize(..3)).map(|_| required[rng.usize(..required.len())]);
-        let mut excerpt = Excerpt::of(more.chain([op]));
-        object.close(&mut excerpt, &Allowance::new(0, &budget)).unwrap();
+        let mut excerpt = Excerpt::of(more.chain([culprit]));
+        closure.close(&mut excerpt, allowance).unwrap();
         let answer = search::decide(subject.spec, &excerpt.members(), &budget, u64::MAX).unwrap().answer;
         assert!(matches!(answer, Answer::Valid(_)), "{}, {run}: {:#?}", subject.level, excerpt.ops());
 
-        for cast in [&subject.ops(&excerpt.members()), &pool] {
-            let narrator = Narrator::new(subject, cast, &members);
-            let gist =
-                origin::refute(subject, op, &narrator).or_else(|| objects::of(subject, cast).refute(op, &narrator));
-            assert_eq!(gist, None, "{}, {run}: {op:?}: {:#?}", subject.level, narrator.finish().sentences);
-        }
+        let Some(laws) = laws.as_deref() else { continue };
+        let prover = Prover { all, laws, culprit, allowance };
+        let proof = prover.among(if nth == 0 { &ops } else { excerpt.ops() });
+        assert_eq!(proof.map(|proof| proof.into_claims()), None, "{}, {run}", subject.level);
     }
 }

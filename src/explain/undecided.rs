@@ -2,12 +2,13 @@
 
 use foldhash::HashSet;
 
-use super::narrator::{count, quote};
-use super::{Subject, key};
+use super::failure::Undecided;
+use super::narrator::{Narrator, count};
+use super::subject::{Subject, key};
 use crate::error::Cause;
 use crate::history::{Member, Op};
 use crate::mention::option;
-use crate::outcome::Undecided;
+use crate::order::Clock;
 use crate::search::Standing;
 
 const MANY_IN_FLIGHT: usize = 10;
@@ -20,7 +21,7 @@ const WRITES_SAMPLED: usize = 2000;
 /// Something that multiplies the orders to try, and its remedy.
 struct Hardship {
     cause: String,
-    remedy: &'static str,
+    remedy: String,
 }
 
 pub(crate) fn undecided(
@@ -50,11 +51,11 @@ pub(crate) fn undecided(
             format!(
                 "The search had not got past process {}'s {}, which may or may not be at fault.",
                 op.process().brief(),
-                quote(subject, op)
+                Narrator::new(subject, &[], &[]).name(id)
             )
         }));
         let hardships = hardships(subject, members, peak_concurrency);
-        remedies.extend(hardships.iter().map(|hardship| hardship.remedy.to_owned()));
+        remedies.extend(hardships.iter().map(|hardship| hardship.remedy.clone()));
         if !hardships.is_empty() {
             explanation.push(format!(
                 "What makes it hard: {}.",
@@ -76,15 +77,22 @@ fn hardships(subject: &Subject<'_>, members: &[Member], peak_concurrency: usize)
     let ops = members.iter().map(|&member| subject.spec.op(member));
     let writes = ops.clone().filter(|&op| !subject.spec.is_read(op));
     let crashes = writes.clone().filter(|op| !op.is_required()).count();
-    let reads =
-        ops.clone().filter(|&op| op.is_required() && (subject.spec.is_read(op) || op.verb() == "dequeue")).count();
+    let reads = ops.clone().filter(|&op| op.is_required() && subject.spec.is_read(op)).count();
+    // Where most writes have results, as a lock's and a queue's do, they show the order themselves.
+    let blind_writes = writes.clone().filter(|&op| subject.is_blind(op)).count();
     let sample: Vec<_> = writes.flat_map(|op| subject.written(op)).take(WRITES_SAMPLED).collect();
     let distinct = sample.iter().collect::<HashSet<_>>().len();
     let keys = ops.clone().map(key).collect::<HashSet<_>>().len();
     let hinted = ops.filter(|&op| subject.spec.is_hinted(op)).count();
 
     let mut found = Vec::new();
-    let mut note = |applies: bool, cause: String, remedy| found.extend(applies.then_some(Hardship { cause, remedy }));
+    let mut note = |applies: bool, cause: String, remedy: &str| {
+        found.extend(applies.then(|| Hardship { cause, remedy: remedy.to_owned() }));
+    };
+    let into_writes = format!(
+        "{}, if no operation of the system can follow a write that began after it returned",
+        option("order").word("into-writes")
+    );
     note(
         peak_concurrency >= MANY_IN_FLIGHT,
         format!("up to {peak_concurrency} operations in flight at once"),
@@ -96,7 +104,7 @@ fn hardships(subject: &Subject<'_>, members: &[Member], peak_concurrency: usize)
         ":fail in place of :info where an operation certainly had no effect",
     );
     note(
-        RARE * reads < members.len() && subject.model_name != "mutex",
+        RARE * (members.len() - blind_writes) < members.len(),
         format!("only {} among {} operations", count(reads, "read"), members.len()),
         "more reads",
     );
@@ -107,7 +115,7 @@ fn hardships(subject: &Subject<'_>, members: &[Member], peak_concurrency: usize)
             "a level that leaves real time out{}",
             if keys > 1 { format!(" and ties {keys} keys together") } else { String::new() }
         ),
-        "shorter histories",
+        if subject.spec.clocks.has(Clock::IntoWrites) { "shorter histories" } else { &into_writes },
     );
     note(
         !subject.spec.hints.is_empty() && 2 * hinted < members.len(),

@@ -2,78 +2,115 @@
 
 use foldhash::HashMap;
 
-use super::items::{Item, Place, transaction};
-use super::narrator::{count, quote};
-use super::origin::{self, Unwritten};
-use super::{Subject, key};
+use super::claim::Claim;
+use super::explainer::Returns;
+use super::failure::Failure;
+use super::items::{Item, Place};
+use super::narrator::Narrator;
+use super::subject::{Subject, key};
+use super::unwritten::{failed_writes, unwritten};
 use crate::edn::Value;
-use crate::history::Op;
+use crate::history::{Member, NEVER, Op};
+use crate::limits::Budget;
 use crate::mention::option;
-use crate::outcome::{Failure, Finding};
+use crate::search::{self, Answer};
 
 /// Each takes a pass over the history, and a mistake in the test shows in the first few.
 const FAILURES_EXAMINED: usize = 5;
+/// Each takes a search.
+const FAILED_WRITES_TRIED: usize = 3;
 
-pub(crate) fn warnings(subject: &Subject<'_>, findings: &[Finding]) -> Vec<String> {
-    let culprits = findings.iter().filter_map(Finding::failure).take(FAILURES_EXAMINED);
-    let culprits = culprits.map(|failure| Op::of(subject.spec.history, failure.op));
-    let culprits: Vec<_> = culprits.map(|op| (op, origin::unwritten(subject, op, subject.not_failed()))).collect();
-    let of_a_culprit = |warning: for<'a> fn(&Subject<'a>, Op<'a>, Option<&Unwritten<'a>>) -> Option<String>| {
-        culprits.iter().find_map(|(culprit, unwritten)| warning(subject, *culprit, unwritten.as_ref()))
-    };
+pub(crate) struct Warning {
+    pub claim: Claim,
+    pub sentence: String,
+}
+
+pub(crate) fn warnings<'f>(
+    subject: &Subject<'_>,
+    failures: impl Iterator<Item = &'f Failure>,
+    budget: &Budget,
+) -> Vec<Warning> {
+    let failures: Vec<_> = failures.take(FAILURES_EXAMINED).collect();
+    let culprits = failures.iter().map(|failure| Op::of(subject.spec.history, failure.op));
+    let culprits: Vec<_> = culprits.map(|culprit| (culprit, unwritten(subject, culprit))).collect();
     let all = [
         nothing_succeeded(subject),
-        of_a_culprit(failed_write_seen),
-        of_a_culprit(lookalike_written),
-        of_a_culprit(other_initial_state),
-        findings.iter().filter_map(Finding::failure).take(1).find_map(|failure| write_changed(subject, failure)),
+        culprits.iter().find_map(|&(culprit, item)| failed_write_seen(subject, culprit, item, budget)),
+        culprits.iter().find_map(|&(culprit, item)| lookalike_written(subject, culprit, item?)),
+        failures.first().and_then(|failure| write_changed(subject, failure)),
         nil_read_after_write(subject),
         few_hints(subject),
     ];
-    all.into_iter().flatten().collect()
+    all.into_iter().flatten().map(|claim| Warning { sentence: Narrator::sentence(subject, &claim), claim }).collect()
 }
 
-fn nothing_succeeded(subject: &Subject<'_>) -> Option<String> {
+fn nothing_succeeded(subject: &Subject<'_>) -> Option<Claim> {
     let all = subject.spec.history.operations.len();
-    if all == 0 {
-        return Some("The history has no operations, so the verdict says nothing about the system.".to_owned());
-    }
     let mut succeeded = subject.recorded().filter(|op| op.is_required());
     if succeeded.clone().next().is_none() {
-        return Some(format!("No operation succeeded ({all} invoked), so the verdict says nothing about the system."));
+        let wording = match all {
+            0 => "The history has no operations, so the verdict says nothing about the system.",
+            _ => "No operation succeeded ({invoked} invoked), so the verdict says nothing about the system.",
+        };
+        return Some(Claim::new("none-succeeded", wording).with("invoked", all));
     }
-    let has_reads = || subject.recorded().any(|op| op.verb() == "read");
-    let is_unobserved = succeeded.all(|op| super::objects::is_blind_write(subject, op)) && has_reads();
-    is_unobserved.then(|| "No read succeeded, so the verdict says nothing about what the writes did.".to_owned())
+    let has_reads = || subject.recorded().any(|op| subject.spec.is_read(op));
+    let wording = "No read succeeded, so the verdict says nothing about what the writes did.";
+    (succeeded.all(|op| subject.is_blind(op)) && has_reads()).then(|| Claim::new("no-read-succeeded", wording))
 }
 
-fn failed_write_seen<'a>(subject: &Subject<'a>, culprit: Op<'a>, unwritten: Option<&Unwritten<'a>>) -> Option<String> {
-    let unwritten = unwritten?;
-    let failed = unwritten.failed?;
-    Some(format!(
-        "The {} that {} saw had been {} only by {}, which is a :fail. Should that be :info? A timeout does not show that an \
-         operation had no effect.",
-        unwritten.item.show(),
-        quote(subject, culprit),
-        subject.writing().1,
-        quote(subject, failed)
-    ))
+/// `unwritten` is a value that the culprit saw. Where reads show no single write, as a counter's, any may be the one.
+fn failed_write_seen<'a>(
+    subject: &Subject<'a>,
+    culprit: Op<'a>,
+    unwritten: Option<Item<'a>>,
+    budget: &Budget,
+) -> Option<Claim> {
+    if unwritten.is_none() && (!subject.seen(culprit).is_empty() || !subject.spec.is_read(culprit)) {
+        return None;
+    }
+    let is_suspect = |&write: &Op<'a>| match unwritten {
+        Some(item) => subject.written(write).contains(&item),
+        None => subject.is_blind(write) && subject.written(write).is_empty(),
+    };
+    let suspects: Vec<_> = failed_writes(subject, culprit).filter(is_suspect).take(FAILED_WRITES_TRIED).collect();
+    let write = suspects.iter().copied().find(|&write| would_pass_with(subject, culprit, write, budget))?;
+    let finding = match (unwritten, suspects.len()) {
+        (None, _) => "{op} would be possible if {write} had happened, which is a :fail",
+        (_, 1) => "The {value} that {op} saw had been {written} only by {write}, which is a :fail",
+        _ => "The {value} that {op} saw had been {written} only by operations that are :fail, such as {write}",
+    };
+    let wording = "{finding}. Should that be :info? A timeout does not show that an operation had no effect.";
+    let claim =
+        Claim::new("failed-write-explains", wording).with("finding", finding).with("op", culprit).with("write", write);
+    let claim = claim
+        .with_any("part", unwritten.and_then(|item| item.place.part))
+        .with_any("value", unwritten.map(|item| item.value));
+    Some(claim.with("written", subject.explainer.wording().written).with("suspects", suspects.len()))
 }
 
-fn lookalike_written<'a>(subject: &Subject<'a>, culprit: Op<'a>, unwritten: Option<&Unwritten<'a>>) -> Option<String> {
-    let seen = unwritten.filter(|unwritten| unwritten.later.is_empty())?.item;
+/// Whether a short search gets past the culprit if a failed write counts as crashed.
+fn would_pass_with(subject: &Subject<'_>, culprit: Op<'_>, write: Op<'_>, budget: &Budget) -> bool {
+    let spec = subject.spec;
+    let counts = |op: &Op<'_>| !spec.is_local() || key(*op) == key(culprit);
+    let member =
+        |op: Op<'_>| if op.id() == write.id() { Some(op.member()) } else { Member::recorded(spec.history, op.id()) };
+    let members: Vec<_> = subject.recorded().filter(counts).filter_map(member).collect();
+    let prefix = search::prefix(spec, &members, culprit.returned());
+    let decision = search::decide(spec, &prefix, budget, 50_000 + 20 * prefix.len() as u64);
+    decision.is_ok_and(|decision| matches!(decision.answer, Answer::Valid(_)))
+}
+
+fn lookalike_written<'a>(subject: &Subject<'a>, culprit: Op<'a>, seen: Item<'a>) -> Option<Claim> {
     let spelling = bare(seen.value);
     let is_lookalike =
         |item: &Item<'_>| item.place == seen.place && item.value != seen.value && bare(item.value) == spelling;
     let mut writes = subject.recorded().filter(|&op| key(op) == key(culprit));
-    let (write, written) = writes.find_map(|op| Some((op, subject.written(op).find(is_lookalike)?)))?;
-    Some(format!(
-        "The {} that {} saw does not equal the {} of {}. Does the client parse what it reads?",
-        seen.value.brief(),
-        quote(subject, culprit),
-        written.value.brief(),
-        quote(subject, write)
-    ))
+    let (write, written) = writes.find_map(|op| Some((op, subject.written(op).into_iter().find(is_lookalike)?)))?;
+    let wording =
+        "The {value} that {op} saw does not equal the {other} of {write}. Does the client parse what it reads?";
+    let claim = Claim::new("lookalike", wording).with_any("part", seen.place.part).with("value", seen.value);
+    Some(claim.with("op", culprit).with("other", written.value).with("write", write))
 }
 
 /// A value's spelling, without the marks of its type.
@@ -85,113 +122,70 @@ fn bare(value: &Value) -> String {
     if whole.parse::<f64>().is_ok() { whole } else { text }.to_owned()
 }
 
-/// The culprit saw something that nothing wrote, before any write had to take effect.
-fn other_initial_state<'a>(
-    subject: &Subject<'a>,
-    culprit: Op<'a>,
-    unwritten: Option<&Unwritten<'a>>,
-) -> Option<String> {
-    let is_earlier = |&op: &Op<'a>| key(op) == key(culprit) && op.returns_before(culprit);
-    let is_telling = |op: Op<'a>| !subject.spec.is_read(op) || !op.value().is_nil() && op.value() != culprit.value();
-    if subject.recorded().filter(is_earlier).any(is_telling) {
-        return None;
-    }
-    let initial = match subject.model_name {
-        "counter" | "kv" | "set" if subject.spec.is_read(culprit) && !culprit.value().is_nil() => {
-            let mut begun = subject.not_failed().take_while(|&op| !culprit.returns_before(op));
-            begun.all(|op| key(op) != key(culprit) || subject.spec.is_read(op)).then(|| culprit.value().clone())?
-        }
-        _ if subject.is_register() => {
-            let unwritten = unwritten.filter(|found| found.failed.is_none())?;
-            let Item { place, value } = unwritten.item;
-            place.register.map_or_else(|| value.clone(), |register| Value::map([(register.clone(), value.clone())]))
-        }
-        _ => return None,
-    };
-    Some(format!(
-        "No write had completed when {} began. If that is how the system starts, check with {}.",
-        quote(subject, culprit),
-        option("initial").value(&initial)
-    ))
-}
-
-/// A register's write has no result, so one that returns another value likely belongs to some other workload.
-fn write_changed(subject: &Subject<'_>, failure: &Failure) -> Option<String> {
+/// A write that has no result, and yet returns another value, likely belongs to some other workload.
+fn write_changed(subject: &Subject<'_>, failure: &Failure) -> Option<Claim> {
     let history = subject.spec.history;
-    let ops = failure.counterexample.iter().map(|member| Op::of(history, member.id));
-    let is_suspect =
-        |op: &Op<'_>| op.is_required() && matches!(op.verb(), "write" | "cas") && op.operation().changes_value;
-    let write = ops.filter(|_| subject.is_register()).find(is_suspect)?;
-    Some(format!(
-        "{} was invoked with {}. A {} takes the value of the :ok as the one written; if the client returns something else \
-         there, such as a version, the history needs a model of its own.",
-        quote(subject, write),
-        history.event(write.invoked()).get("value")?.brief(),
-        subject.model_name
-    ))
+    let is_suspect = |op: &Op<'_>| {
+        op.is_required() && op.operation().changes_value && subject.explainer.returns(*op) == Returns::ItsArgument
+    };
+    let write = failure.counterexample.iter().map(|member| Op::of(history, member.id)).find(is_suspect)?;
+    let wording = "{write} was invoked with {argument}. This model takes the value of the :ok as the one written; if the \
+                   client returns something else there, such as a version, the history needs another model.";
+    Some(
+        Claim::new("write-changed", wording)
+            .with("write", write)
+            .with("argument", history.event(write.invoked()).get("value")?),
+    )
 }
 
-/// Each place from which an operation read nil.
-fn nil_reads<'a>(subject: &Subject<'a>) -> Vec<(Op<'a>, Place<'a>)> {
-    let succeeded = subject.recorded().filter(|op| op.is_required());
-    if subject.model_name == "multi-register" {
-        let steps = succeeded.flat_map(|op| transaction(op).into_iter().map(move |step| (op, step)));
-        let reads = steps.filter(|(_, (is_write, item))| !is_write && item.value.is_nil());
-        return reads.map(|(op, (_, item))| (op, item.place)).collect();
-    }
-    let reads = succeeded.filter(|&op| op.value().is_nil() && subject.spec.is_read(op));
-    reads.map(|op| (op, Item::of(op, op.value()).place)).collect()
-}
-
-fn nil_read_after_write<'a>(subject: &Subject<'a>) -> Option<String> {
-    if subject.strict_nil
-        || subject.has_custom_validity()
-        || !(subject.is_register() || subject.model_name == "counter")
-    {
+fn nil_read_after_write<'a>(subject: &Subject<'a>) -> Option<Claim> {
+    if subject.strict_nil || subject.has_custom_validity() {
         return None;
     }
-    let reads = nil_reads(subject);
-    let &(last_read, _) = reads.last()?;
-    let window = subject.window(last_read);
+    let succeeded = subject.recorded().filter(|op| op.is_required());
+    let reads = succeeded.map(|op| (op, subject.explainer.nil_reads(op)));
+    let reads: Vec<_> = reads.filter(|(_, places)| !places.is_empty()).collect();
+    let most_states = reads.iter().map(|read| subject.states_visible(read.0)).max()?;
 
     // For each place, the writes that returned first; `None` once something may have written nil there.
     let mut first_writes: HashMap<Place<'a>, Option<Vec<Op<'a>>>> = HashMap::default();
-    let end = if subject.spec.in_real_time() { reads.iter().map(|read| read.0.returned()).max()? } else { u32::MAX };
-    let writes = subject.not_failed().take_while(|op| op.invoked() < end);
-    for op in writes.filter(|&op| !subject.spec.is_read(op)) {
-        for item in subject.written(op).chain((subject.model_name == "counter").then(|| Item::of(op, op.value()))) {
-            let entry = first_writes.entry(item.place).or_insert_with(|| Some(Vec::new()));
-            match entry {
-                _ if item.value.is_nil() => *entry = None,
+    let end = if subject.spec.in_real_time() { reads.iter().map(|read| read.0.returned()).max()? } else { NEVER };
+    for op in subject.not_failed().take_while(|op| op.invoked() < end).filter(|&op| !subject.spec.is_read(op)) {
+        let mut written: Vec<_> = subject.written(op).iter().map(|item| (item.place, item.value.is_nil())).collect();
+        if written.is_empty() {
+            written.push((Place { key: key(op), part: None }, false));
+        }
+        for (place, is_nil) in written {
+            match first_writes.entry(place).or_insert_with(|| Some(Vec::new())) {
+                entry if is_nil => *entry = None,
                 Some(first) if op.is_required() => {
                     first.insert(first.partition_point(|other| other.returned() < op.returned()), op);
-                    first.truncate(window);
+                    first.truncate(most_states);
                 }
                 _ => {}
             }
         }
     }
-    let mut suspect = reads.iter().filter_map(|&(read, place)| {
-        let first = first_writes.get(&place)?.as_ref().filter(|first| first.len() == window)?;
-        first.iter().all(|&write| subject.spec.before(write, read)).then(|| (read, first[0]))
-    });
-    let (read, write) = suspect.next()?;
-    Some(format!(
-        "{} saw nil after a write had completed, such as {} after {}. That passes only because nil matches any state, as in \
-         Knossos, and it can hide lost data: try {}.",
-        count(1 + suspect.count(), "read"),
-        quote(subject, read),
-        quote(subject, write),
-        option("nil-reads").word("strict")
-    ))
+    let earlier_write = |read: Op<'a>, place| {
+        let first = first_writes.get(place)?.as_ref()?.get(..subject.states_visible(read))?;
+        first.iter().all(|&write| write.returns_before(read) && subject.spec.before(write, read)).then(|| first[0])
+    };
+    let mut suspects = reads
+        .iter()
+        .filter_map(|(read, places)| Some((*read, places.iter().find_map(|place| earlier_write(*read, place))?)));
+    let (read, write) = suspects.next()?;
+    let wording = "{count} {count|read|reads} saw nil after a write had completed, such as {read} after {write}. That passes \
+                   only because nil matches any state, as in Knossos, and it can hide lost data: try {option}.";
+    let claim = Claim::new("nil-after-write", wording).with("count", 1 + suspects.count()).with("read", read);
+    Some(claim.with("write", write).with("option", option("nil-reads").word("strict").to_string()))
 }
 
-fn few_hints(subject: &Subject<'_>) -> Option<String> {
+fn few_hints(subject: &Subject<'_>) -> Option<Claim> {
     let system = subject.system?.name;
     let succeeded = subject.recorded().filter(|&op| subject.needs_hints(op));
     let all = succeeded.clone().count();
     let hinted = succeeded.filter(|&op| subject.spec.is_hinted(op)).take(all.div_ceil(2)).count();
-    (2 * hinted < all).then(|| {
-        format!("Only {hinted} of the {all} :ok operations carry {system} hints. The hints do not order the others.")
-    })
+    let wording = "Only {hinted} of the {all} :ok operations carry {system} hints. The hints do not order the others.";
+    (2 * hinted < all)
+        .then(|| Claim::new("few-hints", wording).with("hinted", hinted).with("all", all).with("system", system))
 }

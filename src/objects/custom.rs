@@ -6,6 +6,7 @@ use super::object::Object;
 use super::register;
 use crate::edn::Value;
 use crate::error::Cause;
+use crate::explain::{Explainer, Wording};
 use crate::history::{Op, OpId};
 use crate::model::{ANY, Acceptance, Access, Accesses, Compiled, Model, compile_accesses, erase_with};
 use crate::search::{Answer, Attempt, Progress, Question, Spec, Standing, Technique};
@@ -13,10 +14,19 @@ use crate::search::{Answer, Attempt, Progress, Question, Spec, Standing, Techniq
 /// It is not among the built-in objects, so it is neither inferred nor built.
 pub(crate) static CUSTOM: Object = Object {
     techniques: &TECHNIQUES,
+    explainer: &UsersModel,
     // Even its `:write` could be one that keeps the greater value, and so does nothing.
     always_writes: |_| false,
     ..Object::new("custom", &[], |_| Err("is a user's own model".to_owned()))
 };
+
+struct UsersModel;
+
+impl Explainer for UsersModel {
+    fn wording(&self) -> Wording {
+        Wording { wraps_states: false, ..Wording::PLAIN }
+    }
+}
 
 /// A register's, for a model whose table of steps shows one, and one more.
 static TECHNIQUES: [&Technique; register::TECHNIQUES.len() + 1] = {

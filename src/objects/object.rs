@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::starts::{Opening, Starts};
 use crate::edn::Value;
 use crate::error::Error;
+use crate::explain::{Explainer, Opaque};
 use crate::history::{History, Op, Reads};
 use crate::model::AnyModel;
 use crate::search::Technique;
@@ -33,6 +34,8 @@ pub(crate) struct Object {
     pub knossos_record: Option<&'static str>,
     /// Tried beside the general ones, each at its stage of the schedule.
     pub techniques: &'static [&'static Technique],
+    /// What it tells about itself, from which its failures are proved.
+    pub explainer: &'static dyn Explainer,
 }
 
 /// Whether a history's values have independent keys.
@@ -68,6 +71,7 @@ impl Object {
             starts: |_| Starts::default(),
             knossos_record: None,
             techniques: &[],
+            explainer: &Opaque,
         }
     }
 }

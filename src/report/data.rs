@@ -221,7 +221,7 @@ impl Describer<'_> {
     fn path_step(&self, step: &PathStep) -> Value {
         let holding = |name, value| Value::map([(Value::keyword(name), value)]);
         let model = match &step.model {
-            Ok(state) if self.checked.model_name == "custom" => state.clone(),
+            Ok(state) if !self.checked.explainer.wording().wraps_states => state.clone(),
             Ok(state) => holding("value", state.clone()),
             Err(message) => holding("msg", Value::from(message.as_str())),
         };

@@ -1,6 +1,7 @@
 //! An [`Outcome`] as people and programs read it: data, text and pages.
 
 mod answers;
+mod claims;
 mod data;
 mod entry;
 mod escape;
@@ -9,6 +10,7 @@ mod quote;
 mod stored;
 mod table;
 mod text;
+mod wrap;
 
 use std::fmt;
 use std::path::Path;

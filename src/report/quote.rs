@@ -2,8 +2,9 @@
 
 use foldhash::{HashMap, HashSet};
 
-use super::escape::{Inert, made_inert};
+use super::escape::{Inert, inert, made_inert};
 use crate::edn::Value;
+use crate::explain::Claim;
 use crate::history::{Completion, History, Member, Op, OpId, Position};
 use crate::model::Run;
 use crate::outcome::{Checked, Failure};
@@ -34,15 +35,17 @@ impl Counts {
 pub(super) struct Quote<'a> {
     checked: &'a Checked,
     pub op: Op<'a>,
+    /// The part of a large value that a proof is about.
+    abridged: Option<&'a str>,
 }
 
 impl<'a> Quote<'a> {
     pub fn new(checked: &'a Checked, member: Member) -> Self {
-        Self { checked, op: Op::new(&checked.history, member) }
+        Self { checked, op: Op::new(&checked.history, member), abridged: None }
     }
 
     pub fn of(checked: &'a Checked, id: OpId) -> Self {
-        Self { checked, op: Op::of(&checked.history, id) }
+        Self { checked, op: Op::of(&checked.history, id), abridged: None }
     }
 
     pub fn index(self) -> i64 {
@@ -51,6 +54,10 @@ impl<'a> Quote<'a> {
 
     pub fn line(self) -> Option<usize> {
         self.checked.history.line(self.op.last_event())
+    }
+
+    pub fn time(self) -> Option<String> {
+        self.checked.history.event(self.op.last_event()).get("time").filter(|time| !time.is_nil()).map(brief)
     }
 
     pub fn process(self) -> String {
@@ -78,11 +85,15 @@ impl<'a> Quote<'a> {
 
     /// Its `:f` and its `:value` as the history has it: `write 3`, or `write [:x 3]` where values hold keys.
     pub fn action(self) -> String {
-        let (f, value) = (Inert(self.op.f()), brief(self.op.value()));
-        match (self.checked.model_name, self.op.key()) {
-            ("mutex", None) => f.to_string(),
-            ("kv", _) | (_, None) => format!("{f} {value}"),
-            (_, Some(key)) => format!("{f} [{} {value}]", brief(key)),
+        if let Some(label) = self.op.label() {
+            return made_inert(label);
+        }
+        let (f, wording) = (Inert(self.op.f()), self.checked.explainer.wording());
+        let value = self.abridged.map_or_else(|| brief(self.op.value()), inert);
+        match self.op.key().filter(|_| wording.quotes_keys) {
+            Some(key) => format!("{f} [{} {value}]", brief(key)),
+            None if self.op.value().is_nil() && !wording.quotes_nil => f.to_string(),
+            None => format!("{f} {value}"),
         }
     }
 
@@ -101,13 +112,14 @@ pub(super) fn brief(value: &Value) -> String {
 
 /// At most `limit` operations of the counterexample, in order: those that the proof names, and then those nearest
 /// to the culprit.
-pub(super) fn excerpt<'a>(checked: &'a Checked, failure: &Failure, limit: usize) -> Vec<Quote<'a>> {
+pub(super) fn excerpt<'a>(checked: &'a Checked, failure: &'a Failure, limit: usize) -> Vec<Quote<'a>> {
     let mut members = failure.counterexample.clone();
-    let named: HashSet<_> = failure.edges.iter().flat_map(|edge| [edge.from, edge.to]).chain([failure.op]).collect();
+    let named: HashSet<_> = failure.claims.iter().flat_map(Claim::ops).chain([failure.op]).collect();
     members.sort_by_key(|member| (!named.contains(&member.id), member.id.abs_diff(failure.op)));
     members.truncate(limit);
     members.sort_by_key(|member| member.id);
-    members.into_iter().map(|member| Quote::new(checked, member)).collect()
+    let abridged = |id| failure.abridged.iter().find(|abridged| abridged.0 == id).map(|abridged| abridged.1.as_str());
+    members.into_iter().map(|member| Quote { abridged: abridged(member.id), ..Quote::new(checked, member) }).collect()
 }
 
 /// The invocations and returns of these operations, in order. Drawings space them evenly.

@@ -9,6 +9,7 @@ use super::escape::{EVENT_LENGTH, Inert, abridged, inert};
 use super::quote::{Counts, Quote, Replay, brief, excerpt, moments};
 use super::stored;
 use super::table::Table;
+use super::wrap::wrap;
 use crate::explain::count;
 use crate::history::{Member, NEVER, Position};
 use crate::outcome::{Checked, Conclusion, Failure, Finding, Outcome, Verdict};
@@ -196,24 +197,6 @@ fn list_keys<'a>(
 
 fn paragraph(f: &mut Formatter<'_>, text: &str) -> fmt::Result {
     wrap(text, WIDTH - 2).iter().try_for_each(|line| writeln!(f, "  {line}"))
-}
-
-/// Breaks text at spaces into lines of at most `width` characters, where its words allow.
-pub(super) fn wrap(mut text: &str, width: usize) -> Vec<&str> {
-    let mut lines = Vec::new();
-    while text.len() > width
-        && let Some((limit, _)) = text.char_indices().nth(width + 1)
-    {
-        let Some(space) =
-            text[..limit].rfind(' ').filter(|&at| at > 0).or_else(|| Some(limit + text[limit..].find(' ')?))
-        else {
-            break;
-        };
-        lines.push(&text[..space]);
-        text = &text[space + 1..];
-    }
-    lines.push(text);
-    lines
 }
 
 /// What there is to say of a finding, safe to display.

@@ -4,6 +4,7 @@
 //! keeps the tests that go model by model to those whose names hold that word.
 
 mod case;
+mod claims;
 mod data;
 mod generate;
 mod own;

@@ -27,17 +27,6 @@ fn a_value_that_only_a_failure_wrote() {
 }
 
 #[test]
-fn another_initial_state() {
-    assert_warns("", &resource("reports/porcupine-2"), "check with --initial 42.");
-    assert_warns("", &history(r#"0 read "it's"; 0 write 1"#), r#"--initial '"it'\''s"'."#);
-    assert_warns("", &history("0 read 5; 0 add 1"), "--initial 5.");
-    assert_warns("", &history("0 txn [[:read :x 0]]"), "--initial '{:x 0}'.");
-    assert_quiet("initial 42", &resource("reports/porcupine-2"));
-    assert_quiet("", &history("0 write 1; 0 read 42"));
-    assert_quiet("initial 0", &history("0 read 0; 0 read 42"));
-}
-
-#[test]
 fn a_value_of_another_type() {
     assert_warns(
         "",
@@ -89,10 +78,6 @@ fn a_write_that_returns_something_else() {
     let versioned = "
         {:process 0, :type :invoke, :f :write, :value [nil 3]} {:process 0, :type :ok, :f :write, :value [1 3]}
         {:process 0, :type :invoke, :f :cas, :value [nil [3 4]]} {:process 0, :type :ok, :f :cas, :value [2 [3 4]]}";
-    assert_warns(
-        "independent no",
-        versioned,
-        "was invoked with [nil [3 4]]. A cas-register takes the value of the :ok",
-    );
+    assert_warns("independent no", versioned, "was invoked with [nil [3 4]]. This model takes the value of the :ok");
     assert_quiet("", &history("0 write 3; 0 cas [2 4]"));
 }

@@ -3,6 +3,7 @@
 mod bounds;
 mod machine;
 mod model;
+mod proof;
 mod starts;
 
 use std::sync::Arc;
@@ -20,6 +21,7 @@ pub(super) static COUNTER: Object = Object {
     fits,
     techniques: &[&bounds::BOUNDS],
     always_writes: |_| true,
+    explainer: &proof::CounterExplainer,
     ..Object::new("counter", &["add", "inc", "read"], build)
 };
 

@@ -2,6 +2,8 @@
 
 mod machine;
 mod model;
+mod proof;
+mod spelling;
 mod starts;
 
 use std::sync::Arc;
@@ -22,6 +24,7 @@ pub(super) static KV: Object = Object {
     },
     has_key_field: true,
     techniques: super::register::TECHNIQUES,
+    explainer: &proof::KvExplainer,
     ..Object::new("kv", &["read", "write", "append", "delete"], build)
 };
 

@@ -2,6 +2,7 @@
 
 mod machine;
 mod model;
+mod proof;
 
 use std::sync::Arc;
 
@@ -17,6 +18,7 @@ pub(super) static LOG: Object = Object {
         has(history, "append") && !is_keyed_strings(history) && all_seen(history, |seen| seen.as_str().is_none())
     },
     reads: Reads::Index,
+    explainer: &proof::LogExplainer,
     ..Object::new("log", &["append", "read"], build)
 };
 

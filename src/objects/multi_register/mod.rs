@@ -2,6 +2,7 @@
 
 mod machine;
 mod model;
+mod proof;
 mod starts;
 
 use std::sync::Arc;
@@ -26,6 +27,7 @@ pub(super) static MULTI_REGISTER: Object = Object {
         Ok(())
     },
     always_writes,
+    explainer: &proof::MultiRegisterExplainer,
     ..Object::new("multi-register", VERBS, build)
 };
 

@@ -1,6 +1,7 @@
 //! `mutex`.
 
 mod model;
+mod proof;
 
 use std::sync::Arc;
 
@@ -16,6 +17,7 @@ pub(super) static MUTEX: Object = Object {
     knossos_record: Some("Mutex"),
     fits: |history| !names_lock_owners(history),
     techniques: super::register::TECHNIQUES,
+    explainer: &proof::MutexExplainer,
     ..Object::new("mutex", &["acquire", "release"], build)
 };
 

@@ -1,10 +1,12 @@
 //! `fifo-queue` and `unordered-queue`.
 
 mod drain;
+mod laws;
 mod machine;
 mod model;
 mod monitor;
 mod numbered;
+mod proof;
 
 use std::sync::Arc;
 
@@ -20,6 +22,7 @@ pub(super) static FIFO_QUEUE: Object = Object {
     knossos_record: Some("FIFOQueue"),
     restate,
     techniques: &[&monitor::UNIQUE_QUEUE],
+    explainer: &proof::QueueExplainer { is_fifo: true },
     ..Object::new("fifo-queue", VERBS, |settings| build(settings, true))
 };
 
@@ -27,6 +30,7 @@ pub(super) static UNORDERED_QUEUE: Object = Object {
     knossos_record: Some("UnorderedQueue"),
     restate,
     techniques: &[&monitor::UNIQUE_QUEUE],
+    explainer: &proof::QueueExplainer { is_fifo: false },
     ..Object::new("unordered-queue", VERBS, |settings| build(settings, false))
 };
 

@@ -4,6 +4,7 @@ mod blocks;
 mod hinted_crashes;
 mod machine;
 mod model;
+mod proof;
 mod rationing;
 mod short;
 mod stale_read;
@@ -39,6 +40,7 @@ pub(super) static REGISTER: Object = Object {
     fits: |_| false,
     restate,
     techniques: TECHNIQUES,
+    explainer: &proof::RegisterExplainer,
     ..Object::new("register", &["read", "write", "delete"], |settings| build(settings, false))
 };
 
@@ -48,6 +50,7 @@ pub(super) static CAS_REGISTER: Object = Object {
     fits: |history| !is_keyed_strings(history) && !reads_gather_writes(history),
     restate,
     techniques: TECHNIQUES,
+    explainer: &proof::RegisterExplainer,
     ..Object::new("cas-register", &["read", "write", "cas", "delete"], |settings| build(settings, true))
 };
 

@@ -2,6 +2,7 @@
 
 mod machine;
 mod model;
+mod proof;
 mod starts;
 
 use std::sync::Arc;
@@ -17,6 +18,7 @@ pub(super) static SET: Object = Object {
     starts: starts::starts,
     knossos_record: Some("Set"),
     fits,
+    explainer: &proof::SetExplainer,
     ..Object::new("set", &["add", "remove", "read"], build)
 };
 

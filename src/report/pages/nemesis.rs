@@ -33,9 +33,9 @@ pub(super) struct Mark {
 #[derive(Debug, PartialEq, Serialize)]
 pub(super) struct Band {
     name: String,
-    from: Position,
+    pub from: Position,
     /// `None` if the fault was never undone.
-    to: Option<Position>,
+    pub to: Option<Position>,
 }
 
 pub(super) fn marks(history: &History, allowance: Allowance) -> Vec<Mark> {

@@ -30,6 +30,7 @@ pub(super) struct Page {
     claim: String,
     summary: String,
     notices: Vec<String>,
+    other_faults: Option<String>,
     /// One for each of the timeline's first findings: those that are not valid.
     sections: Vec<Section>,
     /// JSON that is safe inside a script element; `None` if the history was not read.
@@ -50,6 +51,7 @@ impl Page {
             claim: claim(outcome),
             summary: outcome.checked.as_ref().map_or_else(|| UNREAD.into(), summary),
             notices: outcome.warnings.iter().map(inert).collect(),
+            other_faults: None,
             sections: Vec::new(),
             timeline: None,
         };
@@ -62,6 +64,7 @@ impl Page {
         findings.extend(outcome.findings.iter().filter(|finding| finding.verdict() == Verdict::Valid));
         let timeline = Timeline::new(checked, &findings, allowance);
         page.notices.extend(timeline.shortfall(&checked.history));
+        page.other_faults = timeline.other_faults(&checked.history);
         let json = serde_json::to_string(&timeline).expect("the timeline is plain data");
         // In JSON a `<` is always inside a string, where it may be spelled so that it cannot end the element.
         page.timeline = Some(json.replace('<', "\\u003c"));

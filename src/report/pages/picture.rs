@@ -6,7 +6,8 @@ use crate::history::{OpId, Position};
 use crate::outcome::{Checked, Edge, Failure, Outcome};
 use crate::report::escape::{abridged, inert};
 use crate::report::quote::{Quote, excerpt, moments};
-use crate::report::text::{claim, extent, wrap};
+use crate::report::text::{claim, extent};
+use crate::report::wrap::wrap;
 
 const MOST_OPERATIONS: usize = 24;
 const LABEL_LENGTH: usize = 40;
@@ -117,6 +118,7 @@ impl Bar {
             lanes.len() - 1
         });
         let mut detail = format!("{}, index {}", quote.kind(), quote.index());
+        detail.extend(quote.time().map(|time| format!(", time {time}")));
         let hints = quote.hints();
         if !hints.is_empty() {
             detail = abridged(format!("{detail}, {hints}"), 2 * LABEL_LENGTH);

@@ -1,9 +1,11 @@
 //! The data that a page's script draws. `web/scene.js` declares the same shapes.
 
+use foldhash::HashSet;
 use serde::Serialize;
 
 use super::nemesis::{self, Band, Mark};
 use super::selection::{Allowance, focus, nearest};
+use crate::explain::{Screening, count};
 use crate::history::{History, Member, NEVER, OpId, Position};
 use crate::outcome::{Checked, Conclusion, Finding};
 use crate::report::escape::{EVENT_LENGTH, abridged, inert};
@@ -21,6 +23,11 @@ pub(super) struct Timeline {
     findings: Vec<FindingView>,
     marks: Vec<Mark>,
     bands: Vec<Band>,
+    /// Operations that are impossible whatever the others returned, beside those that the findings are about.
+    impossible: Vec<OpId>,
+    /// Whether there may be more of those.
+    #[serde(skip)]
+    is_partly_screened: bool,
     /// Whether time ran out before every order was replayed.
     #[serde(skip)]
     hurried: bool,
@@ -52,7 +59,13 @@ impl Timeline {
             row(Quote::of(checked, id), history, in_full.binary_search(&id).is_ok() && allowance.has_time())
         };
         let marks = nemesis::marks(history, allowance);
+        let screen = |screening: &Screening| screening.run(history, &*checked.model, || allowance.has_time());
+        let mut screened = checked.screening.as_ref().map(screen).unwrap_or_default();
+        let culprits: HashSet<_> = findings.iter().filter_map(|finding| focus(finding)).collect();
+        screened.impossible.retain(|id| !culprits.contains(id));
         Self {
+            impossible: screened.impossible,
+            is_partly_screened: screened.is_partial,
             processes: history.processes.iter().map(brief).collect(),
             keys: history.keys.iter().map(brief).collect(),
             operations: shown.iter().map(row).collect(),
@@ -61,6 +74,27 @@ impl Timeline {
             marks,
             hurried: !allowance.has_time(),
         }
+    }
+
+    /// A sentence on the other faults, if any were found.
+    pub fn other_faults(&self, history: &History) -> Option<String> {
+        let in_a_band = |&&id: &&OpId| {
+            let operation = &history.operations[id as usize];
+            self.bands
+                .iter()
+                .any(|band| band.from < operation.completed && band.to.is_none_or(|to| operation.invoked < to))
+        };
+        let (all, during) = (self.impossible.len(), self.impossible.iter().filter(in_a_band).count());
+        let during = if self.bands.is_empty() {
+            String::new()
+        } else {
+            format!(", {during} of them while the nemesis was at work")
+        };
+        let extent =
+            if self.is_partly_screened { " Only the start of the history was searched for these." } else { "" };
+        (all > 0).then(|| {
+            format!("Also impossible, and marked on the timeline: {}{during}.{extent}", count(all, "other operation"))
+        })
     }
 
     /// What the page leaves out, as sentences.

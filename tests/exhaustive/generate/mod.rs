@@ -62,7 +62,7 @@ fn rules(theme: Theme<'_>, rng: &mut Rng) -> Rules {
             _ => None,
         },
         naming: pick(rng, &[Naming::Process, Naming::Client, Naming::Uid, Naming::Nothing]),
-        is_respelled: percent(rng, 20),
+        is_respelled: percent(rng, 20) && model != Model::Stack,
         level,
         staleness: if level == "bounded-staleness" { pick(rng, &[1, 2, 2, 2, 3, 4]) } else { 1 },
         orders: (0..extra_orders).map(|_| pick(rng, &ORACLES)).collect(),

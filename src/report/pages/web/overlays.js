@@ -107,6 +107,7 @@ function paintOverview(canvas, view) {
   span(view.start, view.end, "proof-edge");
   pen.globalAlpha = 1;
   if (scene.order.length > 0) span(0, scene.order[scene.order.length - 1].moment, "point", height - 3);
+  for (const { end } of scene.impossible) span(end, end, "impossible-edge", height / 2);
   for (const { start } of scene.proof) span(start, start, "proof-edge", height / 2);
   if (scene.focus) span(scene.focus.end, scene.focus.end, "culprit");
 }

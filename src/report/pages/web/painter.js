@@ -67,12 +67,15 @@ function paintLanes(view, selected) {
   clipped(GUTTER, 0, () => {
     paintAxis(pen, view);
     paintNemesis(pen, view);
+    pen.fillStyle = colour("impossible-edge");
+    for (const { end } of scene.impossible) pen.fillRect(view.x(end) - 1, HEADER - 5, 2, 5);
   });
   clipped(GUTTER, HEADER, () => {
     const steps = stepsInView(view);
     paintOrderLine(pen, view, steps);
     for (const lane of lanes) paintLane(pen, view, lane);
-    for (const bar of [...scene.proof, scene.focus, selected]) if (bar) paintBar(pen, view, bar, bar === selected);
+    const marked = [...scene.impossible, ...scene.proof, scene.focus, selected];
+    for (const bar of marked) if (bar) paintBar(pen, view, bar, bar === selected);
     paintOrderPoints(pen, view, steps);
     for (const arrow of scene.arrows) paintArrow(pen, view, arrow);
     if (scene.focus?.role === "culprit") paintCallout(pen, view, scene.focus);
@@ -177,7 +180,8 @@ function paintBar(pen, view, bar, isSelected) {
   const right = Math.min(Math.max(view.x(bar.end), view.x(bar.start) + (bar.role ? 5 : 1)), 2 * GUTTER + view.width);
   if (right <= left) return;
   const kind = KIND_COLOURS[bar.kind];
-  const shade = bar.role === "culprit" ? "culprit" : bar.role && kind === "ok" ? "proof" : kind;
+  const isFault = bar.role === "culprit" || bar.role === "impossible";
+  const shade = isFault ? bar.role : bar.role && kind === "ok" ? "proof" : kind;
   if (right - left < 4 || height < 6) {
     pen.fillStyle = colour(`${shade}-edge`);
     pen.fillRect(left, y - height / 2, right - left, height);

@@ -78,7 +78,13 @@ class OrderList {
  */
 function describeBar(bar) {
   const outcomes = { ok: "ok", fail: "failed", info: "crashed", invoke: "never completed" };
-  const roles = { "": "", proof: "In the counterexample.", culprit: "Impossible.", stuck: "The search got stuck." };
+  const roles = {
+    "": "",
+    proof: "In the counterexample.",
+    culprit: "Impossible.",
+    impossible: "Impossible too, whatever the others returned.",
+    stuck: "The search got stuck.",
+  };
   return [
     bar.action,
     `process ${bar.process}, ${outcomes[bar.kind]}, index ${bar.index}${bar.line === null ? "" : `, line ${bar.line}`}`,

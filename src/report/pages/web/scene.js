@@ -9,17 +9,17 @@
  * @typedef {{key: number | null, verdict: string, focus: number | null,
  *   order: [place: number, id: number, state: string][], proof: number[],
  *   edges: [from: number, to: number, reason: string][]}} Finding
- * @typedef {{processes: string[], keys: string[], operations: Row[], findings: Finding[],
+ * @typedef {{processes: string[], keys: string[], operations: Row[], findings: Finding[], impossible: number[],
  *   marks: {at: number, name: string, event: string}[],
  *   bands: {name: string, from: number, to: number | null}[]}} Timeline
  *
+ * @typedef {"" | "proof" | "culprit" | "stuck" | "impossible"} Role
  * @typedef {{label: string, key: number | null, finding: number}} View
  * @typedef {{id: number, start: number, end: number, lane: number, process: string, kind: Kind, action: string,
- *   hints: string, index: number, line: number | null, events: string[], role: "" | "proof" | "culprit" | "stuck",
- *   step: Step | null}} Bar
+ *   hints: string, index: number, line: number | null, events: string[], role: Role, step: Step | null}} Bar
  * @typedef {{place: number, bar: Bar, state: string, moment: number}} Step
  * @typedef {{verdict: string, length: number, lanes: Bar[][], byEnd: Bar[], order: Step[], proof: Bar[],
- *   focus: Bar | null, arrows: {from: Bar, to: Bar, reason: string, number: number}[],
+ *   impossible: Bar[], focus: Bar | null, arrows: {from: Bar, to: Bar, reason: string, number: number}[],
  *   marks: {moment: number, event: string}[], bands: {name: string, start: number, end: number}[]}} Scene
  */
 
@@ -79,6 +79,8 @@ function buildScene(timeline, view) {
     const place = { start: moment(invoked), end: moment(completed), lane: 0, process: timeline.processes[process] };
     bars.set(id, { id, ...place, kind, action, hints, index, line, events, role: "", step: null });
   }
+  const impossible = timeline.impossible.flatMap((id) => bars.get(id) ?? []);
+  for (const bar of impossible) bar.role = "impossible";
   const proof = finding.proof.flatMap((id) => bars.get(id) ?? []);
   for (const bar of proof) bar.role = "proof";
   const focus = bars.get(finding.focus ?? -1) ?? null;
@@ -92,6 +94,7 @@ function buildScene(timeline, view) {
     byEnd: [...bars.values()].filter((bar) => bar.kind !== "invoke").sort((a, b) => a.end - b.end),
     order: placeSteps(finding, bars),
     proof,
+    impossible,
     focus,
     arrows: finding.edges.flatMap(([fromId, toId, reason], place) => {
       const [from, to] = [bars.get(fromId), bars.get(toId)];
@@ -140,8 +143,10 @@ function assignLanes(bars, focus) {
   const { compare } = new Intl.Collator("en", { numeric: true });
   /** @param {Bar} bar */
   const isNear = (bar) => focus !== null && bar.end > focus.start - NEAR && bar.start < focus.start + NEAR / 2;
+  /** @param {Bar} bar */
+  const isNamed = (bar) => bar.role !== "" && bar.role !== "impossible";
   /** @param {Bar[]} lane */
-  const tier = (lane) => (lanes.length <= 8 || lane.some((bar) => bar.role) ? 0 : lane.some(isNear) ? 1 : 2);
+  const tier = (lane) => (lanes.length <= 8 || lane.some(isNamed) ? 0 : lane.some(isNear) ? 1 : 2);
   const tiers = new Map(lanes.map((lane) => [lane, tier(lane)]));
   lanes.sort((a, b) => Number(tiers.get(a)) - Number(tiers.get(b)) || compare(a[0].process, b[0].process));
   lanes.forEach((lane, number) => lane.forEach((bar) => (bar.lane = number)));

@@ -1,0 +1,148 @@
+//! Chooses casts to reason about: a few operations around the culprit, then more, and then as few as will do.
+
+use std::cell::Cell;
+
+use super::Laws;
+use super::known::Known;
+use super::proof::Proof;
+use super::saturation::Saturation;
+use crate::explain::excerpt::{Allowance, Operations};
+use crate::history::{NEVER, Op, Position};
+
+/// A proof with no more operations is not worth cutting down.
+const LEAST: usize = 3;
+/// One with more is too long to be worth it.
+const MOST_CUT_DOWN: usize = 80;
+/// A larger cast is not split into cases.
+const MOST_SPLIT: usize = 100;
+const DEEPEST_CASES: usize = 4;
+const CASES_TRIED: usize = 120;
+/// How often a cast is widened by the sources that it lacks.
+const WIDENINGS: usize = 4;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Prover<'s, 'a> {
+    pub all: Operations<'s, 'a>,
+    pub laws: &'s dyn Laws<'a>,
+    pub culprit: Op<'a>,
+    pub allowance: &'s Allowance<'s>,
+}
+
+impl<'a> Prover<'_, 'a> {
+    /// A proof about these operations and the sources that they need.
+    pub fn among(&self, cast: &[Op<'a>]) -> Option<Proof> {
+        if cast.len() > MOST_SPLIT {
+            return None;
+        }
+        let cast = cast.iter().map(|op| op.as_recorded()).collect();
+        self.widening(cast, NEVER).map(|proof| self.cut_down(proof, NEVER))
+    }
+
+    pub fn better(&self, one: Option<Proof>, other: Option<Proof>) -> Option<Proof> {
+        one.into_iter().chain(other).min_by_key(|proof| proof.rank(self.culprit.id()))
+    }
+
+    /// The first short proof found, or else the shortest. One that rests on no result after the culprit's is preferred.
+    pub fn anywhere(&self) -> Option<Proof> {
+        let (ops, end) = (self.all.ops, self.culprit.returned());
+        let begun = ops.partition_point(|op| op.invoked() < end);
+        let before = [16, 64, 256].map(|size| (begun.saturating_sub(size)..begun, end));
+        let around = [32, 128, 512].map(|half| (begun.saturating_sub(half)..ops.len().min(begun + half), NEVER));
+        // The fault may be anywhere, if it could not be located.
+        let everywhere = (0..ops.len()).step_by(256).map(|start| (start..ops.len().min(start + 512), NEVER));
+        let (mut best, mut tried) = (None::<Proof>, Vec::new());
+        for (range, horizon) in before.into_iter().chain(around).chain(everywhere) {
+            let covers = |(own, until): &(std::ops::Range<usize>, Position)| {
+                *until == horizon && own.start <= range.start && range.end <= own.end
+            };
+            if tried.iter().any(covers) {
+                continue;
+            }
+            if self.allowance.spend(1).is_none() {
+                break;
+            }
+            let matters = |op: &Op<'a>| op.is_required() || !self.all.subject.spec.is_read(*op);
+            let cast = ops[range.clone()].iter().copied().filter(matters).chain([self.culprit]).collect();
+            let found = self.widening(cast, horizon).map(|proof| self.cut_down(proof, horizon));
+            best = self.better(best, found);
+            if best.as_ref().is_some_and(Proof::is_short) {
+                break;
+            }
+            tried.push((range, horizon));
+        }
+        best
+    }
+
+    /// Whether the culprit is impossible whatever the others of the cast returned.
+    pub fn refutes_alone(&self, cast: Vec<Op<'a>>) -> bool {
+        let mut cast = sorted(cast);
+        for _ in 0..2 {
+            match self.attempt(&cast, |op| op.id() == self.culprit.id(), 0) {
+                Ok(proof) => return proof.impossible == self.culprit.id(),
+                Err(wanted) if wanted.is_empty() => break,
+                Err(wanted) => cast = sorted([cast, wanted].concat()),
+            }
+        }
+        false
+    }
+
+    fn widening(&self, cast: Vec<Op<'a>>, horizon: Position) -> Option<Proof> {
+        let mut cast = sorted(cast);
+        let is_trusted = |op: Op<'a>| !op.is_required() || op.returned() <= horizon;
+        for _ in 0..WIDENINGS {
+            match self.attempt(&cast, is_trusted, 0) {
+                Ok(proof) => return Some(proof),
+                Err(wanted) if wanted.is_empty() => break,
+                Err(wanted) => cast = sorted([cast, wanted].concat()),
+            }
+        }
+        if cast.len() > MOST_SPLIT {
+            return None;
+        }
+        self.attempt(&cast, is_trusted, DEEPEST_CASES).ok()
+    }
+
+    /// A proof, or else the sources that the cast lacks.
+    fn attempt(
+        &self,
+        cast: &[Op<'a>],
+        is_trusted: impl Fn(Op<'a>) -> bool,
+        depth: usize,
+    ) -> Result<Proof, Vec<Op<'a>>> {
+        let known = Known::new(self.all.subject, cast, is_trusted, self.allowance).ok_or(Vec::new())?;
+        let mut saturation = Saturation::new(known, self.laws, self.all, self.culprit.id());
+        let cases_left = Cell::new(CASES_TRIED);
+        let proof = saturation.run().or_else(|| (1..=depth).find_map(|depth| saturation.by_cases(depth, &cases_left)));
+        proof.ok_or_else(|| saturation.wanted().collect())
+    }
+
+    /// Proves it again from the operations that it names, without each in turn.
+    fn cut_down(&self, mut best: Proof, horizon: Position) -> Proof {
+        let (history, culprit) = (self.all.subject.spec.history, self.culprit.id());
+        let depth = if best.has_cases() { DEEPEST_CASES } else { 0 };
+        let is_trusted = |op: Op<'a>| !op.is_required() || op.returned() <= horizon;
+        let mut cast = best.named.clone();
+        for left_out in best.named.clone() {
+            if !(LEAST + 1..=MOST_CUT_DOWN).contains(&best.named.len()) {
+                break;
+            }
+            if left_out == culprit || !cast.contains(&left_out) {
+                continue;
+            }
+            let fewer: Vec<_> = cast.iter().filter(|&&id| id != left_out).map(|&id| Op::of(history, id)).collect();
+            if let Ok(proof) = self.attempt(&fewer, is_trusted, depth)
+                && proof.rank(culprit) <= best.rank(culprit)
+            {
+                cast.retain(|&id| id != left_out);
+                best = proof;
+            }
+        }
+        best
+    }
+}
+
+fn sorted(mut ops: Vec<Op<'_>>) -> Vec<Op<'_>> {
+    ops.sort_unstable_by_key(|op| op.id());
+    ops.dedup_by_key(|op| op.id());
+    ops
+}

@@ -1,0 +1,114 @@
+//! Every claim of a proof or a warning is true of the history, and every step follows from those told before it.
+//!
+//! This reads a proof as a sceptical user would, with the history and the definitions, and none of Pine's code.
+//! A kind of claim that it does not know fails the test, and so does one that no history brings about.
+
+mod objects;
+mod orderings;
+mod reader;
+mod searches;
+mod sightings;
+mod sums;
+mod warnings;
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::case::{Case, Model, SYSTEMS};
+use crate::generate::Theme;
+use crate::{EVERYTHING, cases, check};
+use reader::{Claim, Reader};
+
+/// Whether the claim holds; `None` if it is of a kind that the function does not know.
+type Check = fn(&mut Reader<'_>, Claim<'_>) -> Option<bool>;
+
+const CHECKS: [Check; 6] =
+    [orderings::check, sightings::check, sums::check, objects::check, searches::check, warnings::check];
+
+/// Returns the kinds of claim met.
+fn assert_true_claims(cases: impl Iterator<Item = Case>) -> BTreeSet<String> {
+    let mut kinds = BTreeSet::new();
+    // The shortest history for each kind of claim that was false.
+    let mut faults = BTreeMap::<String, String>::new();
+    for case in cases {
+        let outcome = check(&case, &case.history());
+        let all = outcome.claims();
+        let mut fault = |kind: &str, claim: &dyn std::fmt::Display| {
+            let report = format!("{claim}\nin\n{outcome}\nof\n{case}");
+            if faults.get(kind).is_none_or(|other| other.len() > report.len()) {
+                faults.insert(kind.to_owned(), report);
+            }
+        };
+        for (nth, claims) in all.iter().enumerate() {
+            let claims: Vec<_> = claims.iter().map(Claim).collect();
+            let mut reader = Reader::new(&case, &claims, &outcome);
+            for &claim in &claims {
+                let holds = CHECKS.iter().find_map(|check| check(&mut reader, claim));
+                if holds != Some(true) {
+                    fault(claim.kind(), claim.0);
+                }
+                reader.accept(claim);
+                kinds.insert(claim.kind().to_owned());
+            }
+            if nth > 0 && !reader.is_convinced() {
+                fault("", &"a proof with no end");
+            }
+        }
+    }
+    assert!(faults.is_empty(), "FALSE: {}", faults.into_values().collect::<Vec<_>>().join("\nFALSE: "));
+    kinds
+}
+
+#[track_caller]
+fn assert_met(kinds: &BTreeSet<String>, expected: &str) {
+    let missing: Vec<_> = expected.split_whitespace().filter(|&kind| !kinds.contains(kind)).collect();
+    assert!(missing.is_empty(), "no history gave a claim of {missing:?}");
+}
+
+#[test]
+fn for_every_model_and_level() {
+    assert_met(
+        &assert_true_claims(cases(EVERYTHING, 6000)),
+        "returned-before same-process cycle staleness too-old-to-miss \
+         source sources suppose no-case no-source source-later source-hidden sources-out-of-reach after-observer \
+         before-source failed surely-between possibly-between starts too-high too-low never-falls \
+         entry-at other-entry other-index piece pieces-in-order has lacks misses-add enqueued-later stranded same-order \
+         taken-twice could-have-seen can-reach order-without no-order \
+         none-succeeded no-read-succeeded failed-write-explains nil-after-write",
+    );
+}
+
+#[test]
+fn with_hints() {
+    let theme = Theme { systems: &SYSTEMS, ..EVERYTHING };
+    let registers = Theme { models: &[Model::CasRegister], levels: &["linearizable", "bounded-staleness"], ..theme };
+    assert_met(
+        &assert_true_claims(cases(theme, 1500).chain(cases(registers, 1500))),
+        "hinted could-have-seen few-hints",
+    );
+}
+
+#[test]
+fn with_a_users_model_oracle_or_validity_rule() {
+    let themes = [
+        Theme { models: &[Model::Stack], ..EVERYTHING },
+        Theme { own_oracle: true, ..EVERYTHING },
+        Theme { own_validity: true, levels: &["linearizable"], ..EVERYTHING },
+    ];
+    assert_met(&assert_true_claims(themes.into_iter().flat_map(|theme| cases(theme, 300))), "hinted no-order");
+}
+
+/// These claims need a longer past than the usual histories have.
+#[test]
+fn after_a_long_past() {
+    let stacks = cases(Theme { models: &[Model::Stack], levels: &["linearizable"], ..EVERYTHING }, 200);
+    let registers = cases(Theme { models: &[Model::Register], levels: &["bounded-staleness"], ..EVERYTHING }, 200);
+    let with_past = |mut case: Case| {
+        let is_stack = case.rules.model == Model::Stack;
+        case.rules.staleness += if is_stack { 0 } else { 4 };
+        reader::prepend(case, if is_stack { &["push", "pop"] } else { &["write"] }, 14)
+    };
+    assert_met(
+        &assert_true_claims(stacks.chain(registers).map(with_past)),
+        "in-flight reaches-only no-state too-many-to-miss",
+    );
+}

@@ -1,0 +1,85 @@
+//! A warning says only what is so, and its advice would help.
+
+use super::reader::{Claim, Id, Reader};
+use super::searches::{around, role_until};
+use super::sightings::{seen, written};
+use crate::case::{Case, Ending, Rules};
+use crate::data::Data;
+use crate::reference::{self, Role};
+
+fn read_nil(reader: &Reader<'_>, id: Id) -> bool {
+    let act = &reader.acts[id];
+    let is_nil_step = |step: &Data| *step.at(0) == Data::Keyword("read") && *step.at(2) == Data::Nil;
+    act.is_ok()
+        && (act.f == "read" && (act.value == Data::Nil || *act.value.at(1) == Data::Nil)
+            || act.f == "txn" && act.value.items().iter().any(is_nil_step))
+}
+
+fn would_help_as_info(reader: &Reader<'_>, culprit: Id, write: Id) -> bool {
+    let (case, end) = (around(reader, culprit), reader.acts[culprit].op.completed);
+    let is_write = |invoked| invoked == reader.acts[write].op.invoked;
+    reference::is_valid_with(&case, |op| if is_write(op.invoked) { Role::Optional } else { role_until(&case, end, op) })
+}
+
+pub fn check(reader: &mut Reader<'_>, claim: Claim<'_>) -> Option<bool> {
+    let (op, acts) = (|name| reader.op(claim, name), &reader.acts);
+    let item = |name| claim.data(name).map(|value| (claim.data("part"), value));
+    let succeeded = reader.case.operations.iter().filter(|op| op.ending == Ending::Ok);
+    Some(match claim.kind() {
+        "none-succeeded" => succeeded.count() == 0 && claim.count("invoked") == reader.case.operations.len(),
+        "no-read-succeeded" => {
+            succeeded.clone().all(|op| !op.call.is_read()) && reference::is_valid(&reader.case.without_hints())
+        }
+        "few-hints" => {
+            let hinted =
+                succeeded.clone().filter(|op| !op.invocation_fields.is_empty() || !op.completion_fields.is_empty());
+            claim.count("hinted")
+                <= acts.iter().filter(|act| hinted.clone().any(|op| op.invoked == act.op.invoked)).count()
+                && 2 * claim.count("hinted") < claim.count("all")
+                && claim.count("all") <= acts.iter().filter(|act| act.is_ok()).count()
+        }
+        "failed-write-explains" => {
+            let (culprit, write) = (op("op"), op("write"));
+            let is_only_source = |item| {
+                let is_earlier = |&id: &Id| {
+                    id != culprit
+                        && reader.key(id) == reader.key(culprit)
+                        && acts[id].op.invoked < acts[culprit].op.completed
+                };
+                let writers: Vec<_> =
+                    (0..acts.len()).filter(is_earlier).filter(|&id| written(reader, id).contains(&item)).collect();
+                seen(reader, culprit).contains(&item)
+                    && writers.contains(&write)
+                    && writers.iter().all(|&id| acts[id].has_failed())
+                    && (writers.len() == 1) == (claim.count("suspects") == 1)
+            };
+            acts[write].has_failed()
+                && item("value").is_none_or(is_only_source)
+                && would_help_as_info(reader, culprit, write)
+        }
+        "lookalike" => {
+            let (own, other) = (item("value")?, item("other")?);
+            own != other && seen(reader, op("op")).contains(&own) && written(reader, op("write")).contains(&other)
+        }
+        "write-changed" => {
+            let call = &acts[op("write")].op.call;
+            claim.data("argument") == Some(call.request(&reader.case.rules))
+                && call.request(&reader.case.rules) != call.value
+        }
+        "nil-after-write" => {
+            let follows = |read: Id, write: Id| {
+                !reader.is_read(write)
+                    && reader.key(write) == reader.key(read)
+                    && acts[write].returns_before(&acts[read])
+            };
+            let reads = (0..acts.len())
+                .filter(|&read| read_nil(reader, read) && (0..acts.len()).any(|write| follows(read, write)));
+            let strict = Case { rules: Rules { strict_nil: true, ..reader.case.rules.clone() }, ..reader.case.clone() };
+            read_nil(reader, op("read"))
+                && follows(op("read"), op("write"))
+                && reads.count() >= claim.count("count")
+                && !reference::is_valid(&strict)
+        }
+        _ => return None,
+    })
+}
