@@ -14,11 +14,11 @@ pub(crate) fn of_accesses(
 ) -> Compiled<'static> {
     let mut transitions = Interner::new();
     let mut role = |&access: &Access| match access {
-        Access { needs: ANY, gives: ANY } => Role::READ,
+        Access::NONE => Role { class: 2 * values, ..Role::READ },
         Access { needs: ANY, gives } => Role::write(gives, Fate::Open),
-        // A cas that changes nothing is a write to the levels, so it keeps a class of its own.
+        // What changes nothing may still be a write to the levels, so it keeps a class of its own.
         Access { needs, gives: ANY } => Role { class: values + needs, ..Role::READ },
-        cas => Role::write(2 * values + transitions.number(cas), Fate::Open),
+        cas => Role::write(2 * values + 1 + transitions.number(cas), Fate::Open),
     };
     let mut roles: Vec<Role> = accesses.iter().map(&mut role).collect();
     settle_fates(&accesses, initial, values, ops, &mut roles);

@@ -2,6 +2,7 @@
 //!
 //! Each fact is a promise about the *valid orders* of the operations compiled, and holds at every level.
 
+use super::transactions::Transactions;
 use crate::error::Cause;
 use crate::limits::Budget;
 
@@ -30,9 +31,18 @@ pub(crate) trait Machine {
     /// Says that the valid orders keep real time and start in the initial state, so that more steps can be refused.
     fn assume_real_time(&mut self) {}
 
+    /// Says that a read may see an earlier state, and so must leave the state as it is.
+    fn allow_stale_reads(&mut self) {}
+
     /// For [`Structure::Rising`].
     fn height(&self, _state: u32) -> i64 {
         0
+    }
+
+    /// For [`Structure::Rising`]: what the operation does to the height, counted from that of `start`. `None` if the
+    /// height can fall, or nothing is known.
+    fn rise(&self, _op: u32, _start: u32) -> Option<Rise> {
+        None
     }
 
     /// For [`Structure::Rising`], where reads show the state.
@@ -49,6 +59,13 @@ pub(crate) trait Machine {
     fn reads_were_reads(&mut self, _in_real_time: bool, _budget: &Budget) -> Result<bool, Cause> {
         Ok(true)
     }
+}
+
+pub(crate) struct Rise {
+    pub amount: i64,
+    /// The least height just before it and the greatest just after it, where its result or others' tell.
+    pub from: Option<i64>,
+    pub to: Option<i64>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -89,11 +106,12 @@ pub(crate) enum Structure {
         initial: u32,
         is_literal: bool,
     },
-    /// Reads change the machine's state, which counts them. Each source is a write, and an operation that must follow it.
-    CountsReads {
+    /// Several registers. Each source is a write, and an operation that must follow it.
+    Transactions {
+        transactions: Transactions,
         sources: Vec<(u32, u32)>,
     },
-    /// The state's height never falls, and each operation with a ceiling must come before the height exceeds it.
+    /// Each operation with a ceiling must come before the state's height first exceeds it.
     Rising {
         ceilings: Vec<Option<i64>>,
         /// Whether each such operation determines the state, which would mean the same among any other operations.

@@ -11,18 +11,20 @@ mod interned;
 mod learned;
 mod numbering;
 mod per_key;
+mod transactions;
 mod trie;
 mod validity;
 
 use std::hash::Hash;
 
 pub(crate) use accesses::of_accesses;
-pub(crate) use compiled::{ANY, Access, Accesses, Compiled, Fate, Machine, Role, Structure};
+pub(crate) use compiled::{ANY, Access, Accesses, Compiled, Fate, Machine, Rise, Role, Structure};
 #[allow(unused_imports)]
 pub(crate) use erased::{AnyModel, Run, erase, erase_register, erase_with};
 pub(crate) use learned::{compile_accesses, learnable};
 pub(crate) use numbering::{Interner, ValueNumbers, hash_unordered};
 pub(crate) use per_key::PerKey;
+pub(crate) use transactions::Transactions;
 pub(crate) use trie::Tries;
 pub(crate) use validity::Acceptance;
 pub use validity::{State, Stepper, Validity};

@@ -1,7 +1,7 @@
 //! Validity rules: which states an operation may be checked against.
 
 use super::AnyModel;
-use super::compiled::{Compiled, Fate, Machine, Role, Structure};
+use super::compiled::{Compiled, Fate, Machine, Rise, Role, Structure};
 use super::numbering::Interner;
 use crate::history::Op;
 
@@ -73,6 +73,11 @@ pub(crate) enum Acceptance<'a> {
 }
 
 impl<'a> Acceptance<'a> {
+    /// How many of its key's last states a read may see, under the built-in rules.
+    pub fn states_seen(self) -> usize {
+        if let Self::Stale(states) = self { states } else { 1 }
+    }
+
     /// One key's model under this rule.
     pub fn compile(self, model: &'a dyn AnyModel, ops: &[Op<'a>], reads: &[bool]) -> Compiled<'a> {
         let is_read = |op: &Op<'_>| reads[op.id() as usize];
@@ -80,13 +85,11 @@ impl<'a> Acceptance<'a> {
             Self::Latest => return model.compile(ops),
             Self::Stale(_) => {
                 let mut base = model.compile(ops);
-                if matches!(base.structure, Structure::CountsReads { .. }) {
-                    base = model.compile_literally(ops);
-                }
+                base.machine.allow_stale_reads();
                 // Every write ages the states, so only a read is harmless, and an old state can still be read.
                 base.roles.iter_mut().zip(ops).for_each(|(role, op)| role.eager &= is_read(op));
-                if !matches!(base.structure, Structure::Register { .. }) {
-                    base.structure = Structure::Opaque;
+                if let Structure::Rising { reads_show_the_state, .. } = &mut base.structure {
+                    *reads_show_the_state = false;
                 }
                 base
             }
@@ -137,6 +140,15 @@ impl Machine for Remembering<'_> {
 
     fn bytes(&self) -> usize {
         self.base.bytes() + self.lists.bytes() + 4 * self.states_kept
+    }
+
+    fn rise(&self, op: u32, start: u32) -> Option<Rise> {
+        self.base.rise(op, self.lists.get(start)[0].0)
+    }
+
+    /// That of the oldest state that a read may still see.
+    fn height(&self, state: u32) -> i64 {
+        self.base.height(self.lists.get(state)[0].0)
     }
 
     fn hidden_by(&self, before: u32, after: u32) -> Option<u32> {

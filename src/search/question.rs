@@ -9,7 +9,7 @@ use super::switches::Switches;
 use crate::error::Cause;
 use crate::history::Member;
 use crate::limits::Budget;
-use crate::order::Dag;
+use crate::order::{Dag, Inferred};
 
 pub(crate) struct Question<'a> {
     pub spec: Spec<'a>,
@@ -25,12 +25,13 @@ pub(crate) struct Question<'a> {
     machines: Cell<Option<Machines<'a>>>,
     dag: OnceCell<Dag>,
     timing: OnceCell<Option<Timing>>,
+    with_edges: OnceCell<(Dag, Option<Timing>)>,
 }
 
 impl<'a> Question<'a> {
     pub(super) fn new(spec: Spec<'a>, members: &'a [Member], budget: &'a Budget, switches: &'a Switches) -> Self {
         Self {
-            spec,
+            spec: if switches.is_on("no-reads") { spec.simplified(members) } else { spec },
             members,
             variant: Variant::AS_POSED,
             budget,
@@ -40,6 +41,7 @@ impl<'a> Question<'a> {
             machines: Cell::new(None),
             dag: OnceCell::new(),
             timing: OnceCell::new(),
+            with_edges: OnceCell::new(),
         }
     }
 
@@ -108,6 +110,19 @@ impl<'a> Question<'a> {
     pub fn graph(&self) -> Result<Option<Graph<'_, 'a>>, Cause> {
         let (problem, dag) = (self.problem()?, self.dag()?);
         let timing = self.timing.get_or_init(|| Timing::of(problem, dag));
+        Ok(timing.as_ref().map(|timing| self.graph_with(problem, dag, timing)))
+    }
+
+    /// The graph with further edges among required operations, which every valid order keeps. They count only at the
+    /// first call.
+    pub fn graph_with_edges(&self, forced: &[(u32, u32)]) -> Result<Option<Graph<'_, 'a>>, Cause> {
+        let problem = self.problem()?;
+        let (dag, timing) = get_or_try(&self.with_edges, || {
+            let inferred = Inferred { sources: forced.to_vec(), ..Inferred::default() };
+            let dag = Dag::build(self.spec.orders(), &problem.ops, &problem.required, &inferred, self.budget)?;
+            let timing = Timing::of(problem, &dag);
+            Ok((dag, timing))
+        })?;
         Ok(timing.as_ref().map(|timing| self.graph_with(problem, dag, timing)))
     }
 

@@ -2,7 +2,7 @@
 
 use super::spec::Spec;
 use super::technique::{Stage, Technique};
-use super::techniques::{hinted_order, other_levels, walks, window};
+use super::techniques::{hinted_order, other_levels, repair, room, saturation, walks, window};
 
 enum Entry {
     General(&'static Technique),
@@ -16,29 +16,37 @@ const SCHEDULE: &[Entry] = &[
     // These run once.
     General(&hinted_order::HINTED_ORDER),
     OfTheObject(Stage::BeforeTheGraph),
+    OfTheObject(Stage::OnTheGraph),
     General(&walks::HINTED_WALK),
     General(&walks::CYCLE),
-    OfTheObject(Stage::OnTheGraph),
+    General(&room::ROOM),
     // These take turns until one answers.
     General(&walks::WALK),
+    OfTheObject(Stage::InTurns),
+    General(&walks::RETRIES),
+    General(&repair::REPAIR),
+    General(&saturation::SATURATION),
     General(&other_levels::STRONGER),
     General(&other_levels::WEAKER),
     General(&window::WINDOW),
-    General(&walks::RETRIES),
-    OfTheObject(Stage::InTurns),
 ];
 
-/// A turn's steps in the first round: this many for each operation, and a few more. A walk that hardly goes back takes
-/// about two for each, so an easy history ends before any other technique starts.
-const FIRST_STEPS_PER_OPERATION: u64 = 4;
-const FIRST_SPARE_STEPS: u64 = 256;
+/// A search that starts afresh in each round gets at least this many steps for each operation, and a few more. A walk that
+/// hardly goes back takes about two.
+const STEPS_PER_OPERATION: u64 = 4;
+const SPARE_STEPS: u64 = 256;
 
-/// Each round's turns are this many times as long as the last's. At 2 or more, a technique that starts afresh in each
-/// round wastes at most half of its steps.
+/// A search that keeps its work may go as long without getting further, but in the first round no longer than this.
+pub(super) const MOST_FIRST_PATIENCE: u64 = 16_384;
+
+/// It earns this many steps for each operation that it gains, so that one that does well is not held up by the others.
+pub(super) const STEPS_EARNED_PER_OPERATION: u64 = 32;
+
+/// Each round is this many times as long as the last. At 2 or more, starting afresh wastes at most half of the steps.
 pub(super) const GROWTH: u64 = 2;
 
-pub(super) fn first_turn(operations: usize) -> u64 {
-    FIRST_STEPS_PER_OPERATION * operations as u64 + FIRST_SPARE_STEPS
+pub(super) fn steps_for_one_pass(operations: usize) -> u64 {
+    STEPS_PER_OPERATION * operations as u64 + SPARE_STEPS
 }
 
 pub(super) fn techniques_for(spec: Spec<'_>) -> impl Iterator<Item = &'static Technique> {

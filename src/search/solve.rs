@@ -5,9 +5,9 @@ use std::ops::ControlFlow;
 use super::answer::{Answer, Effort, Standing};
 use super::question::Question;
 use super::replay;
-use super::schedule::{GROWTH, first_turn, techniques_for};
+use super::schedule::{GROWTH, MOST_FIRST_PATIENCE, STEPS_EARNED_PER_OPERATION, steps_for_one_pass, techniques_for};
 use super::spec::by_key;
-use super::technique::{Attempt, Progress, Technique, Turn};
+use super::technique::{Attempt, Progress, Stage, Technique, Turn};
 use super::techniques::walks::WALK;
 use crate::error::Cause;
 use crate::history::Member;
@@ -28,13 +28,18 @@ pub(super) fn solve_from(standing: Standing, question: &Question<'_>, max_steps:
     if question.spec.is_local() && !question.has_one_key() {
         return Solution { answer: solve_each_key(question, max_steps, effort), is_replayed: false };
     }
+    let steps = steps_for_one_pass(question.members.len()).min(max_steps);
     let mut turn = Turn {
-        steps: first_turn(question.members.len()).min(max_steps),
+        steps,
+        patience: steps.min(MOST_FIRST_PATIENCE),
         standing,
         effort: *effort,
+        end: 0,
+        limit: effort.steps.saturating_add(max_steps),
+        earned_per_operation: STEPS_EARNED_PER_OPERATION,
         schedule: |question, max_steps, effort| solve(question, max_steps, effort).answer,
     };
-    let solution = run_rounds(question, max_steps, &mut turn).unwrap_or_else(|cause| {
+    let solution = run_rounds(question, &mut turn).unwrap_or_else(|cause| {
         let standing = if turn.standing.total == 0 { Standing::unstarted(question.members) } else { turn.standing };
         Solution { answer: Answer::Unknown(cause, standing), is_replayed: false }
     });
@@ -45,8 +50,8 @@ pub(super) fn solve_from(standing: Standing, question: &Question<'_>, max_steps:
 /// The techniques that have paused, with their work so far.
 type Paused<'q> = Vec<(&'static Technique, Option<Attempt<'q>>)>;
 
-fn run_rounds(question: &Question<'_>, max_steps: u64, turn: &mut Turn) -> Result<Solution, Cause> {
-    let (end, mut last_start) = (turn.effort.steps.saturating_add(max_steps), turn.effort.steps);
+fn run_rounds(question: &Question<'_>, turn: &mut Turn) -> Result<Solution, Cause> {
+    let mut last_start = turn.effort.steps;
     let is_on = |technique: &&Technique| question.switches.allow(technique.name, question.depth);
     let all = techniques_for(question.spec).filter(is_on).map(|technique| (technique, None));
     let mut round = run_round(question, all, turn)?;
@@ -55,7 +60,9 @@ fn run_rounds(question: &Question<'_>, max_steps: u64, turn: &mut Turn) -> Resul
             ControlFlow::Break(solution) => return Ok(solution),
             ControlFlow::Continue(paused) => paused,
         };
-        turn.steps = turn.steps.saturating_mul(GROWTH).min(end.saturating_sub(turn.effort.steps));
+        let steps_left = turn.limit.saturating_sub(turn.effort.steps);
+        turn.patience = turn.patience.saturating_mul(GROWTH).min(steps_left);
+        turn.steps = turn.steps.max(turn.patience).min(steps_left);
         if turn.steps == 0 || turn.effort.steps == last_start {
             return Err(Cause::Timeout);
         }
@@ -73,6 +80,10 @@ fn run_round<'q>(
     let is_right = |order: &[Member]| replay::confirm(question.spec, question.members, order, question.budget).is_ok();
     let mut paused = Paused::new();
     for (technique, mut attempt) in techniques {
+        if technique.stage == Stage::InTurns && turn.effort.steps > turn.limit {
+            return Err(Cause::Timeout);
+        }
+        turn.end = turn.effort.steps.saturating_add(turn.patience);
         let (answer, is_replayed) = match technique.take_turn(question, &mut attempt, turn) {
             Ok(Progress::Valid(order)) => (Answer::Valid(order), false),
             Ok(Progress::Guess(order)) if is_right(&order) => (Answer::Valid(order), true),

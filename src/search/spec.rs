@@ -49,6 +49,16 @@ impl<'a> Spec<'a> {
         matches!(self.acceptance, Acceptance::Latest)
     }
 
+    /// The plainest way to ask the same about these members. Without reads, nothing can be stale, and writes that keep
+    /// real time are all there is.
+    pub(super) fn simplified(self, members: &[Member]) -> Self {
+        let is_plain = self.in_real_time() && self.is_fresh() || matches!(self.acceptance, Acceptance::Custom(_));
+        if is_plain || !self.clocks.orders_writes() || members.iter().any(|&member| self.is_read(self.op(member))) {
+            return self;
+        }
+        Self { clocks: Clocks::LINEARIZABLE, acceptance: Acceptance::Latest, ..self }
+    }
+
     /// Whether the history is valid if each key is.
     pub fn is_local(&self) -> bool {
         self.in_real_time() && (self.hints.is_empty() || self.scope == Scope::Key)

@@ -42,6 +42,12 @@ impl Technique {
         Self { name, stage: Stage::BeforeTheGraph, method: Method::Once(run) }
     }
 
+    /// For one that mostly ends within its first turn, and needs no graph.
+    #[allow(dead_code)]
+    pub const fn first_in_turns(name: &'static str, start: Start) -> Self {
+        Self { name, stage: Stage::BeforeTheGraph, method: Method::InTurns(start) }
+    }
+
     pub const fn on_the_graph(name: &'static str, run: Once) -> Self {
         Self { name, stage: Stage::OnTheGraph, method: Method::Once(run) }
     }
@@ -83,15 +89,47 @@ pub(crate) enum Progress {
 
 /// What the techniques at work on one question share.
 pub(crate) struct Turn {
-    /// About how many steps this turn may take.
+    /// About how many steps a turn of this round may take.
     pub steps: u64,
-    /// How far the walk has got.
+    /// How far any search has got.
     pub standing: Standing,
     pub effort: Effort,
+    /// How long a turn lasts that gets no further. In a long history's first rounds it is less than `steps`.
+    pub(super) patience: u64,
+    /// The steps at which this turn ends, and at which all turns do.
+    pub(super) end: u64,
+    pub(super) limit: u64,
+    pub(super) earned_per_operation: u64,
     pub(super) schedule: fn(&Question<'_>, u64, &mut Effort) -> Answer,
 }
 
 impl Turn {
+    pub fn steps_left(&self) -> u64 {
+        self.end.saturating_sub(self.effort.steps)
+    }
+
+    /// Whether a search that would start afresh on the whole history should wait for a later round.
+    pub fn is_brief(&self) -> bool {
+        self.patience < self.steps / 4
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.steps_left() == 0
+    }
+
+    /// Lengthens the turn of a search that has got this many operations further. No more than a turn is saved up.
+    pub fn earn(&mut self, operations: usize) {
+        let earned = self.end.saturating_add(self.earned_per_operation * operations as u64);
+        self.end = earned.min(self.effort.steps.saturating_add(self.patience)).min(self.limit).max(self.end);
+    }
+
+    /// Keeps the standing of the search that has got furthest.
+    pub fn advance(&mut self, standing: Standing) {
+        if standing.placed >= self.standing.placed {
+            self.standing = standing;
+        }
+    }
+
     /// Puts another question to the whole schedule. Running out of steps counts as a timeout.
     pub fn ask(&mut self, question: &Question<'_>, steps: u64) -> Answer {
         let answer = (self.schedule)(question, steps, &mut self.effort);

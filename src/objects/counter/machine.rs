@@ -2,22 +2,23 @@
 
 use super::model::{Action, Counter};
 use crate::history::{NEVER, Op, Position};
-use crate::model::{Compiled, Fate, Interner, Machine, Model, Role, Structure};
+use crate::model::{Compiled, Fate, Interner, Machine, Model, Rise, Role, Structure};
 
 /// A counter that only rises is past saving once it exceeds a read that is still to come.
 pub(super) fn compile(counter: &Counter, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
     let actions: Vec<Action> = ops.iter().map(|&op| counter.action(op).ok()).collect::<Option<_>>()?;
-    if actions.iter().any(|action| matches!(action, Action::Add(..0))) {
-        return None;
-    }
+    let only_rises = !actions.iter().any(|action| matches!(action, Action::Add(..0)));
     let mut classes = Interner::new();
     let mut role = |action: &Action| match *action {
         Action::Add(_) => Role::write(classes.number(*action), Fate::Open),
         // Once the sum is one below its count, the ceilings let nothing else change that sum first.
-        Action::RiseTo(_) => Role { eager: true, ..Role::write(classes.number(*action), Fate::Open) },
+        Action::RiseTo(_) => Role { eager: only_rises, ..Role::write(classes.number(*action), Fate::Open) },
         _ => Role::READ,
     };
-    let ceiling = |action: &Action| Some(clamp(action.sum_before()? + i128::from(action.amount().unwrap_or(0))));
+    let ceiling = |action: &Action| {
+        let sum_after = action.sum_before()? + i128::from(action.amount().unwrap_or(0));
+        Some(if only_rises { clamp(sum_after) } else { i64::MAX })
+    };
     Some(Compiled {
         initial: 0,
         roles: actions.iter().map(&mut role).collect(),
@@ -30,6 +31,7 @@ pub(super) fn compile(counter: &Counter, ops: &[Op<'_>]) -> Option<Compiled<'sta
                 .map(|(op, &action)| Call { action, invoked: op.invoked(), returned: op.returned() })
                 .collect(),
             states: Interner::starting_with((counter.initial(), 0)),
+            only_rises,
             allowances: Vec::new(),
         }),
     })
@@ -52,6 +54,7 @@ struct Sums {
     calls: Vec<Call>,
     /// The sum, and the part of it that crashed adds made.
     states: Interner<(i128, i128)>,
+    only_rises: bool,
     /// By the value of a read: the most that crashed adds can have made before it or before any higher one.
     allowances: Vec<(i128, i128)>,
 }
@@ -78,6 +81,9 @@ impl Machine for Sums {
 
     /// A read includes every add that returned before it began, and crashed adds can have made only the rest.
     fn assume_real_time(&mut self) {
+        if !self.only_rises {
+            return;
+        }
         let amount = |call: &Call| Some((call.returned, i128::from(call.action.amount()?)));
         let mut adds: Vec<_> = self.calls.iter().filter_map(amount).collect();
         adds.sort_unstable();
@@ -96,6 +102,14 @@ impl Machine for Sums {
 
     fn bytes(&self) -> usize {
         self.states.bytes()
+    }
+
+    fn rise(&self, op: u32, start: u32) -> Option<Rise> {
+        let action = self.calls[op as usize].action;
+        let seen = if action == Action::Read(None) { Some(i128::MIN) } else { action.sum_before() };
+        let (from, amount) =
+            (seen.map(|seen| clamp(seen.saturating_sub(self.states.get(start).0))), action.amount().unwrap_or(0));
+        self.only_rises.then(|| Rise { amount, from, to: from.map(|from| from.saturating_add(amount)) })
     }
 
     fn state_seen_by(&mut self, read: u32) -> u32 {

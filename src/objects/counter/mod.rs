@@ -3,8 +3,10 @@
 mod bounds;
 mod machine;
 mod model;
+mod offsets;
 mod proof;
 mod starts;
+mod tiling;
 
 use std::sync::Arc;
 
@@ -19,9 +21,9 @@ use crate::model::{AnyModel, erase_with};
 pub(super) static COUNTER: Object = Object {
     starts: starts::starts,
     fits,
-    techniques: &[&bounds::BOUNDS],
     always_writes: |_| true,
     explainer: &proof::CounterExplainer,
+    techniques: &[&bounds::BOUNDS, &tiling::TILING, &offsets::OFFSETS],
     ..Object::new("counter", &["add", "inc", "read"], build)
 };
 

@@ -6,7 +6,7 @@
 use super::model::{Action, Log};
 use crate::edn::Value;
 use crate::history::Op;
-use crate::model::{Compiled, Fate, Machine, Model, Role, Structure, ValueNumbers};
+use crate::model::{Compiled, Fate, Machine, Model, Rise, Role, Structure, ValueNumbers};
 
 #[derive(Clone, Copy)]
 enum Step {
@@ -90,6 +90,18 @@ impl Machine for Lengths {
                 [UNSEEN, entry].contains(self.expected.get(length as usize)?).then_some(length + 1)
             }
         }
+    }
+
+    fn rise(&self, op: u32, start: u32) -> Option<Rise> {
+        let above = |length: u32| i64::from(length) - i64::from(start);
+        Some(match self.steps[op as usize] {
+            Step::Read { from, to } => {
+                Rise { amount: 0, from: Some(above(from)), to: (to != u32::MAX).then(|| above(to)) }
+            }
+            Step::Append { only_at, .. } => {
+                Rise { amount: 1, from: only_at.map(above), to: only_at.map(|at| above(at + 1)) }
+            }
+        })
     }
 
     fn height(&self, length: u32) -> i64 {

@@ -5,10 +5,12 @@
 
 use hashbrown::HashMap;
 
-use super::model::{MicroOp, MultiRegister, Outside};
+use super::model::{Heeded, MicroOp, MultiRegister, Outside};
 use crate::edn::Value;
 use crate::history::Op;
-use crate::model::{Compiled, Fate, Interner, Machine, Model, Role, Structure, Tries};
+use crate::model::{
+    ANY, Access, Compiled, Fate, Interner, Machine, Model, Role, Structure, Transactions, Tries, of_accesses,
+};
 
 /// In reads and writes.
 const LONG_TRANSACTION: usize = 32;
@@ -67,6 +69,10 @@ pub(super) fn compile(model: &MultiRegister, ops: &[Op<'_>]) -> Option<Compiled<
     let initial: Vec<Content> = registers.keys().filter_map(|&key| content(key, model.initial_value(key))).collect();
     initial.iter().for_each(|&(_, number)| usages[number as usize].sources.push(None));
 
+    let transactions = number_apart(&effects, &initial, usages.len() as u32);
+    if matches!(model.heeded, Heeded::Register(_)) {
+        return as_register(&transactions, ops);
+    }
     let mut classes = Interner::new();
     let mut role = |(effect, action): (&Effect, &Vec<MicroOp>)| {
         let fate = match effect
@@ -90,15 +96,50 @@ pub(super) fn compile(model: &MultiRegister, ops: &[Op<'_>]) -> Option<Compiled<
         with_one_writer.flat_map(|(writer, usage)| usage.readers.iter().map(move |&reader| (writer, reader))).collect();
     let readers =
         usages.iter().map(|usage| if usage.sources.len() == 1 { usage.readers.len() as u32 } else { 0 }).collect();
-    let mut machine = Counted { effects, readers, tries: Tries::new(2 * registers.len()) };
+    let mut machine = Counted { effects, readers, counts_reads: true, tries: Tries::new(2 * registers.len()) };
     let initial = initial.into_iter().fold(0, |state, content| machine.write(state, content));
-    Some(Compiled { machine: Box::new(machine), initial, roles, structure: Structure::CountsReads { sources } })
+    Some(Compiled {
+        machine: Box::new(machine),
+        initial,
+        roles,
+        structure: Structure::Transactions { transactions, sources },
+    })
+}
+
+/// Gives each register a number of its own for the values that no read saw there, from `seen_values` on.
+fn number_apart(effects: &[Effect], initial: &[Content], seen_values: u32) -> Transactions {
+    let seen_values = if initial.is_empty() { 0 } else { seen_values };
+    let number = |&(register, value): &Content| if value == 0 { seen_values + register } else { value };
+    let mut transactions = Transactions::default();
+    transactions.register_of = std::iter::repeat_n(0, seen_values as usize).chain(0..initial.len() as u32).collect();
+    transactions.initial = vec![0; initial.len()];
+    initial.iter().for_each(|content| transactions.initial[content.0 as usize] = number(content));
+    for effect in effects {
+        effect.reads.iter().for_each(|&(register, value)| transactions.register_of[value as usize] = register);
+        // Nothing gives value 0 here.
+        let never_held = (effect.is_impossible && seen_values > 0).then_some(0);
+        transactions
+            .push(never_held.into_iter().chain(effect.reads.iter().map(number)), effect.writes.iter().map(number));
+    }
+    transactions
+}
+
+/// Of a transaction's reads of the one register, only the first counts.
+fn as_register(transactions: &Transactions, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
+    let access = |op: u32| {
+        let needs = transactions.needs(op).first().copied().unwrap_or(ANY);
+        Access { needs, gives: transactions.gives(op).first().copied().filter(|&gives| gives != needs).unwrap_or(ANY) }
+    };
+    let (initial, values) = (*transactions.initial.first()?, transactions.register_of.len() as u32);
+    Some(of_accesses((0..ops.len() as u32).map(access).collect(), initial, values, ops, true))
 }
 
 struct Counted {
     effects: Vec<Effect>,
     /// For each value with one source, how many operations read it.
     readers: Vec<u32>,
+    /// Not where reads may be stale, and so come after the next write.
+    counts_reads: bool,
     /// Two entries for each register: its value, and its reads still to come.
     tries: Tries,
 }
@@ -117,16 +158,20 @@ impl Machine for Counted {
         let own_reads = |register: u32| u32::from(effect.reads.binary_search_by_key(&register, |read| read.0).is_ok());
         if effect.is_impossible
             || effect.reads.iter().any(|&(register, value)| self.tries.get(state, 2 * register) != value)
-            || effect.writes.iter().any(|&(register, _)| to_come(register) > own_reads(register))
+            || self.counts_reads && effect.writes.iter().any(|&(register, _)| to_come(register) > own_reads(register))
         {
             return None;
         }
-        for &(register, _) in &effect.reads {
+        for &(register, _) in effect.reads.iter().filter(|_| self.counts_reads) {
             if let Some(fewer) = self.tries.get(state, 2 * register + 1).checked_sub(1) {
                 state = self.tries.set(state, 2 * register + 1, fewer);
             }
         }
         Some((0..effect.writes.len()).fold(state, |state, at| self.write(state, self.effects[op as usize].writes[at])))
+    }
+
+    fn allow_stale_reads(&mut self) {
+        self.counts_reads = false;
     }
 
     fn has_slow_steps(&self) -> bool {

@@ -3,11 +3,12 @@
 mod machine;
 mod model;
 mod proof;
+mod relaxed;
 mod starts;
 
 use std::sync::Arc;
 
-use model::{MultiRegister, Registers};
+use model::{Heeded, MultiRegister, Registers};
 
 use super::object::{Layout, Object, Settings};
 use super::signs::has;
@@ -28,6 +29,7 @@ pub(super) static MULTI_REGISTER: Object = Object {
     },
     always_writes,
     explainer: &proof::MultiRegisterExplainer,
+    techniques: &[&relaxed::EACH_REGISTER, &relaxed::WINDOW],
     ..Object::new("multi-register", VERBS, build)
 };
 
@@ -56,5 +58,5 @@ fn always_writes(op: Op<'_>) -> bool {
 fn build(settings: Settings<'_>) -> Result<Arc<dyn AnyModel>, String> {
     let entries = settings.initial_as("a map", |value| value.entries().map(<[_]>::to_vec))?;
     let initial = Registers(entries.into_iter().filter(|(_, value)| !value.is_nil()).collect());
-    Ok(erase_with(MultiRegister { initial, strict_nil: settings.strict_nil }, machine::compile))
+    Ok(erase_with(MultiRegister { initial, strict_nil: settings.strict_nil, heeded: Heeded::All }, machine::compile))
 }

@@ -2,17 +2,36 @@
 
 use std::hash::{Hash, Hasher};
 
-use hashbrown::{DefaultHashBuilder, HashMap};
+use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
 use indexmap::IndexMap;
 
 use crate::edn::Value;
-use crate::history::{Op, verb};
+use crate::history::{Op, OpId, verb};
 use crate::model::{Model, hash_unordered};
 use crate::objects::shown;
 
 pub(super) struct MultiRegister {
     pub initial: Registers,
     pub strict_nil: bool,
+    pub heeded: Heeded,
+}
+
+/// Which reads must match. Heeding fewer asks less of a history.
+pub(super) enum Heeded {
+    All,
+    Register(Value),
+    /// By operation and register.
+    These(HashSet<(OpId, Value)>),
+}
+
+impl Heeded {
+    fn has(&self, op: Op<'_>, register: &Value) -> bool {
+        match self {
+            Self::All => true,
+            Self::Register(only) => only == register,
+            Self::These(reads) => reads.contains(&(op.id(), register.clone())),
+        }
+    }
 }
 
 /// A register that holds nil has no entry.
@@ -86,7 +105,7 @@ impl Model for MultiRegister {
                 "read" | "r" => false,
                 _ => return Err(malformed()),
             };
-            if is_write || op.is_required() && (self.strict_nil || !value.is_nil()) {
+            if is_write || op.is_required() && (self.strict_nil || !value.is_nil()) && self.heeded.has(op, key) {
                 micro_ops.push(MicroOp { is_write, key: key.clone(), value: value.clone() });
             }
         }

@@ -38,7 +38,13 @@ fn sort_by_edges(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, C
     let Some(blocks) = Blocks::of(question.problem()?) else { return Ok(Progress::GaveUp) };
     let graph = question.untimed_graph()?;
     let mut walk = Walk::scripted(graph, question.machines()?, blocks.rank_writes(graph.dag));
-    walks::run(&mut walk, u64::MAX, turn)
+    // It never goes back, so it ends in linear time, however few steps the turn has.
+    loop {
+        match walks::take_turn(&mut walk, turn)? {
+            Progress::Paused => {}
+            progress => return Ok(progress),
+        }
+    }
 }
 
 const NONE: u32 = u32::MAX;
@@ -67,7 +73,7 @@ impl<'p> Blocks<'p> {
             }
         }
         let mut has_source = vec![false; problem.values as usize];
-        for value in problem.nodes.iter().map(|node| node.access.gives).chain([problem.initial_value]) {
+        for value in problem.nodes.iter().map(|node| node.access.gives).chain([problem.initial_values[0]]) {
             if value != ANY && std::mem::replace(&mut has_source[value as usize], true) && is_needed[value as usize] {
                 return None;
             }
@@ -84,7 +90,7 @@ impl<'p> Blocks<'p> {
     /// Visits a block's operations in order. Values have one source, so this cannot loop.
     fn visit(&self, head: Option<u32>, mut visit: impl FnMut(u32)) {
         head.into_iter().for_each(&mut visit);
-        let mut value = head.map_or(self.problem.initial_value, |head| self.problem.node(head).access.gives);
+        let mut value = head.map_or(self.problem.initial_values[0], |head| self.problem.node(head).access.gives);
         loop {
             self.reads.of(value).iter().copied().for_each(&mut visit);
             let cas = self.next_cas[value as usize];

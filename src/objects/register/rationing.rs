@@ -35,6 +35,9 @@ struct Rationing {
 
 impl Rationing {
     fn run(&mut self, graph: Graph<'_, '_>, turn: &mut Turn) -> Result<Progress, Cause> {
+        if turn.is_brief() {
+            return Ok(Progress::Paused);
+        }
         let steps = turn.steps;
         self.furthest = self.furthest.max(turn.standing.placed);
         let end = turn.effort.steps.saturating_add(steps.saturating_mul(2));

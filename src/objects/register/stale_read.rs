@@ -119,7 +119,7 @@ fn find_by_edges(problem: &Problem<'_>, timing: &Timing) -> Option<u32> {
         let in_time =
             &writes[..writes.partition_point(|write| (write.0, write.1) <= (value, timing.deadline(problem, read)))];
         let has_source = in_time.last().is_some_and(|write| write.0 == value && write.2 > release);
-        !(has_source || value == ANY || value == problem.initial_value && release == 0)
+        !(has_source || value == ANY || value == problem.initial_values[0] && release == 0)
     })
 }
 

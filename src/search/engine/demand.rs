@@ -8,6 +8,9 @@ use super::moves::{Move, Moves};
 use super::order_prefix::OrderPrefix;
 use crate::model::ANY;
 
+/// Trying this many classes counts as a step.
+const CLASSES_PER_STEP: u64 = 4;
+
 impl Moves {
     /// Lists the optional operations, for any level and model.
     pub fn list_optional(&mut self, point: &mut OrderPrefix<'_, '_>) {
@@ -79,6 +82,7 @@ impl Moves {
     /// First those that let the most urgent operation happen; then those of which most are left; then the latest crash,
     /// which is the likeliest to have taken effect just now.
     fn list_every_optional(&mut self, point: &mut OrderPrefix<'_, '_>) {
+        point.add_steps(point.frontier.pool.live.len() as u64 / CLASSES_PER_STEP);
         let refused = point.refused_urgent();
         for at in 0..point.frontier.pool.live.len() {
             let class = point.frontier.pool.live[at];

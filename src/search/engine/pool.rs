@@ -21,7 +21,7 @@ pub(crate) const ENTANGLED: Shortages = 1 << 63;
 /// Names a list of spent operations; 0 is the empty one. Lists share their beginnings.
 pub(super) type Spending = u32;
 
-/// Which classes' shortages a search heeds; the register's rationing heeds only some.
+/// Which classes' shortages a search heeds; rationing heeds only some.
 #[derive(Clone, Copy)]
 pub(crate) struct Rations {
     pub counted: Shortages,

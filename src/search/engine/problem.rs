@@ -5,7 +5,7 @@ use std::cell::OnceCell;
 use crate::error::Cause;
 use crate::history::{Member, NEVER, Op, OpId, Position};
 use crate::limits::{Budget, Reservation};
-use crate::model::{ANY, Acceptance, Access, Compiled, Fate, Machine, Structure};
+use crate::model::{ANY, Acceptance, Access, Compiled, Fate, Machine, Structure, Transactions};
 use crate::order::{Inferred, sort_nearly_sorted};
 use crate::search::Spec;
 
@@ -85,8 +85,8 @@ pub(crate) struct Problem<'a> {
     /// Includes the crashed operations that are needed.
     pub required: Vec<bool>,
     pub initial: Vec<u32>,
-    /// For one register: the value that it starts with.
-    pub initial_value: u32,
+    /// For each key, the value that its register starts with.
+    pub initial_values: Vec<u32>,
     pub classes: u32,
     /// How many values the registers have in all; 0 for other models.
     pub values: u32,
@@ -97,8 +97,10 @@ pub(crate) struct Problem<'a> {
     pub inferred: Inferred,
     /// Whether the registers' accesses would be the same in any part of the history.
     pub has_literal_accesses: bool,
+    pub is_rising: bool,
     /// Whether each read that has a ceiling determines the state.
     pub reads_show_the_state: bool,
+    transactions: OnceCell<Transactions>,
     by_return: OnceCell<Vec<(Position, u32)>>,
     _memory: Reservation,
 }
@@ -118,7 +120,8 @@ impl<'a> Problem<'a> {
             nodes: Vec::with_capacity(members.len()),
             required: Vec::with_capacity(members.len()),
             initial: Vec::new(),
-            initial_value: 0,
+            initial_values: Vec::new(),
+            transactions: OnceCell::new(),
             by_return: OnceCell::new(),
             classes: 0,
             values: 0,
@@ -126,6 +129,7 @@ impl<'a> Problem<'a> {
             ceilings: Vec::new(),
             inferred: Inferred::default(),
             has_literal_accesses: true,
+            is_rising: false,
             reads_show_the_state: false,
             _memory: memory,
         };
@@ -140,6 +144,9 @@ impl<'a> Problem<'a> {
         let is_register = |key: &Compiled<'_>| matches!(key.structure, Structure::Register { .. });
         if !compiled.iter().all(is_register) {
             compiled.iter_mut().filter(|key| is_register(key)).for_each(|key| key.structure = Structure::Opaque);
+        }
+        if compiled.iter().all(|key| matches!(key.structure, Structure::Transactions { .. })) {
+            problem.transactions = Transactions::default().into();
         }
         let mut keys: Vec<Key<'a>> = compiled.into_iter().map(|key| problem.add_key(key)).collect();
         for (index, &member) in members.iter().enumerate() {
@@ -167,6 +174,11 @@ impl<'a> Problem<'a> {
         self.ops[op as usize].id()
     }
 
+    /// `None` for an operation that is of no use.
+    pub fn number(&self, id: OpId) -> Option<u32> {
+        self.ops.binary_search_by_key(&id, |op| op.id()).ok().map(|op| op as u32)
+    }
+
     pub fn len(&self) -> u32 {
         self.nodes.len() as u32
     }
@@ -182,8 +194,25 @@ impl<'a> Problem<'a> {
             nodes: &self.nodes,
             returns: self.by_return(),
             values: self.values,
-            initial: self.initial_value,
+            initial: self.initial_values[0],
         })
+    }
+
+    /// `None` unless each key is a register, or several.
+    pub fn transactions(&self) -> Option<&Transactions> {
+        if self.values == 0 {
+            return self.transactions.get();
+        }
+        Some(self.transactions.get_or_init(|| {
+            let mut transactions = Transactions::default();
+            transactions.initial.clone_from(&self.initial_values);
+            for (register, &end) in (0..).zip(self.first_values[1..].iter().chain([&self.values])) {
+                transactions.register_of.resize(end as usize, register);
+            }
+            let named = |value: u32| Some(value).filter(|&value| value != ANY);
+            self.nodes.iter().for_each(|node| transactions.push(named(node.access.needs), named(node.access.gives)));
+            transactions
+        }))
     }
 
     pub fn members(&self, order: impl IntoIterator<Item = u32>) -> Vec<Member> {
@@ -193,7 +222,7 @@ impl<'a> Problem<'a> {
     fn add_key(&mut self, compiled: Compiled<'a>) -> Key<'a> {
         let (first_class, first_value) = (self.classes, self.values);
         if let Structure::Register { values, initial, is_literal, .. } = compiled.structure {
-            self.initial_value = initial;
+            self.initial_values.push(first_value + initial);
             self.values += values;
             self.has_literal_accesses &= is_literal;
         }
@@ -201,13 +230,19 @@ impl<'a> Problem<'a> {
         self.classes += compiled.roles.iter().map(|role| role.class + 1).fold(self.values - first_value, u32::max);
         self.initial.push(compiled.initial + if self.is_plain_register() { first_value } else { 0 });
         self.first_values.push(first_value);
+        let first_value = match (&compiled.structure, self.transactions.get_mut()) {
+            (Structure::Transactions { transactions, .. }, Some(all)) => all.add_registers_of(transactions),
+            _ => first_value,
+        };
         Key { compiled, first_class, first_value, next: 0, numbers: Vec::new() }
     }
 
     fn add_inferred(&mut self, key: &Key<'a>) {
         let renumber = |(from, to): (u32, u32)| (key.numbers[from as usize], key.numbers[to as usize]);
         match &key.compiled.structure {
-            Structure::CountsReads { sources } => self.inferred.sources.extend(sources.iter().copied().map(renumber)),
+            Structure::Transactions { sources, .. } => {
+                self.inferred.sources.extend(sources.iter().copied().map(renumber))
+            }
             Structure::Paired { pairs, keep_their_order } => {
                 self.inferred.sources.extend(pairs.iter().copied().map(renumber));
                 self.inferred.keep_their_order = *keep_their_order;
@@ -219,7 +254,7 @@ impl<'a> Problem<'a> {
     fn add_op(&mut self, op: Op<'a>, cell: u32, key: &mut Key<'a>, variant: Variant) {
         let local = key.next;
         key.next += 1;
-        if matches!(key.compiled.structure, Structure::CountsReads { .. } | Structure::Paired { .. }) {
+        if matches!(key.compiled.structure, Structure::Transactions { .. } | Structure::Paired { .. }) {
             key.numbers.push(self.len());
         }
         let mut role = key.compiled.roles[local as usize];
@@ -241,13 +276,22 @@ impl<'a> Problem<'a> {
                 access = Access { needs: across_keys(access.needs), gives: across_keys(access.gives) };
             }
             Structure::Rising { ceilings, reads_show_the_state } => {
-                self.reads_show_the_state = *reads_show_the_state;
+                (self.is_rising, self.reads_show_the_state) = (true, *reads_show_the_state);
                 if variant.start == Start::SeenBy(op.id()) {
                     self.initial[cell as usize] = key.compiled.machine.state_seen_by(local);
                 }
                 self.ceilings.extend(ceilings[local as usize].map(|ceiling| (cell, ceiling, self.len())));
             }
-            Structure::Opaque | Structure::CountsReads { .. } | Structure::Paired { .. } => {}
+            Structure::Transactions { transactions, .. } => {
+                let across_keys = |value: &u32| key.first_value + value;
+                if let Some(all) = self.transactions.get_mut() {
+                    all.push(
+                        transactions.needs(local).iter().map(across_keys),
+                        transactions.gives(local).iter().map(across_keys),
+                    );
+                }
+            }
+            Structure::Opaque | Structure::Paired { .. } => {}
         }
         // What a weakened operation would have needed is needed no more.
         self.required.push(op.is_required() || role.fate == Fate::Needed && variant.start == Start::Initial);

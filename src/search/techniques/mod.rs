@@ -2,5 +2,8 @@
 
 pub(crate) mod hinted_order;
 pub(super) mod other_levels;
+pub(super) mod repair;
+pub(crate) mod room;
+pub(super) mod saturation;
 pub(crate) mod walks;
-pub(super) mod window;
+pub(crate) mod window;

@@ -49,6 +49,9 @@ fn ask_in_turns<'q, 'a>(
         return Ok(None);
     }
     Ok(Some(Box::new(move |turn| {
+        if turn.is_brief() {
+            return Ok(Progress::Paused);
+        }
         let steps_for_each = turn.steps / main.members.len().max(1) as u64 + 1;
         for (spec, some) in std::mem::take(&mut open) {
             let members = some.as_deref().unwrap_or(main.members);

@@ -18,16 +18,25 @@ pub(in crate::search) static CYCLE: Technique = Technique::on_the_graph("cycle",
 /// A walk that goes over the stretch before a sticking point again, differently each time. Any order it finds is real.
 pub(in crate::search) static RETRIES: Technique = Technique::in_turns("retries", start_retries);
 
-/// For a walk that misses no order, so that a dead end means invalid.
-pub(crate) fn run(walk: &mut Walk<'_, '_>, steps: u64, turn: &mut Turn) -> Result<Progress, Cause> {
-    let reached = walk.run(steps);
-    turn.effort += walk.take_effort();
-    turn.standing = walk.standing();
-    Ok(match reached? {
-        Reached::Order => Progress::Valid(walk.order()),
-        Reached::DeadEnd => Progress::Invalid(walk.standing()),
-        Reached::StepLimit => Progress::Paused,
-    })
+/// Steps after which a walk is credited with its progress.
+const STEPS_BETWEEN_EARNINGS: u64 = 2048;
+const FEWEST_STEPS: u64 = 64;
+
+/// Runs a walk for one turn. It must be one that misses no order, or that never reaches a dead end.
+pub(crate) fn take_turn(walk: &mut Walk<'_, '_>, turn: &mut Turn) -> Result<Progress, Cause> {
+    loop {
+        let placed = walk.standing().placed;
+        let reached = walk.run(turn.steps_left().clamp(FEWEST_STEPS, STEPS_BETWEEN_EARNINGS));
+        turn.effort += walk.take_effort();
+        turn.advance(walk.standing());
+        turn.earn(walk.standing().placed.saturating_sub(placed));
+        match reached? {
+            Reached::Order => return Ok(Progress::Valid(walk.order())),
+            Reached::DeadEnd => return Ok(Progress::Invalid(walk.standing())),
+            Reached::StepLimit if turn.is_over() => return Ok(Progress::Paused),
+            Reached::StepLimit => {}
+        }
+    }
 }
 
 fn start_walk<'q>(question: &'q Question<'_>) -> Result<Option<Attempt<'q>>, Cause> {
@@ -35,7 +44,7 @@ fn start_walk<'q>(question: &'q Question<'_>) -> Result<Option<Attempt<'q>>, Cau
     let mut trusting = Some(Walk::new(graph, question.machines()?, Rations::EXACT));
     Ok(Some(Box::new(move |turn| {
         if let Some(walk) = &mut trusting {
-            match run(walk, turn.steps, turn)? {
+            match take_turn(walk, turn)? {
                 Progress::Invalid(_) if !may_rest_on(question, walk)? => trusting = None,
                 progress => return Ok(progress),
             }
@@ -63,7 +72,7 @@ fn follow_hints(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Ca
         return Ok(Progress::GaveUp);
     }
     let mut walk = Walk::new(question.untimed_graph()?, question.machines()?, Rations::EXACT);
-    Ok(match run(&mut walk, turn.steps, turn)? {
+    Ok(match take_turn(&mut walk, turn)? {
         Progress::Invalid(_) if !may_rest_on(question, &mut walk)? => Progress::GaveUp,
         Progress::Paused => {
             question.return_machines(walk.into_machines());
@@ -75,10 +84,6 @@ fn follow_hints(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Ca
 
 fn start_retries<'q>(question: &'q Question<'_>) -> Result<Option<Attempt<'q>>, Cause> {
     let Some(graph) = question.graph()? else { return Ok(None) };
-    Ok(Some(Box::new(move |turn| {
-        let mut walk = Walk::new(graph, question.machines()?, Rations::EXACT);
-        let is_found = walk.run_with_retries(turn.steps);
-        turn.effort += walk.take_effort();
-        Ok(if is_found? { Progress::Valid(walk.order()) } else { Progress::Paused })
-    })))
+    let mut walk = Walk::with_retries(graph, question.machines()?);
+    Ok(Some(Box::new(move |turn| take_turn(&mut walk, turn))))
 }

@@ -321,7 +321,7 @@ fn wrong_ladders_cannot_make_a_history_valid() {
     for seed in seeds(200) {
         let hinter = |rng: &mut Rng, effects| format!(", :clock {}", hint("clock", rng, effects));
         let hints = Some(("vector-clock", hinter as _));
-        let sample = Sample::new(seed, Recipe { operations: 12, keys: 1, values: 3, hints, is_counter: false });
+        let sample = Sample::new(seed, Recipe { operations: 12, keys: 1, values: 3, hints, least_add: None });
         let rules: Rules<'_> = sample.rules().into_iter().map(|rule| Box::new(Blind(rule)) as _).collect();
         let spec = sample.spec(Clocks::LINEARIZABLE, &rules);
         match decide(spec, &sample.members, &Budget::unlimited(), u64::MAX) {

@@ -22,7 +22,7 @@ pub const ROUGH_POSITIONS: Hinter =
     |rng, effects| format!(", :hint {}", (effects - i64::from(rng.usize(..30) == 0) * 3) / 2);
 
 pub const WRITES: Clocks = Clocks::SEQUENTIAL.with(Clock::RealTimeWrites);
-pub const PLAIN: Recipe = Recipe { operations: 36, keys: 1, values: 3, hints: None, is_counter: false };
+pub const PLAIN: Recipe = Recipe { operations: 36, keys: 1, values: 3, hints: None, least_add: None };
 
 #[derive(Clone, Copy)]
 pub struct Recipe {
@@ -31,7 +31,8 @@ pub struct Recipe {
     /// 0 for unique values.
     pub values: usize,
     pub hints: Option<(&'static str, Hinter)>,
-    pub is_counter: bool,
+    /// Makes it a counter, whose amounts start from this.
+    pub least_add: Option<isize>,
 }
 
 pub struct Sample {
@@ -48,7 +49,7 @@ pub struct Sample {
 impl Sample {
     pub fn new(seed: u64, recipe: Recipe) -> Self {
         let text = simulate(&mut Rng::with_seed(seed), recipe);
-        let object = if recipe.is_counter { "counter" } else { "cas-register" };
+        let object = if recipe.least_add.is_some() { "counter" } else { "cas-register" };
         Self::read(text, object, Some(0.into()), recipe.hints.map(|hints| hints.0), Independent::Yes)
     }
 
@@ -114,8 +115,9 @@ struct Call {
 /// Clients of a register that now and then misreports a read, and whose operations crash before or after they happen.
 fn simulate(rng: &mut Rng, recipe: Recipe) -> String {
     let mut calls: Vec<(usize, Option<Call>)> = (0..rng.usize(2..=5)).map(|process| (process, None)).collect();
-    let mut pasts = vec![vec![0]; recipe.keys];
+    let mut pasts = vec![vec![0isize]; recipe.keys];
     let (mut text, mut begun, mut effects, mut crashes_left) = (String::new(), 0, 0, rng.usize(0..=8));
+    let least_add = recipe.least_add.unwrap_or(0);
     let misreads = rng.f64() * 0.4;
     while begun < recipe.operations || calls.iter().any(|call| call.1.is_some()) {
         let client = rng.usize(..calls.len());
@@ -134,13 +136,13 @@ fn simulate(rng: &mut Rng, recipe: Recipe) -> String {
                 let key = rng.usize(..recipe.keys);
                 let gives = if recipe.values == 0 { begun } else { rng.usize(..recipe.values) };
                 let needs = if recipe.values == 0 || rng.bool() {
-                    *pasts[key].last().unwrap()
+                    *pasts[key].last().unwrap() as usize
                 } else {
                     rng.usize(..recipe.values)
                 };
                 let (f, invoked_with) = match rng.usize(..5) {
                     0 | 1 => ("read", "nil".to_owned()),
-                    _ if recipe.is_counter => ("add", gives.to_string()),
+                    _ if recipe.least_add.is_some() => ("add", (gives as isize + least_add).to_string()),
                     2 | 3 => ("write", gives.to_string()),
                     _ => ("cas", format!("[{needs} {gives}]")),
                 };
@@ -171,9 +173,9 @@ fn simulate(rng: &mut Rng, recipe: Recipe) -> String {
             let lag = if rng.f64() < misreads { rng.usize(..past.len().min(4)) } else { 0 };
             let result = match call.f {
                 "read" => Some(past[past.len() - 1 - lag].to_string()),
-                "cas" if past.last() != Some(&call.needs) => None,
+                "cas" if past.last() != Some(&(call.needs as isize)) => None,
                 _ => {
-                    past.push(call.gives + if call.f == "add" { past[past.len() - 1] } else { 0 });
+                    past.push(call.gives as isize + if call.f == "add" { least_add + past[past.len() - 1] } else { 0 });
                     Some(call.invoked_with.clone())
                 }
             };

@@ -60,10 +60,12 @@ fn batches() -> Vec<(Source, &'static [Level], u64)> {
         (Recipe { values: 0, ..short }, &WEAK, 200),
         (Recipe { keys: 2, ..short }, &WEAK, 300),
         (Recipe { keys: 2, values: 0, ..short }, &WEAK, 200),
-        (Recipe { operations: 26, is_counter: true, ..PLAIN }, &[LINEARIZABLE], 300),
-        (Recipe { operations: 20, is_counter: true, ..PLAIN }, &STALE, 200),
-        (Recipe { is_counter: true, values: 4, ..short }, &WEAK, 200),
-        (Recipe { operations: 16, is_counter: true, ..hinted }, &[LINEARIZABLE, ORDERED], 100),
+        (Recipe { operations: 26, least_add: Some(0), ..PLAIN }, &[LINEARIZABLE], 300),
+        (Recipe { operations: 20, least_add: Some(0), ..PLAIN }, &STALE, 200),
+        (Recipe { least_add: Some(0), values: 4, ..short }, &WEAK, 200),
+        (Recipe { operations: 22, least_add: Some(1), ..PLAIN }, &[LINEARIZABLE, ORDERED, REGULAR, STALE[1]], 400),
+        (Recipe { least_add: Some(-2), ..short }, &[LINEARIZABLE, LINEARIZABLE, ORDERED, SEQUENTIAL, STALE[0]], 200),
+        (Recipe { operations: 16, least_add: Some(0), ..hinted }, &[LINEARIZABLE, ORDERED], 100),
     ];
     let mut batches: Vec<_> = recipes.map(|(recipe, levels, count)| (Source::Recipe(recipe), levels, count)).into();
     for object in OBJECTS.iter().map(|object| object.name).filter(|name| !["register", "cas-register"].contains(name)) {
@@ -162,7 +164,7 @@ fn try_batch(source: Source, levels: &[Level], count: u64) -> Tally {
 impl Source {
     fn object(self) -> &'static str {
         match self {
-            Self::Recipe(Recipe { is_counter: true, .. }) => "counter",
+            Self::Recipe(Recipe { least_add: Some(_), .. }) => "counter",
             Self::Recipe(_) => "cas-register",
             Self::Simulated(object, ..) => object,
         }

@@ -69,7 +69,7 @@ fn each_technique_agrees_with_the_plain_search_on_users_models() {
         Recipe { values: 0, ..short },
         Recipe { values: 0, hints: Some(("generic", ROUGH_POSITIONS)), ..short },
         Recipe { operations: 14, keys: 2, ..short },
-        Recipe { operations: 14, is_counter: true, ..short },
+        Recipe { operations: 14, least_add: Some(0), ..short },
     ];
     let mut tally = Tally::new();
     for seed in seeds(400) {

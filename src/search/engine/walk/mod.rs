@@ -9,6 +9,7 @@ mod retry_policy;
 use choices::{Choices, Strategy};
 use detour::Detour;
 use memory::Memory;
+use retries::Front;
 use retry_policy::RetryPolicy;
 
 use super::graph::Graph;
@@ -52,6 +53,7 @@ pub(crate) struct Walk<'p, 'a> {
     memory: Memory,
     /// `None` unless the walk has [`retries`].
     policy: Option<RetryPolicy>,
+    front: Front,
     /// Steps that are already accounted for, and backtracks that are not.
     effort: Effort,
     fewest_left: usize,
@@ -81,6 +83,7 @@ impl<'p, 'a> Walk<'p, 'a> {
             memo: Memo::default(),
             last_detour: EVERYWHERE,
             policy: None,
+            front: Front::default(),
             effort: Effort::default(),
         };
         walk.settle();
@@ -101,7 +104,9 @@ impl<'p, 'a> Walk<'p, 'a> {
             if let Some(cause) = self.point.halt {
                 return Err(cause);
             }
-            if !has_advanced && !self.retreat() {
+            if self.policy.is_some() {
+                self.retry_unless(has_advanced);
+            } else if !has_advanced && !self.retreat() {
                 return Ok(Reached::DeadEnd);
             }
         }

@@ -12,10 +12,12 @@
 
 use super::Walk;
 use super::retry_policy::{RetryPolicy, Stock};
-use crate::error::Cause;
 use crate::history::{NEVER, Position};
 use crate::model::ANY;
+use crate::search::engine::graph::Graph;
 use crate::search::engine::memo::Memo;
+use crate::search::engine::pool::Rations;
+use crate::search::engine::problem::Machines;
 
 /// The choices in the shortest stretch, and the steps allowed for each. Longer stretches are tried more seldom.
 const SHORTEST_STRETCH: usize = 16;
@@ -32,8 +34,8 @@ const FIRST_TRIES: [(Stock, bool); 5] = [
 ];
 
 /// The furthest that the walk has got, and what it has tried since.
-#[derive(Default)]
-struct Front {
+#[derive(Clone, Copy, Default)]
+pub(super) struct Front {
     due: Position,
     frames: usize,
     tries: usize,
@@ -43,38 +45,42 @@ struct Front {
 impl Front {
     /// How many frames the present try leaves alone, and the step at which it ends.
     fn bounds(&self) -> (usize, u64) {
-        let stretch = SHORTEST_STRETCH << self.tries.saturating_sub(FIRST_TRIES.len()).max(1).trailing_zeros();
+        let stretch = SHORTEST_STRETCH * ruler_sequence(self.tries.saturating_sub(FIRST_TRIES.len()).max(1));
         (self.frames.saturating_sub(stretch).max(1), self.tried_from_step + STEPS_FOR_A_CHOICE * stretch as u64)
     }
 }
 
-impl Walk<'_, '_> {
-    /// Whether it finds an order within about this many steps.
-    pub fn run_with_retries(&mut self, steps: u64) -> Result<bool, Cause> {
-        let end = self.point.steps.saturating_add(steps);
-        self.policy = Some(RetryPolicy::new(self.point.problem));
-        let mut front = Front { due: self.due(), frames: 1, ..Front::default() };
-        while self.point.required_left > 0 && self.point.steps < end {
-            self.keep_within_memory()?;
-            let has_advanced = self.advance();
-            if let Some(cause) = self.point.halt {
-                return Err(cause);
-            }
-            let (floor, last_step) = front.bounds();
-            if has_advanced && self.due() > front.due {
-                let (due, frames) = (self.due(), self.frames.len());
-                front = Front { due, frames, tries: 0, tried_from_step: self.point.steps };
-                self.policy.iter_mut().for_each(|policy| policy.shuffle = None);
-            } else if !has_advanced && (self.frames.len() <= floor || self.point.steps > last_step || !self.retreat()) {
-                self.try_again(&mut front);
-            }
-        }
-        Ok(self.point.required_left == 0)
+/// 1, 2, 1, 4, 1, 2, 1, 8 and so on: each length gets about as many steps in all.
+fn ruler_sequence(place: usize) -> usize {
+    1 << place.trailing_zeros()
+}
+
+impl<'p, 'a> Walk<'p, 'a> {
+    /// Such a walk never reaches a dead end.
+    pub fn with_retries(graph: Graph<'p, 'a>, machines: Machines<'a>) -> Self {
+        let mut walk = Self::new(graph, machines, Rations::EXACT);
+        walk.policy = Some(RetryPolicy::new(graph.problem));
+        walk.front = Front { due: walk.due(), frames: 1, ..Front::default() };
+        walk
     }
 
-    fn try_again(&mut self, front: &mut Front) {
+    /// Goes back a little or starts the stretch again, if the last move has led nowhere.
+    pub(super) fn retry_unless(&mut self, has_advanced: bool) {
+        let (floor, last_step) = self.front.bounds();
+        if has_advanced && self.due() > self.front.due {
+            self.front =
+                Front { due: self.due(), frames: self.frames.len(), tries: 0, tried_from_step: self.point.steps };
+            self.policy.iter_mut().for_each(|policy| policy.shuffle = None);
+        } else if !has_advanced && (self.frames.len() <= floor || self.point.steps > last_step || !self.retreat()) {
+            self.try_again();
+        }
+    }
+
+    fn try_again(&mut self) {
         self.point.add_steps(1);
-        (front.tries, front.tried_from_step) = (front.tries + 1, self.point.steps);
+        self.fewest_left = self.fewest_left.min(self.point.required_left);
+        self.front = Front { tries: self.front.tries + 1, tried_from_step: self.point.steps, ..self.front };
+        let front = self.front;
         self.frames.truncate(front.bounds().0);
         let Some(frame) = self.frames.last_mut() else { return };
         frame.choices = Default::default();

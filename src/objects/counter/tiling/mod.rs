@@ -1,0 +1,214 @@
+//! Decides a counter that only rises by going up through its sums, with every way to reach each.
+//!
+//! [`room`](crate::search::techniques::room) turns the reads into marks that no add may straddle, and a range for each add. What is left
+//! is to order the adds. A walk does badly at that, since a wrong choice of crashed adds can take hundreds of reads to
+//! show; here all choices go forward side by side.
+//!
+//! Only the most promising ways to each sum are kept. Where none gets further, the search goes back some way and keeps
+//! more. An order found is a guess, which the replay judges. If no way gets further and none was ever dropped, there is no
+//! order: [`layer`] says why the ways that it never lists need not be.
+
+mod adds;
+mod layer;
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
+
+use adds::Adds;
+use layer::{Care, Layer, NOTHING};
+
+use crate::error::Cause;
+use crate::limits::Reservation;
+use crate::search::engine::Graph;
+use crate::search::techniques::room::{Range, ranges, suspect_at};
+use crate::search::{Attempt, Progress, Question, Standing, Technique, Turn};
+
+pub(super) static TILING: Technique = Technique::in_turns("counter-tiling", start);
+
+/// Sums from one checkpoint to the next.
+const CHECKPOINT_INTERVAL: usize = 32;
+
+/// At each failure to get further, the search goes this many times as far back, and keeps this many times as many ways.
+const ESCALATION: usize = 4;
+const FIRST_WIDTH: usize = 3;
+
+/// From this many failures on, ways that differ only in which crashed adds they spent are kept apart.
+const FAILURES_BEFORE_COUNTING: u32 = 5;
+const MOST_FAILURES: u32 = 9;
+
+/// The ways to the sums that are still to be gone through.
+#[derive(Clone)]
+struct Front {
+    layers: BTreeMap<i64, Layer>,
+    /// How many sums have been gone through.
+    passed: usize,
+    /// The last of them that had a way with only crashed adds that were there to spend.
+    reached: i64,
+    /// Whether no way has been dropped.
+    is_complete: bool,
+}
+
+struct Tiling<'p, 'a> {
+    graph: Graph<'p, 'a>,
+    ranges: Vec<Range>,
+    adds: Adds,
+    front: Front,
+    /// Each way gone through: the way before it, and the add between them.
+    trail: Vec<(u32, u32)>,
+    /// Earlier fronts, the older the sparser, each with the length of the trail then.
+    checkpoints: Vec<(Front, usize)>,
+    /// The highest sum gone through.
+    highest: i64,
+    /// The highest sum at which the search has failed, and how often since it last got past that.
+    stuck_at: i64,
+    failures: u32,
+    memory: Reservation,
+}
+
+fn start<'q>(question: &'q Question<'_>) -> Result<Option<Attempt<'q>>, Cause> {
+    let Some(graph) = question.graph()? else { return Ok(None) };
+    let Some(ranges) = ranges(question)? else { return Ok(None) };
+    let Some(adds) = Adds::new(graph.problem, &ranges) else { return Ok(None) };
+    let front = Front { layers: [(0, Layer::first(&adds))].into(), passed: 0, reached: 0, is_complete: true };
+    let (checkpoints, memory) = (vec![(front.clone(), 0)], question.budget.reserve_spare());
+    let mut tiling = Tiling {
+        graph,
+        ranges,
+        adds,
+        front,
+        trail: Vec::new(),
+        checkpoints,
+        highest: 0,
+        stuck_at: -1,
+        failures: 0,
+        memory,
+    };
+    Ok(Some(Box::new(move |turn| tiling.run(turn))))
+}
+
+impl Tiling<'_, '_> {
+    fn run(&mut self, turn: &mut Turn) -> Result<Progress, Cause> {
+        loop {
+            let Some((sum, layer)) = self.front.layers.pop_first() else {
+                let standing = suspect_at(self.front.reached + 1, &self.ranges, self.graph);
+                if self.front.is_complete {
+                    return Ok(Progress::Invalid(standing));
+                }
+                let placed = standing.stuck_at.and_then(|id| self.graph.problem.number(id)).unwrap_or(0) as usize;
+                turn.advance(Standing { placed, total: turn.standing.total, ..standing });
+                turn.effort.backtracks += 1;
+                if self.failures == MOST_FAILURES {
+                    return Ok(Progress::GaveUp);
+                }
+                self.go_back();
+                continue;
+            };
+            if sum > self.highest {
+                self.highest = sum;
+                turn.earn(1);
+            }
+            if let Some(last) = self.go_through(sum, &layer, turn)? {
+                return Ok(Progress::Guess(self.graph.problem.members(self.order_ending(last))));
+            }
+            if turn.is_over() {
+                return Ok(Progress::Paused);
+            }
+        }
+    }
+
+    /// Extends the best ways to a sum by one add. Returns the place in the trail of one that leaves no read to come.
+    fn go_through(&mut self, sum: i64, layer: &Layer, turn: &mut Turn) -> Result<Option<u32>, Cause> {
+        let Self { adds, front, trail, .. } = self;
+        let mut care =
+            Care { counts_crashes: self.failures >= FAILURES_BEFORE_COUNTING, is_complete: front.is_complete };
+        for way in layer.best(FIRST_WIDTH * ESCALATION.pow(self.failures), &mut care) {
+            turn.effort.steps += 1;
+            if turn.effort.steps.is_multiple_of(256) {
+                self.graph.budget.poll()?;
+            }
+            let own = trail.len() as u32;
+            trail.push(way.came_by());
+            if way.is_real() {
+                front.reached = sum;
+            }
+            if !way.is_past_every_read(adds, sum) {
+                way.extend(adds, sum, own, &mut care, &mut front.layers);
+            } else if way.is_real() {
+                return Ok(Some(own));
+            } else {
+                care.is_complete = false;
+            }
+        }
+        (front.passed, front.is_complete) = (front.passed + 1, care.is_complete);
+        if front.passed.is_multiple_of(CHECKPOINT_INTERVAL) {
+            self.take_checkpoint()?;
+        }
+        Ok(None)
+    }
+
+    fn take_checkpoint(&mut self) -> Result<(), Cause> {
+        if self.front.reached > self.stuck_at && !self.front.is_complete {
+            self.failures = 0;
+        }
+        let now = self.front.passed;
+        let is_kept = |then: usize| then == 0 || now - then < 4 << then.trailing_zeros();
+        self.checkpoints.retain(|(front, _)| is_kept(front.passed));
+        self.checkpoints.push((self.front.clone(), self.trail.len()));
+        let layers = self.checkpoints.iter().flat_map(|(front, _)| front.layers.values());
+        self.memory.resize(2 * size_of_val(self.trail.as_slice()) + 2 * layers.map(Layer::bytes).sum::<usize>())
+    }
+
+    fn go_back(&mut self) {
+        self.stuck_at = self.stuck_at.max(self.front.reached);
+        self.failures += 1;
+        let latest = self.front.passed.saturating_sub(CHECKPOINT_INTERVAL * ESCALATION.pow(self.failures) / 2);
+        self.checkpoints.retain(|(front, _)| front.passed <= latest);
+        if let Some((front, length)) = self.checkpoints.last() {
+            self.front = front.clone();
+            self.trail.truncate(*length);
+            // Ways that were counted as one cannot be told apart again.
+            self.front.is_complete &= self.failures < FAILURES_BEFORE_COUNTING || front.passed == 0;
+        }
+    }
+
+    /// The adds on the trail to `last`, with each other required operation as early as its edges and its mark allow.
+    fn order_ending(&self, last: u32) -> Vec<u32> {
+        let (Graph { problem, dag, .. }, ranges) = (self.graph, &self.ranges);
+        let way =
+            std::iter::successors(Some(self.trail[last as usize]), |came| self.trail.get(came.0 as usize).copied());
+        let mut chosen: Vec<u32> = way.map(|came| came.1).filter(|&op| op != NOTHING).collect();
+        let mut is_placed = vec![false; dag.nodes()];
+        // The adds that are not chosen come after every read.
+        let earliest = |node: u32| match ranges.get(node as usize) {
+            Some(range) if range.amount > 0 => i64::MAX,
+            range => range.and_then(|range| range.mark).unwrap_or(0),
+        };
+        let mut blockers = dag.blockers.clone();
+        let free = (0..dag.nodes() as u32).filter(|&node| blockers[node as usize] == 0);
+        let mut ready: BinaryHeap<_> = free.map(|node| Reverse((earliest(node), node))).collect();
+        let (mut sum, mut order) = (0, Vec::with_capacity(ranges.len()));
+        loop {
+            let is_due = ready.peek().is_some_and(|first| first.0.0 <= sum);
+            let (node, is_wanted) = match chosen.pop_if(|_| !is_due) {
+                Some(add) => (add, true),
+                None => match ready.pop() {
+                    Some(Reverse((_, node))) => (node, problem.required.get(node as usize) == Some(&true)),
+                    None => return order,
+                },
+            };
+            if std::mem::replace(&mut is_placed[node as usize], true) {
+                continue;
+            }
+            if is_wanted {
+                order.push(node);
+                sum += ranges[node as usize].amount;
+            }
+            for &next in dag.successors(node) {
+                blockers[next as usize] -= 1;
+                if blockers[next as usize] == 0 {
+                    ready.push(Reverse((earliest(next), next)));
+                }
+            }
+        }
+    }
+}

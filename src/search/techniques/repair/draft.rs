@@ -1,0 +1,306 @@
+//! An order that keeps the hard edges but may have misfits, and moving one operation within it.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+use indexmap::IndexSet;
+
+use super::packed::{Packed, Packing, States};
+use super::stretch::{Places, Stretch};
+use crate::history::NEVER;
+use crate::search::engine::{Graph, Problem, mix};
+
+/// A place that costs this much more is e times less likely. From 0.2 to 0.3 all do about as well.
+const TEMPERATURE: f32 = 0.27;
+
+/// What it costs to have a crashed write in the order at all, so that only those of some use stay.
+const COST_OF_A_CRASHED_WRITE: f32 = 0.3;
+
+/// One move goes at most this far for each key, up to a few keys, and its effect is followed this much further.
+const FURTHEST_MOVE: usize = 60;
+const FEW_KEYS: usize = 3;
+const FURTHEST_EFFECT: usize = 40;
+
+/// Crashed writes looked at for one that gives what a misfit needs, and how far around its place edges are looked for.
+const CRASHED_WRITES_SAMPLED: usize = 8;
+const FURTHEST_EDGE: usize = 300;
+
+/// An operation on the key of the one that is moved, as it would be without that one.
+#[derive(Clone, Copy)]
+struct Neighbour<const KEPT: usize> {
+    at: usize,
+    op: Packed,
+    weight: f32,
+    meets: States<KEPT>,
+    cost: f32,
+}
+
+pub(super) struct Draft<'p, 'a, const KEPT: usize> {
+    problem: &'p Problem<'a>,
+    packing: Packing<KEPT>,
+    pub order: Vec<u32>,
+    /// These three are by operation.
+    pub weights: Vec<f32>,
+    meets: Vec<States<KEPT>>,
+    is_in_order: Vec<bool>,
+    optional: Vec<u32>,
+    /// No misfit comes before this place.
+    sound_until: usize,
+    draws: u64,
+    neighbours: Vec<Neighbour<KEPT>>,
+    /// For the place just before each neighbour, and then for the one after them all.
+    odds: Vec<f32>,
+}
+
+impl<'p, 'a, const KEPT: usize> Draft<'p, 'a, KEPT> {
+    pub fn new(graph: Graph<'p, 'a>, packing: Packing<KEPT>) -> Self {
+        let (problem, order) = (graph.problem, by_midpoint(graph));
+        let (mut states, mut meets) = (packing.initial.clone(), vec![[0; KEPT]; problem.nodes.len()]);
+        for &op in &order {
+            let packed = &packing.ops[op as usize];
+            let state = &mut states[packed.key as usize];
+            (meets[op as usize], *state) = (*state, packing.after(*state, packed));
+        }
+        Self {
+            problem,
+            packing,
+            order,
+            weights: vec![1.0; meets.len()],
+            meets,
+            is_in_order: problem.required.clone(),
+            optional: (0..problem.len()).filter(|&op| !problem.required[op as usize]).collect(),
+            sound_until: 0,
+            draws: 0,
+            neighbours: Vec::new(),
+            odds: Vec::new(),
+        }
+    }
+
+    pub fn is_misfit(&self, op: u32) -> bool {
+        self.packing.misfit(self.meets[op as usize], &self.packing.ops[op as usize]) > 0
+    }
+
+    pub fn first_misfit(&mut self) -> Option<usize> {
+        self.sound_until += self.order.get(self.sound_until..)?.iter().position(|&op| self.is_misfit(op))?;
+        Some(self.sound_until)
+    }
+
+    /// Without the crashed operations that do not fit, and so have had no effect.
+    pub fn operations(&self) -> impl Iterator<Item = u32> {
+        self.order.iter().copied().filter(|&op| {
+            let packed = &self.packing.ops[op as usize];
+            !packed.is_optional || packed.fits(self.meets[op as usize][0])
+        })
+    }
+
+    /// The same in every run, so that the answer is too.
+    pub fn random_below(&mut self, bound: usize) -> usize {
+        self.draws += 1;
+        ((u128::from(mix(self.draws)) * bound as u128) >> u64::BITS) as usize
+    }
+
+    pub fn move_op_at(&mut self, at: usize) {
+        self.place(self.order[at], at..at + 1);
+    }
+
+    /// Tries near the misfit a crashed write that gives something that it needs, more often a recent one.
+    pub fn offer_a_crashed_write(&mut self, misfit: u32, at: usize) {
+        let Some(transactions) = self.problem.transactions() else { return };
+        let returned = self.problem.node(misfit).returned;
+        let begun = self.optional.partition_point(|&op| self.problem.node(op).invoked < returned);
+        for _ in 0..CRASHED_WRITES_SAMPLED.min(begun.div_ceil(2)) {
+            let recent = begun >> self.random_below(begun.ilog2() as usize / 2 + 1);
+            let age = self.random_below(recent);
+            let op = self.optional[begun - 1 - age];
+            let helps = transactions.gives(op).iter().any(|value| transactions.needs(misfit).contains(value));
+            if helps && !self.is_in_order[op as usize] {
+                let at = at.min(self.order.len());
+                let (earlier, later) = self.order.split_at(at);
+                let is_blocked = later.iter().take(FURTHEST_EDGE).any(|&other| self.precedes(other, op))
+                    || earlier.iter().rev().take(FURTHEST_EDGE).any(|&other| self.precedes(op, other));
+                if !is_blocked {
+                    self.place(op, at..at);
+                }
+                return;
+            }
+        }
+    }
+
+    /// Tries to reorder at most 128 operations so that those up to `through` fit. Returns the tries that it took.
+    pub fn reorder(&mut self, range: Range<usize>, through: usize, tries: u64) -> u64 {
+        let own = self.order[range.clone()].to_vec();
+        let keys: IndexSet<u32> = own.iter().map(|&op| self.packing.ops[op as usize].key).collect();
+        let starts: Vec<_> = keys.iter().map(|&key| self.states_at(range.start, key)).collect();
+        let (mut ops, mut goal) = (Vec::with_capacity(own.len()), Places::MIN);
+        for (at, &op) in own.iter().enumerate() {
+            let packed = self.packing.ops[op as usize];
+            let earlier = (0..at).filter(|&other| self.precedes(own[other], op)).fold(0, |set, other| set | 1 << other);
+            ops.push((packed.on_key(keys.get_index_of(&packed.key).unwrap_or(0) as u32), earlier));
+            goal |= Places::from(!packed.is_optional && range.start + at <= through) << at;
+        }
+        let (order, tried) = Default::default();
+        let mut stretch =
+            Stretch { packing: &self.packing, ops, states: starts.clone(), goal, tries_left: tries, order, tried };
+        let is_found = stretch.reach_the_goal(0);
+        let Stretch { order, tries_left, .. } = stretch;
+        if is_found {
+            let reordered = order.iter().copied().chain((0..own.len()).filter(|at| !order.contains(at)));
+            self.order[range.clone()].iter_mut().zip(reordered).for_each(|(op, at)| *op = own[at]);
+            keys.into_iter().zip(starts).for_each(|(key, start)| self.restate(range.clone(), key, start));
+        }
+        tries - tries_left
+    }
+
+    #[inline]
+    fn precedes(&self, a: u32, b: u32) -> bool {
+        let Problem { spec, nodes, ops, .. } = self.problem;
+        let may_precede = nodes[a as usize].returned < nodes[b as usize].invoked || !spec.hints.is_empty();
+        may_precede && spec.before(ops[a as usize], ops[b as usize])
+    }
+
+    /// Draws a new place for the operation, or none if it is optional. `own` is where it is, and empty if it is not in.
+    fn place(&mut self, op: u32, own: Range<usize>) {
+        let furthest = FURTHEST_MOVE * self.packing.initial.len().min(FEW_KEYS);
+        let (earlier, later) = (self.order[..own.start].iter().rev(), self.order[own.end..].iter());
+        let first = own.start - earlier.take(furthest).take_while(|&&other| !self.precedes(other, op)).count();
+        let last = own.end + later.take(furthest).take_while(|&&other| !self.precedes(op, other)).count();
+
+        let start = self.states_at(first, self.packing.ops[op as usize].key);
+        let (passable, end) = self.list_neighbours(op, first..last, start);
+        let odds_of_none = self.weigh_places(op, passable, end);
+        let all_odds = odds_of_none + self.odds.iter().sum::<f32>();
+        let mut drawn = all_odds * self.random_below(1 << 24) as f32 / (1 << 24) as f32;
+        let is_drawn = |odds: &f32| {
+            drawn -= odds;
+            drawn < 0.0
+        };
+        match self.odds.iter().position(is_drawn) {
+            Some(gap) => {
+                let from = if gap == 0 { first } else { self.neighbours[gap - 1].at + 1 };
+                let to = if gap == passable { last } else { self.neighbours[gap].at };
+                let before = from + self.random_below(to - from + 1);
+                match own.is_empty() {
+                    true => self.order.insert(before, op),
+                    false if before <= own.start => self.order[before..own.end].rotate_right(1),
+                    false => self.order[own.start..before].rotate_left(1),
+                }
+                self.is_in_order[op as usize] = true;
+            }
+            None if odds_of_none > 0.0 => {
+                self.order.drain(own);
+                self.is_in_order[op as usize] = false;
+            }
+            None => {}
+        }
+        self.restate(first..last + 1, self.packing.ops[op as usize].key, start);
+    }
+
+    /// What an operation on the key would meet at this place.
+    fn states_at(&self, at: usize, key: u32) -> States<KEPT> {
+        let previous = self.order[..at].iter().rfind(|&&op| self.packing.ops[op as usize].key == key);
+        previous.map_or(self.packing.initial[key as usize], |&op| {
+            self.packing.after(self.meets[op as usize], &self.packing.ops[op as usize])
+        })
+    }
+
+    /// Lists those that the operation can pass, and then those that it can still affect. Returns how many of the first
+    /// there are, and the states after them.
+    fn list_neighbours(&mut self, moved: u32, range: Range<usize>, mut states: States<KEPT>) -> (usize, States<KEPT>) {
+        let Packed { key, is_write, .. } = self.packing.ops[moved as usize];
+        let (mut passable, mut end) = (0, states);
+        let beyond = if is_write { FURTHEST_EFFECT * self.packing.initial.len().min(FEW_KEYS) } else { 0 };
+        self.neighbours.clear();
+        for (at, &number) in self.order.iter().enumerate().take(range.end + beyond).skip(range.start) {
+            let (op, weight) = (self.packing.ops[number as usize], self.weights[number as usize]);
+            if op.key == key && number != moved {
+                let cost = weight * self.packing.misfit(states, &op) as f32;
+                self.neighbours.push(Neighbour { at, op, weight, meets: states, cost });
+                states = self.packing.after(states, &op);
+                if at < range.end {
+                    (passable, end) = (passable + 1, states);
+                }
+            }
+        }
+        (passable, end)
+    }
+
+    /// Fills in the odds of each place, and returns those of leaving the operation out.
+    fn weigh_places(&mut self, op: u32, passable: usize, end: States<KEPT>) -> f32 {
+        let (packing, moved) = (&self.packing, &self.packing.ops[op as usize]);
+        self.odds.clear();
+        self.odds.resize(passable + 1, 0.0);
+        // From the last place back: where a write leaves what it left one place later, the rest costs the same too.
+        let mut one_later = None;
+        for gap in (0..=passable).rev() {
+            let meets = if gap == passable { end } else { self.neighbours[gap].meets };
+            let leaves = packing.after(meets, moved);
+            let (mut states, mut harm) = (leaves, 0.0);
+            for (passed, neighbour) in self.neighbours[gap..].iter().enumerate() {
+                match one_later {
+                    _ if states == neighbour.meets => break,
+                    Some((same, rest)) if passed == 1 && same == states => {
+                        harm += rest;
+                        break;
+                    }
+                    _ => {}
+                }
+                harm += neighbour.weight * packing.misfit(states, &neighbour.op) as f32 - neighbour.cost;
+                states = packing.after(states, &neighbour.op);
+            }
+            one_later = Some((leaves, harm));
+            self.odds[gap] = harm + self.weights[op as usize] * packing.misfit(meets, moved) as f32;
+        }
+
+        let of_none = if moved.is_optional { -COST_OF_A_CRASHED_WRITE } else { f32::INFINITY };
+        let least = self.odds.iter().copied().fold(of_none, f32::min);
+        self.odds.iter_mut().for_each(|cost| *cost = odds(*cost - least));
+        odds(of_none - least) * (passable + 1) as f32
+    }
+
+    /// Works out again what the key's operations meet, through the range and until nothing changes.
+    fn restate(&mut self, range: Range<usize>, key: u32, mut states: States<KEPT>) {
+        for (at, &op) in self.order.iter().enumerate().skip(range.start) {
+            let packed = &self.packing.ops[op as usize];
+            if packed.key == key {
+                if std::mem::replace(&mut self.meets[op as usize], states) == states && at >= range.end {
+                    break;
+                }
+                states = self.packing.after(states, packed);
+            }
+        }
+        self.sound_until = self.sound_until.min(range.start);
+    }
+}
+
+/// Near `exp(-extra_cost / TEMPERATURE)`, but quicker, and the same on every machine.
+fn odds(extra_cost: f32) -> f32 {
+    let root = (1.0 - extra_cost / (32.0 * TEMPERATURE)).max(0.0);
+    (0..5).fold(root, |power, _| power * power)
+}
+
+/// The required operations, each as near the middle of its interval as the hard edges allow.
+fn by_midpoint(graph: Graph<'_, '_>) -> Vec<u32> {
+    let entry = |node: u32| {
+        let midpoint = graph.problem.nodes.get(node as usize).map_or(0, |op| match op.returned {
+            NEVER => op.invoked,
+            returned => op.invoked.midpoint(returned),
+        });
+        Reverse((midpoint, node))
+    };
+    let mut blockers = graph.dag.blockers.clone();
+    let mut ready: BinaryHeap<_> = (0..).zip(&blockers).filter(|node| *node.1 == 0).map(|node| entry(node.0)).collect();
+    let mut order = Vec::with_capacity(graph.problem.nodes.len());
+    while let Some(Reverse((_, node))) = ready.pop() {
+        if graph.problem.required.get(node as usize) == Some(&true) {
+            order.push(node);
+        }
+        for &next in graph.dag.successors(node) {
+            blockers[next as usize] -= 1;
+            if blockers[next as usize] == 0 {
+                ready.push(entry(next));
+            }
+        }
+    }
+    order
+}
