@@ -42,7 +42,9 @@ impl Repeat<'_> {
         let is_start_given = options.initial.is_some() || options.any_initial;
         options.lists_starts = self.recipe.has_unknown_start && self.check.has_decided() && !is_start_given;
         let as_the_test = overlay(&Options::default(), &self.recipe.settings).0;
-        let is_own_question = options.has_level_of(&as_the_test);
+        // Without its hints the test's question cannot be asked, so the user's is the only evidence.
+        let lacks_hints = !options.level().1 && self.recipe.gaps.iter().any(|gap| matches!(gap, Gap::Field(_)));
+        let is_own_question = lacks_hints || options.has_level_of(&as_the_test);
         let mut trial_options = if is_own_question { options.clone() } else { options.at_level_of(&as_the_test) };
         if !is_own_question && gaps.is_empty() && !options.lists_starts {
             return self.run(&options);

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use indexmap::IndexSet;
+
 use super::arguments::Format;
 use super::console::Console;
 use super::reports::Reports;
@@ -38,7 +40,8 @@ impl Renderer<'_> {
     pub fn render(&self, place: usize, source: &Source, result: &Reply) -> Rendered {
         let path = source.path.as_path();
         let mut entry = Entry::new(path, result);
-        let mut notes: String = with_others(result).map(|reply| self.notes(path, reply)).collect();
+        let notes: IndexSet<_> = with_others(result).flat_map(|reply| self.notes(path, reply)).collect();
+        let mut notes: String = notes.into_iter().collect();
         let mut page = None;
         if let (Ok(outcome), Some(reports)) = (result, self.reports) {
             match reports.write(place, outcome) {
@@ -54,10 +57,10 @@ impl Renderer<'_> {
         Rendered { status: Status::of(result), entry, result: text, notes }
     }
 
-    fn notes(&self, path: &Path, result: &Reply) -> String {
+    fn notes(&self, path: &Path, result: &Reply) -> Vec<String> {
         match result {
             Ok(outcome) => outcome.warnings().iter().map(|warning| self.warning(path, warning)).collect(),
-            Err(refusal) => self.console.error(Inert(refusal.error.clone().in_file(display_name(path)))),
+            Err(refusal) => vec![self.console.error(Inert(refusal.error.clone().in_file(display_name(path))))],
         }
     }
 

@@ -172,10 +172,11 @@ fn options_in(result: &Value) -> Option<Value> {
 }
 
 impl Gap {
-    /// Whether these options, from the user, take the place of what is missing.
+    /// Whether these options, from the user, take the place of what is missing or have no use for it.
     pub fn is_filled_by(&self, given: &Options) -> bool {
         match self {
             Self::Model(_) => given.model.is_some(),
+            Self::Field(_) if matches!(given.consistency, Some((_, false))) => true,
             Self::Field(name) => given.fields.iter().any(|field| field.name == name),
             Self::Oracles => !given.oracles.is_empty(),
             Self::Validity => given.validity.is_some(),

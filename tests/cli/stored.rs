@@ -163,6 +163,7 @@ fn a_function_that_was_not_stored_is_asked_for() {
         with_code(false, r#":consistency :linearizable-hints, :system :etcd, :unstored {:fields {:revision "f"}}"#);
     assert_has(&check_run(&misordered(), &results, "").exits(254).err, "--field revision=PATH");
     check_run(&misordered(), &results, "--field revision=rev").exits(1);
+    check_run(&misordered(), &results, "--consistency linearizable").exits(0);
     let results = with_code(false, r#":unstored {:oracles ["f"]}"#);
     assert_has(&check_run(&misordered(), &results, "").exits(254).err, "--stored no");
 }

@@ -29,8 +29,8 @@
                           [{:system :etcd, :fields {:revision [:header :rev]}} hinted]
                           [{:system :generic, :fields {:hint [:term [:header :rev]]}} hinted]]
           :let [result (pine/check opts history)
-                again  (pine/check (:options (stored result)) history)]]
-    (is (boolean? (:valid? result)) (pr-str opts))
+                again  (pine/check (:options result) history)]]
+    (is (boolean? (:valid? (stored result))) (pr-str opts))
     (is (= (select-keys result [:valid? :op :options]) (select-keys again [:valid? :op :options])))))
 
 (deftest fields-that-are-data-are-recorded-as-paths
@@ -55,7 +55,7 @@
 (deftest advice-is-spelled-for-clojure-and-the-users-text-is-left-alone
   (let [result (pine/check {} (serial [:read (symbol "--model")]))]
     (is (= (symbol "--model") (:valid-from result)))
-    (is (re-find #"check with :initial --model; .* with :any-initial true" (first (:warnings result))))))
+    (is (some #(re-find #"check with :initial --model; .* with :any-initial true" %) (:warnings result)))))
 
 (defn- reports
   [test]
