@@ -1,7 +1,5 @@
 //! Decides a history that has been read: whole, or key by key, and explains what is not valid.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -15,7 +13,7 @@ use crate::explain::{self, Screening, Subject};
 use crate::history::{History, Member};
 use crate::limits::Budget;
 use crate::model::AnyModel;
-use crate::order::{self, Fields, Rules, Scope};
+use crate::order::{self, Clock, Fields, Rules, Scope};
 use crate::outcome::{Checked, Conclusion, Failure, Finding, Outcome, Times, Undecided, Verdict};
 use crate::search::{self, Answer, Decision, Effort, Spec, by_key};
 
@@ -41,8 +39,15 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
     };
     let mut rules: Rules<'_> = hints.system.map(|system| (system.rules)(fields)).transpose()?.unwrap_or_default();
     rules.extend(plan.options.oracles.iter().map(|oracle| order::asked(oracle.as_ref())));
-    let scope = plan.options.hint_scope.or(hints.system.map(|system| system.scope)).unwrap_or(Scope::Key);
+    let mut scope = plan.options.hint_scope.or(hints.system.map(|system| system.scope)).unwrap_or(Scope::Key);
     let (model, clocks, acceptance) = (chosen.model.as_ref(), plan.clocks(), plan.acceptance());
+    if let Some(own_order) = order::own_order(&history) {
+        // It holds across keys, unless that would stop them being checked apart, or widen another rule.
+        if rules.is_empty() && !clocks.has(Clock::RealTime) {
+            scope = Scope::Global;
+        }
+        rules.push(own_order);
+    }
     let subject = Subject {
         spec: Spec {
             history: &history,
@@ -216,7 +221,7 @@ impl<'a> Inquiry<'a> {
         budget: &Budget,
     ) -> Result<Finding, Error> {
         let Decision { answer, mut effort } = decision;
-        let peak_concurrency = peak_concurrency(self.subject.spec, members);
+        let peak_concurrency = self.subject.spec.history.peak_concurrency(members);
         let subject = self.subject_for(key);
         let conclusion = match self.choice.into_iter().fold(answer, |answer, choice| choice.judge(key, answer)) {
             Answer::Valid(order) => Conclusion::Valid(order),
@@ -251,19 +256,4 @@ impl<'a> Inquiry<'a> {
         }
         result.ok()
     }
-}
-
-fn peak_concurrency(spec: Spec<'_>, members: &[Member]) -> usize {
-    let mut returns = BinaryHeap::new();
-    // A heap entry is reused as soon as it can be, so the heap grows only to the peak.
-    for op in members.iter().filter(|member| member.required).map(|&member| spec.op(member)) {
-        match returns.peek_mut() {
-            Some(mut first) if *first > Reverse(op.invoked()) => *first = Reverse(op.returned()),
-            other => {
-                drop(other);
-                returns.push(Reverse(op.returned()));
-            }
-        }
-    }
-    returns.len()
 }

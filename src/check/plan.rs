@@ -229,9 +229,6 @@ impl Plan {
 
     /// Refuses a history with no hints at all: checking it without them would pass a weaker check off as this one.
     pub fn hints_for(&self, history: &mut History, reads: &[bool]) -> Result<Hints, Error> {
-        if history.has_self_overlaps {
-            return Err(Error::input("several processes return and call again at one instant; use a finer clock"));
-        }
         if !self.uses_hints {
             let options = &self.options;
             // A user's oracles have a scope at any level.

@@ -8,6 +8,10 @@ use crate::search::{self, Answer};
 
 /// `None` if a search of bounded length cannot tell.
 pub(super) fn is_valid_without(subject: &Subject<'_>, members: &[Member], budget: &Budget) -> Option<bool> {
+    // Dropping the hints would also drop the rule that keeps each process in its own order.
+    if subject.spec.history.has_self_overlaps {
+        return None;
+    }
     let max_steps = 200_000 + 20 * members.len() as u64;
     match search::decide(subject.spec.without_hints(), members, budget, max_steps).ok()?.answer {
         Answer::Valid(_) => Some(true),
@@ -17,6 +21,9 @@ pub(super) fn is_valid_without(subject: &Subject<'_>, members: &[Member], budget
 }
 
 pub(super) fn sentence(subject: &Subject<'_>, members: &[Member], is_valid_without: Option<bool>) -> String {
+    if subject.spec.history.has_self_overlaps {
+        return "Each process keeps its own order, also where its operations' times touch.".to_owned();
+    }
     let level = subject.level;
     let order = match subject.system.map(|system| system.name) {
         Some("generic" | "vector-clock") => "the order of its hints".to_owned(),

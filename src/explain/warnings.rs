@@ -142,7 +142,8 @@ fn nil_read_after_write<'a>(subject: &Subject<'a>) -> Option<Claim> {
     if subject.strict_nil || subject.has_custom_validity() {
         return None;
     }
-    let succeeded = subject.recorded().filter(|op| op.is_required());
+    let may_hold_nil = |op: &Op<'_>| op.value().is_nil() || op.value().is_on_heap();
+    let succeeded = subject.recorded().filter(may_hold_nil).filter(|op| op.is_required());
     let reads = succeeded.map(|op| (op, subject.explainer.nil_reads(op)));
     let reads: Vec<_> = reads.filter(|(_, places)| !places.is_empty()).collect();
     let most_states = reads.iter().map(|read| subject.states_visible(read.0)).max()?;
@@ -183,8 +184,12 @@ fn nil_read_after_write<'a>(subject: &Subject<'a>) -> Option<Claim> {
 fn few_hints(subject: &Subject<'_>) -> Option<Claim> {
     let system = subject.system?.name;
     let succeeded = subject.recorded().filter(|&op| subject.needs_hints(op));
-    let all = succeeded.clone().count();
-    let hinted = succeeded.filter(|&op| subject.spec.is_hinted(op)).take(all.div_ceil(2)).count();
+    let enough = subject.spec.history.operations.len().div_ceil(2);
+    let hinted = succeeded.clone().filter(|&op| subject.spec.is_hinted(op)).take(enough).count();
+    if hinted == enough {
+        return None;
+    }
+    let all = succeeded.count();
     let wording = "Only {hinted} of the {all} :ok operations carry {system} hints. The hints do not order the others.";
     (2 * hinted < all)
         .then(|| Claim::new("few-hints", wording).with("hinted", hinted).with("all", all).with("system", system))

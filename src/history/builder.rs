@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::columns::Field;
 use super::fault::Fault;
 use super::pairing::Pairing;
-use super::{Event, EventField, Events, FieldPath, History, NEVER, OpId, Position};
+use super::{Counts, Event, EventField, Events, FieldPath, History, NEVER, OpId, Position};
 use crate::edn::Value;
 use crate::error::Halt;
 use crate::limits::{Budget, Reservation};
@@ -69,10 +69,23 @@ impl HistoryBuilder {
         for field in &mut self.fields {
             field.values.resize(self.pairing.operations.len(), Value::NIL);
         }
-        let Pairing { operations, mut asides, process_names, functions, drift, has_tags, .. } = self.pairing;
+        let Pairing {
+            operations,
+            mut asides,
+            process_names,
+            functions,
+            drift,
+            has_tags,
+            may_have_pairs,
+            ok,
+            failed,
+            ..
+        } = self.pairing;
         asides.sort_unstable();
         let functions = functions.into_values();
         let mut history = History {
+            counts: Counts { ok, failed, crashed: operations.len() - ok - failed },
+            may_have_pairs,
             operations,
             processes: process_names,
             names: functions.iter().map(super::op::Names::of).collect(),

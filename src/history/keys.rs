@@ -112,6 +112,9 @@ impl History {
     }
 
     fn looks_keyed(&self, reads: Reads) -> Result<bool, Error> {
+        if !self.may_have_pairs {
+            return Ok(false);
+        }
         let verbs: Vec<&str> = self.verbs().collect();
         let may_be_log = reads == Reads::Unknown && verbs.contains(&"append") && !verbs.contains(&"write");
         let mut first = [None; 4];

@@ -64,6 +64,6 @@ impl History {
 
     /// How many operations were invoked, however many steps each has.
     pub fn invocations(&self) -> usize {
-        self.operations.chunk_by(|a, b| a.invoked == b.invoked).count()
+        self.counts.ok + self.counts.failed + self.counts.crashed
     }
 }

@@ -10,6 +10,7 @@
 
 mod builder;
 mod columns;
+mod concurrency;
 mod drift;
 mod event;
 mod events;
@@ -109,6 +110,14 @@ pub(crate) struct Operation {
     pub changes_value: bool,
 }
 
+/// How the operations ended.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Counts {
+    pub ok: usize,
+    pub failed: usize,
+    pub crashed: usize,
+}
+
 pub(crate) struct History {
     /// In order of invocation, failed ones included.
     pub operations: Vec<Operation>,
@@ -123,6 +132,7 @@ pub(crate) struct History {
     pub file: Option<PathBuf>,
     pub warnings: Vec<String>,
     pub event_count: u32,
+    pub counts: Counts,
     /// Whether the file lacks the history's end.
     pub is_partial: bool,
     /// Whether the positions of some process's operations overlap, though each came after the last.
@@ -135,6 +145,8 @@ pub(crate) struct History {
     stages: Vec<u32>,
     events: Box<dyn Events>,
     is_ordered_by_time: bool,
+    /// Whether any invocation had a value on the heap, as a pair is.
+    may_have_pairs: bool,
     _memory: Reservation,
 }
 

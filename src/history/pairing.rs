@@ -21,6 +21,9 @@ pub(super) struct Pairing {
     /// What the operations' values hold on the heap, and whether any of it is tagged.
     pub value_bytes: usize,
     pub has_tags: bool,
+    pub may_have_pairs: bool,
+    pub ok: usize,
+    pub failed: usize,
     processes: Processes,
 }
 
@@ -51,7 +54,7 @@ impl Pairing {
         let mut invoked_shape = Shape::Other;
         if value.is_on_heap() {
             self.value_bytes += value.weigh(&mut self.has_tags);
-            invoked_shape = Shape::of(value);
+            (invoked_shape, self.may_have_pairs) = (Shape::of(value), true);
         }
         push_in_place(&mut self.operations, || Operation {
             value: take(value),
@@ -90,9 +93,11 @@ impl Pairing {
         process.activity = if is_own { Activity::Idle } else { Activity::Doubtful };
         if kind != EventType::Ok {
             operation.completion = if kind == EventType::Fail { Completion::Fail } else { Completion::Info };
+            self.failed += usize::from(kind == EventType::Fail);
             return Ok(is_own.then_some(process.operation));
         }
         operation.completion = Completion::Ok;
+        self.ok += 1;
         self.drift.see(*time, process.invoked_after, at);
         swap(&mut operation.value, value);
         match operation.value.differs_if_small(value) {

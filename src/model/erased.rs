@@ -67,15 +67,19 @@ pub(crate) type Compiler<M> = fn(&M, &[Op<'_>]) -> Option<Compiled<'static>>;
 /// How a register's model gives [`AnyModel::as_register`].
 pub(crate) type AsRegister<M> = fn(&M, &History, &[Member]) -> Option<Accesses>;
 
+/// The verbs whose operations all fit a model, whatever their values, each with whether it is a read.
+pub(crate) type PlainVerbs = &'static [(&'static str, bool)];
+
 pub(super) struct Erased<M> {
     pub model: M,
     as_register: AsRegister<M>,
     compiler: Compiler<M>,
+    plain_verbs: PlainVerbs,
 }
 
 impl<M: Model> Erased<M> {
     pub fn plain(model: M) -> Self {
-        Self { model, as_register: |_, _, _| None, compiler: |_, _| None }
+        Self { model, as_register: |_, _, _| None, compiler: |_, _| None, plain_verbs: &[] }
     }
 }
 
@@ -85,21 +89,28 @@ pub(crate) fn erase<M: Model>(model: M) -> Arc<dyn AnyModel> {
 }
 
 pub(crate) fn erase_with<M: Model>(model: M, compiler: Compiler<M>) -> Arc<dyn AnyModel> {
-    erase_register(model, compiler, |_, _, _| None)
+    erase_register(model, compiler, |_, _, _| None, &[])
 }
 
 pub(crate) fn erase_register<M: Model>(
     model: M,
     compiler: Compiler<M>,
     as_register: AsRegister<M>,
+    plain_verbs: PlainVerbs,
 ) -> Arc<dyn AnyModel> {
-    Arc::new(Erased { model, as_register, compiler })
+    Arc::new(Erased { model, as_register, compiler, plain_verbs })
 }
 
 impl<M: Model> AnyModel for Erased<M> {
     fn find_reads<'h>(&self, history: &'h History) -> Result<Vec<bool>, (Op<'h>, String)> {
         let mut reads = vec![false; history.operations.len()];
+        let plain = |verb| self.plain_verbs.iter().find(|plain| plain.0 == verb).map(|plain| plain.1);
+        let by_function: Vec<Option<bool>> = history.verbs().map(plain).collect();
         for (op, is_read) in history.ops().zip(&mut reads) {
+            if let Some(known) = by_function[usize::from(op.operation().f)] {
+                *is_read = known;
+                continue;
+            }
             match self.model.action(op) {
                 Ok(action) => *is_read = self.model.is_read(&action),
                 Err(_) if op.operation().completion == Completion::Fail => {}

@@ -29,12 +29,17 @@ pub(crate) fn infer(history: &History) -> Result<&'static Object, Error> {
     let is_known = |verb: &str| OBJECTS.iter().any(|object| object.verbs.contains(&verb));
     let has_known_write = history.verbs().any(|verb| verb != "read" && is_known(verb));
     let mut first_of = vec![None; history.functions.len()];
+    let mut unseen = first_of.len();
     for op in history.ops() {
         // An unknown operation that always failed is dropped like any failure, unless only reads would be left.
         if first_of[usize::from(op.operation().f)].is_none()
             && (op.operation().completion != Completion::Fail || !has_known_write || is_known(op.verb()))
         {
             first_of[usize::from(op.operation().f)] = Some(op);
+            unseen -= 1;
+            if unseen == 0 {
+                break;
+            }
         }
     }
     let used: Vec<Op<'_>> = first_of.into_iter().flatten().collect();

@@ -111,6 +111,10 @@ impl<'a> Fields<'a> {
         let column = self.columns.iter().find(|column| column.0 == name);
         let values = column.map_or(&[][..], |column| column.1.values(self.history));
         let field = Field { name, history: self.history, values };
+        // Only a value that is amiss is worth the look at whether its operation failed.
+        if values.iter().all(|value| value.is_nil() || is_sound(value)) {
+            return Ok(field);
+        }
         match field.present().find(|(_, value)| !is_sound(value)) {
             Some((op, _)) => Err(field.malformed(op, expected)),
             None => Ok(field),

@@ -15,6 +15,7 @@ mod ladder;
 mod level;
 mod monotone;
 mod oracle;
+mod own_order;
 mod pairs;
 mod pitfalls;
 mod position;
@@ -34,6 +35,7 @@ pub(crate) use ladder::sort_nearly_sorted;
 pub(crate) use level::{LEVELS, Level};
 pub(crate) use oracle::asked;
 pub use oracle::{Oracle, Order};
+pub(crate) use own_order::own_order;
 pub(crate) use rule::{Rule, Rules, Scope, Shape};
 pub(crate) use system::{SYSTEMS, SystemRow, detect_system, hint_field_names};
 #[cfg(test)]

@@ -6,7 +6,6 @@ use std::time::Duration;
 
 use foldhash::HashMap;
 
-use super::quote::Counts;
 use super::stored;
 use crate::edn::Value;
 use crate::error::ErrorKind;
@@ -267,7 +266,7 @@ fn verdict_fields(verdict: Verdict) -> Fields {
 }
 
 fn put_counts(history: &History, stats: &mut Fields) {
-    let counts = Counts::of(history);
+    let counts = history.counts;
     stats.put("events", i64::from(history.event_count));
     stats.put("operations", number(history.invocations()));
     stats.put("ok", number(counts.ok));

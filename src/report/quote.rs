@@ -5,30 +5,9 @@ use foldhash::{HashMap, HashSet};
 use super::escape::{Inert, inert, made_inert};
 use crate::edn::Value;
 use crate::explain::Claim;
-use crate::history::{Completion, History, Member, Op, OpId, Position};
+use crate::history::{Completion, Member, Op, OpId, Position};
 use crate::model::Run;
 use crate::outcome::{Checked, Failure};
-
-#[derive(Default)]
-pub(super) struct Counts {
-    pub ok: usize,
-    pub failed: usize,
-    pub crashed: usize,
-}
-
-impl Counts {
-    pub fn of(history: &History) -> Self {
-        let mut counts = Self::default();
-        for operation in &history.operations {
-            match operation.completion {
-                Completion::Ok => counts.ok += 1,
-                Completion::Fail => counts.failed += 1,
-                Completion::Info | Completion::Missing => counts.crashed += 1,
-            }
-        }
-        counts
-    }
-}
 
 /// One operation, in short strings that are safe to display.
 #[derive(Clone, Copy)]

@@ -6,12 +6,12 @@ use std::path::Path;
 use anstyle::{AnsiColor, Style};
 
 use super::escape::{EVENT_LENGTH, Inert, abridged, inert};
-use super::quote::{Counts, Quote, Replay, brief, excerpt, moments};
+use super::quote::{Quote, Replay, brief, excerpt, moments};
 use super::stored;
 use super::table::Table;
 use super::wrap::wrap;
 use crate::explain::count;
-use crate::history::{Member, NEVER, Position};
+use crate::history::{Counts, Member, NEVER, Position};
 use crate::outcome::{Checked, Conclusion, Failure, Finding, Outcome, Verdict};
 
 pub(super) const UNREAD: &str = "The check stopped before the history was read in full.";
@@ -251,7 +251,7 @@ pub(super) fn claim(outcome: &Outcome) -> String {
 /// Such as `cas-register; 85 operations (61 ok, 8 failed, 16 crashed); 19 processes`.
 pub(super) fn summary(checked: &Checked) -> String {
     let history = &checked.history;
-    let Counts { ok, failed, crashed } = Counts::of(history);
+    let Counts { ok, failed, crashed } = history.counts;
     let mut summary = format!("{} model; {}", checked.model_name, count(history.invocations(), "operation"));
     if failed + crashed > 0 {
         summary += &format!(" ({ok} ok, {failed} failed, {crashed} crashed)");

@@ -81,7 +81,7 @@ fn a_refused_history_still_prints_a_line() {
 
 #[test]
 fn warnings_go_to_standard_error_and_into_the_data() {
-    let run = check("", "--format json").exits(0);
+    let run = check("[]", "--format json").exits(0);
     assert_has(&run.err, run.json()["warnings"][0].as_str().unwrap());
 }
 

@@ -132,12 +132,16 @@ fn cycle_claim(cycle: &[Op<'_>]) -> Claim {
 /// A hard edge. Only these claims have a `reason`.
 pub(crate) fn edge<'a>(subject: &Subject<'a>, first: Op<'a>, second: Op<'a>) -> Claim {
     let spec = subject.spec;
-    let claim = if !spec.without_hints().before(first, second) {
+    let is_own_order = spec.history.has_self_overlaps
+        && first.process() == second.process()
+        && first.completed_ok()
+        && first.invoked() < second.invoked();
+    let claim = if !is_own_order && !spec.without_hints().before(first, second) {
         match subject.system {
             Some(_) => Claim::new("hinted", "The hints put {first} before {second}: {reason}."),
             None => Claim::new("hinted", "Your oracle puts {first} before {second}."),
         }
-    } else if first.process() == second.process() && !spec.in_real_time() {
+    } else if is_own_order || first.process() == second.process() && !spec.in_real_time() {
         Claim::new("same-process", "Process {process} ran {first} before {second}.").with("process", first.process())
     } else {
         Claim::new("returned-before", "In real time, {first} returned before {second} began.")

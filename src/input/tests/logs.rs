@@ -2,14 +2,15 @@
 
 use super::{read, refusal, summary};
 
-/// log4j's, `jepsen.log`'s before and since `jepsen.print`, the console's two, and one behind a CI's own prefix.
-const PREFIXES: [&str; 6] = [
+/// log4j's, `jepsen.log`'s before and since `jepsen.print`, the console's two, one behind a CI's own prefix, and one in colour.
+const PREFIXES: [&str; 7] = [
     "INFO  jepsen.util - ",
     "2024-01-31 12:00:00,123{GMT}\tINFO\t[jepsen worker 0] jepsen.util: ",
     "2026-04-01 12:00:00,123{GMT}\tINFO\t[jepsen worker 0] jepsen.print: ",
     "INFO\t[jepsen worker 0] jepsen.util: ",
     "INFO [2024-01-31 12:00:00,123] jepsen worker 0 - jepsen.util ",
     "[12:00:00] control | INFO  jepsen.util - ",
+    "\x1b[1;34mINFO\x1b[0m \x1b[36mjepsen.util\x1b[m - ",
 ];
 
 fn log(prefix: &str, gap: &str, messages: &[&str]) -> String {

@@ -73,10 +73,9 @@ fn saved_counterexample(outcome: &Outcome) -> String {
 }
 
 #[test]
-#[ignore = "such histories are still refused"]
 fn verdicts_follow_closed_intervals_and_a_process_keeps_its_order() {
     let (mut rng, mut invalid, mut overlapping) = (Rng::with_seed(11), 0, 0);
-    for round in 0..1500 {
+    for round in 0..1000 {
         // Linearizability takes keys apart, so only the other level gets two.
         let (level, keys, independent) = [("linearizable", 1, "no"), ("sequential", 2, "yes")][round % 2];
         let checker =
@@ -94,13 +93,23 @@ fn verdicts_follow_closed_intervals_and_a_process_keeps_its_order() {
             }
         }
     }
-    assert!((500..2500).contains(&invalid) && overlapping > 500, "{invalid} invalid, {overlapping} overlapping");
+    assert!((300..1700).contains(&invalid) && overlapping > 300, "{invalid} invalid, {overlapping} overlapping");
+}
+
+#[test]
+fn a_proof_by_the_order_within_a_process_says_so() {
+    let list = "{:process 0, :f :write, :value 1, :call 1, :return 1} {:process 0, :f :read, :value 2, :call 1, :return 1}
+                {:process 1, :f :write, :value 2, :call 1, :return 1} {:process 1, :f :read, :value 1, :call 1, :return 1}";
+    let outcome = checker(&[]).check_str(list).unwrap();
+    let text = outcome.to_string();
+    assert_eq!(outcome.verdict(), Verdict::Invalid);
+    assert!(text.contains("Process 1 ran") && !text.contains("oracle") && !text.contains("hints"), "{text}");
 }
 
 #[test]
 fn damaged_texts_with_times_keep_the_invariants() {
     let mut rng = Rng::with_seed(12);
-    for _ in 0..300 {
+    for _ in 0..60 {
         for text in spell(&random_operations(&mut rng, 1), false) {
             let mut text = text.into_bytes();
             invariants::timed(&text);

@@ -9,6 +9,7 @@
 //! The log is rewritten as a table with everything else blanked out, so that lines and columns stay the user's own.
 //! A worker logs an invocation before it acts and a completion after, so the log's order is as sound as the history's.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use memchr::memmem::{self, Finder};
@@ -27,7 +28,7 @@ const RUN_BOUNDS: [&[u8]; 2] = [b"Running test", b"Run complete"];
 
 /// Whether Jepsen logged an event in the text, or anything about its run.
 pub(super) fn is_log(text: &[u8]) -> bool {
-    let finder = Finder::new("jepsen.");
+    let (text, finder) = (&*without_colours(text), Finder::new("jepsen."));
     lines(text).map(|line| &text[line]).any(|line| {
         let message = message(&finder, line, &[b"core"]);
         message.is_some_and(|at| memmem::find(&line[..at], b"INFO").is_some()) || event_start(&finder, line).is_some()
@@ -36,9 +37,9 @@ pub(super) fn is_log(text: &[u8]) -> bool {
 
 /// The log's events as a table.
 pub(super) fn to_table(log: &Source, budget: &Budget) -> Result<Source, Halt> {
-    let memory = budget.reserve(log.len().saturating_mul(2))?;
+    let memory = budget.reserve(log.len().saturating_mul(3))?;
     let mut buffer = Vec::new();
-    let text = log.window(log.origin()..log.len(), &mut buffer)?;
+    let text = &*without_colours(log.window(log.origin()..log.len(), &mut buffer)?);
     let finder = Finder::new("jepsen.");
     let (mut table, mut copied_to) = (Vec::new(), 0);
     let mut run_bound = None;
@@ -112,6 +113,23 @@ fn message(finder: &Finder, line: &[u8], loggers: &[&[u8]]) -> Option<usize> {
         let message = [&b" - "[..], b": ", b" "].iter().find_map(|gap| rest.strip_prefix(*gap))?;
         Some(line.len() - message.trim_ascii_start().len())
     })
+}
+
+/// A saved terminal or CI log may keep escapes such as `ESC [ 3 1 m`.
+fn without_colours(text: &[u8]) -> Cow<'_, [u8]> {
+    let (mut plain, mut copied_to) = (Vec::new(), 0);
+    for start in memmem::find_iter(text, b"\x1b[") {
+        let codes = text[start + 2..].iter().take_while(|byte| matches!(byte, b'0'..=b'9' | b';')).count();
+        if text.get(start + 2 + codes) == Some(&b'm') {
+            plain.extend_from_slice(&text[copied_to..start]);
+            copied_to = start + 3 + codes;
+        }
+    }
+    if copied_to == 0 {
+        return text.into();
+    }
+    plain.extend_from_slice(&text[copied_to..]);
+    plain.into()
 }
 
 fn lines(text: &[u8]) -> impl Iterator<Item = Range<usize>> {

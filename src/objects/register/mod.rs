@@ -60,6 +60,7 @@ fn build(settings: Settings<'_>, has_cas: bool) -> Result<Arc<dyn AnyModel>, Str
         Register { initial, has_cas, strict_nil: settings.strict_nil },
         machine::compile,
         machine::accesses,
+        &[("read", true), ("write", false)],
     ))
 }
 
