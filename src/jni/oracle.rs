@@ -10,6 +10,7 @@ pub(super) struct JvmOracle {
     pub host: Arc<Host>,
     /// Its place in `:oracles`.
     pub number: u32,
+    pub is_monotone: bool,
 }
 
 impl Oracle for JvmOracle {
@@ -21,5 +22,9 @@ impl Oracle for JvmOracle {
             4 => Some(Order::SoftAfter),
             _ => None,
         }
+    }
+
+    fn is_monotone(&self) -> bool {
+        self.is_monotone
     }
 }

@@ -39,9 +39,10 @@ impl Request {
         if self.is("user-model") {
             options = options.with_model(JvmModel { host: Arc::clone(host), whole_ops: self.is("whole-ops") });
         }
-        let oracles = self.0.get("oracles").and_then(Value::as_i64).unwrap_or(0) as u32;
-        let with_oracle = |options: Options, number| options.with_oracle(JvmOracle { host: Arc::clone(host), number });
-        let mut options = (0..oracles).fold(options, with_oracle);
+        for (number, is_monotone) in (0..).zip(self.list("monotone")) {
+            let is_monotone = is_monotone.as_bool() == Some(true);
+            options = options.with_oracle(JvmOracle { host: Arc::clone(host), number, is_monotone });
+        }
         self.amend(&mut options.record);
         Ok(options)
     }

@@ -70,13 +70,16 @@ impl Finder<'_, '_> {
             let client = (group, op.operation().process, has_returned);
             if let Some(&at) = open.get(&client) {
                 let last = chains[at].ops[chains[at].ops.len() - 1];
-                if !self.ask(index, last)? {
-                    chains[at].ops.push(index);
-                    continue;
-                }
-                if has_returned {
+                // The steps of one operation share its events, so session order does not join them.
+                let is_next_in_session = self.ops[last as usize].returns_before(op);
+                let runs_backwards = self.ask(index, last)?;
+                if runs_backwards && is_next_in_session {
                     self.edges.add(index, last);
                     return Ok(None);
+                }
+                if !runs_backwards && is_next_in_session == has_returned {
+                    chains[at].ops.push(index);
+                    continue;
                 }
             }
             open.insert(client, chains.len());

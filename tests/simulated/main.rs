@@ -2,6 +2,7 @@
 
 mod bugs;
 mod late;
+mod monotone;
 mod papers_rules;
 mod recorded;
 mod valid;

@@ -16,7 +16,7 @@
       :fields        a map from hint names to keys, paths or functions of an op
       :hint-scope    :key or :global
       :oracles       functions of two :ok ops, each giving :before, :after,
-                     :soft-before, :soft-after or nil
+                     :soft-before, :soft-after or nil; or {:order f, :monotone true}
       :independent   whether values are [key value]; by default, if they are tuples
       :nil-reads     :any or :strict
       :time-limit    seconds, or text such as \"5m\"

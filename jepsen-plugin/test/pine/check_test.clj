@@ -85,6 +85,21 @@
       (is (true? (verdict opts (racing (hint 2) (hint 1) (hint 2)))))
       (is (false? (verdict opts (racing (hint 1) (hint 2) (hint 2))))))))
 
+(deftest a-monotone-oracle-is-asked-about-few-pairs
+  (let [questions (atom 0)
+        by-epoch  {:order (fn [a b] (swap! questions inc) (when (< (:epoch a) (:epoch b)) :before)), :monotone true}
+        history   (for [round (range 200)
+                        type  [:invoke :ok]
+                        client (range 5)
+                        :let [epoch (+ (* 5 round) client)]]
+                    {:type type, :process client, :f :write, :value epoch, :epoch epoch})]
+    (is (true? (verdict {:oracles [by-epoch]} history)))
+    (is (< @questions 50000))
+    (is (false? (verdict {:oracles by-epoch} (racing {:epoch 1} {:epoch 2} {:epoch 3}))))
+    (is (false? (verdict {:oracles by-epoch} (serial [:write 1 {:epoch 2}] [:write 2 {:epoch 1}]))))
+    (is (thrown-with-msg? IllegalArgumentException #":monotone true"
+                          (pine/check {:oracles [(assoc by-epoch :monotonic true)]} history)))))
+
 (deftest oracles-add-hard-and-soft-edges
   (let [history (racing {:epoch 1} {:epoch 2} {:epoch 2})
         when-<  (fn [answer] (fn [a b] (and (< (:epoch a) (:epoch b)) (= :write (:f a) (:f b)) answer)))]

@@ -50,13 +50,21 @@
   "What an oracle may say, numbered as src/jni/oracle.rs numbers it."
   {nil 0, :before 1, :after 2, :soft-before 3, :soft-after 4})
 
+(defn- oracles
+  "Each of the :oracles as a map of its :order function and whether it is :monotone."
+  [opts]
+  (vec (for [given (some-> (:oracles opts) one-or-many)
+             :let [{:keys [order monotone] :as oracle} (merge {:monotone false} (if (map? given) given {:order given}))]]
+         (if (and (or (fn? order) (var? order)) (boolean? monotone) (= 2 (count oracle)))
+           oracle
+           (refuse ":oracles must be functions of two ops, or maps such as {:order f, :monotone true}, not "
+                   (pr-str given))))))
+
 (defn- numbered-oracle
-  [oracle]
-  (when-not (or (fn? oracle) (var? oracle))
-    (refuse ":oracles must be functions of two ops, not " (pr-str oracle)))
+  [{:keys [order]}]
   (fn [a b]
     ; False is what an `and` gives.
-    (let [answer (or (oracle a b) nil)]
+    (let [answer (or (order a b) nil)]
       (or (answers answer)
           (refuse "An oracle must give :before, :after, :soft-before, :soft-after or nil, not " (pr-str answer))))))
 
@@ -84,10 +92,10 @@
 
 (defn- unstored
   "The names of the model and the oracles, where they are code."
-  [{:keys [model oracles]} user-model]
+  [{:keys [model] :as opts} user-model]
   (cond-> {}
-    user-model                         (assoc :model (.getName (class model)))
-    (seq (some-> oracles one-or-many)) (assoc :oracles (mapv fields/function-name (one-or-many oracles)))))
+    user-model           (assoc :model (.getName (class model)))
+    (seq (oracles opts)) (assoc :oracles (mapv (comp fields/function-name :order) (oracles opts)))))
 
 (defn- report
   [choice]
@@ -106,13 +114,13 @@
     (refuse "Pine's options must be a map such as {:model :cas-register}, not " (pr-str given)))
   (let [{::keys [user-model] :as opts} (resolve-model (into {} (remove (comp nil? val)) given))
         computed  (computed-fields (:fields opts))
-        oracles   (mapv numbered-oracle (some-> (:oracles opts) one-or-many))
-        callbacks (Host$Callbacks. user-model oracles computed (partial fields/getter computed))
+        numbered  (mapv numbered-oracle (oracles opts))
+        callbacks (Host$Callbacks. user-model numbered computed (partial fields/getter computed))
         request   {:settings    (vec (settings (apply dissoc opts ::user-model jvm-options) computed))
                    :jvm-options (conj jvm-options :fields)
                    :initial     (:initial opts)
                    :user-model  (some? user-model)
-                   :oracles     (count oracles)
+                   :monotone    (mapv :monotone (oracles opts))
                    :unstored    (unstored given user-model)}
         recorded  (Host/validate request callbacks)]
     (when (string? recorded)
