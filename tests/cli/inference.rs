@@ -62,7 +62,8 @@ fn what_could_be_misread_is_refused() {
 
 #[test]
 fn each_system_is_told_by_its_fields() {
-    let epaxos = |instance| format!(":replica 0, :instance {instance}, :seq 1, :deps [{} nil nil]", instance - 1);
+    let epaxos =
+        |instance| format!(":replica 0, :instance {instance}, :seq {instance}, :deps [{} nil nil]", instance - 1);
     for (first, second, system) in [
         (":revision 1, :leader \"n1\"", ":revision 2", "etcd"),
         (":instance 1", ":instance 2", "holipaxos"),
@@ -98,7 +99,7 @@ fn hints_that_are_missing_doubtful_or_malformed_are_refused() {
         (valid(), "Looked for"),
         (race(":revision 1", ":zxid 2"), "etcd (:revision) or zookeeper (:zxid)"),
         (race(":instance 1, :replica 0", ":instance 1, :replica 1"), "epaxos"),
-        (race(":revision 1", ":revision \"2\""), ":revision of the operation at index 3"),
+        (race(":revision 1", ":revision \"2nd\""), ":revision of the operation at index 3"),
         (race(":replica 2, :instance 1, :deps [0 0]", ":seq 1"), ":replica of the operation at index 2"),
         (race(":clock [1 0]", ":clock [1 1 1]"), "a vector of 2 entries"),
     ] {
