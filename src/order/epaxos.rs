@@ -82,6 +82,15 @@ impl Rule for Dependencies<'_> {
         }
     }
 
+    fn has_ranks(&self) -> bool {
+        true
+    }
+
+    /// Replicas break ties in `:seq` by replica.
+    fn rank(&self, op: Op<'_>) -> Option<i64> {
+        Some(self.seq.integer(op)?.wrapping_shl(8).wrapping_add(self.replica.integer(op)?))
+    }
+
     fn audit(&self, audit: &mut Audit<'_>) -> Misplaced {
         audit.among_inversions(self, |op| self.seq.integer(op))
     }

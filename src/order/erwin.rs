@@ -111,6 +111,18 @@ impl Rule for AppendsBeforeReads<'_> {
         self.0.found_at(b).map(Rung::at).into_iter().for_each(up_to);
     }
 
+    fn has_ranks(&self) -> bool {
+        true
+    }
+
+    /// An append's index at the leader, or else at the first sequencer; a read comes just after the entry that it found.
+    fn rank(&self, op: Op<'_>) -> Option<i64> {
+        let Erwin { fields, leader, seq_idx, .. } = self.0;
+        let index =
+            if fields.is_read(op) { self.0.found_at(op) } else { seq_idx.entry(op, leader.integer(op).or(Some(0))) };
+        Some(index?.wrapping_shl(1) | i64::from(fields.is_read(op)))
+    }
+
     fn audit(&self, audit: &mut Audit<'_>) -> Misplaced {
         audit.against_the_highest(self, |op| self.0.found_at(op))
     }

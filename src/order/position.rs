@@ -109,12 +109,12 @@ impl<'a> Positions<'a> {
         let reads = if reads == writes.name { writes } else { field(reads)? };
         let mut positions = Self { fields, writes, reads, except: Except::Nothing, ranks: Vec::new() };
         if !all_small.get() {
-            positions.ranks = positions.rank();
+            positions.ranks = positions.number();
         }
         Ok(positions)
     }
 
-    fn rank(&self) -> Vec<u32> {
+    fn number(&self) -> Vec<u32> {
         let writes = self.writes.present().filter(|&(op, _)| !self.fields.is_read(op));
         let reads = self.reads.present().filter(|&(op, _)| self.fields.is_read(op));
         let mut sorted: Vec<_> = writes.chain(reads).map(|(op, value)| (Position(value), op.id())).collect();
@@ -194,6 +194,14 @@ impl Rule for Positions<'_> {
                 up_to(Rung { ladder: READS_LADDER, ..below });
             }
         }
+    }
+
+    fn has_ranks(&self) -> bool {
+        true
+    }
+
+    fn rank(&self, op: Op<'_>) -> Option<i64> {
+        Some(self.height(op)? + i64::from(self.fields.is_read(op)))
     }
 
     fn audit(&self, audit: &mut Audit<'_>) -> Misplaced {

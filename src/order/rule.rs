@@ -36,6 +36,16 @@ pub(crate) trait Rule: Send + Sync {
         audit.among_all_pairs(self, |_| true)
     }
 
+    fn has_ranks(&self) -> bool {
+        false
+    }
+
+    /// A number that rises along the hard edges of the rule's whole system, and roughly follows the true order. Ranks
+    /// only guide guesses, so they decide nothing.
+    fn rank(&self, _op: Op<'_>) -> Option<i64> {
+        None
+    }
+
     fn has_soft_edges(&self) -> bool {
         false
     }

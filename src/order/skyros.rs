@@ -150,6 +150,17 @@ impl Rule for IntoReads<'_> {
         }
     }
 
+    fn has_ranks(&self) -> bool {
+        true
+    }
+
+    /// By view, and then as the leader's durability log has it.
+    fn rank(&self, op: Op<'_>) -> Option<i64> {
+        let index = self.0.leader_index(op).or_else(|| self.0.read_index(op))?;
+        let place = self.0.view.integer(op)?.wrapping_shl(40).wrapping_add(index);
+        Some(place.wrapping_shl(1) | i64::from(self.0.fields.is_read(op)))
+    }
+
     /// What comes after a read of a higher view is for [`Views`] to find.
     fn audit(&self, audit: &mut Audit<'_>) -> Misplaced {
         audit.against_the_highest(self, |op| Some((self.0.view.integer(op)?, self.0.read_index(op)?)))

@@ -64,6 +64,14 @@ impl Rule for VectorClocks<'_> {
         self.clock.rungs(b).for_each(up_to);
     }
 
+    fn has_ranks(&self) -> bool {
+        true
+    }
+
+    fn rank(&self, op: Op<'_>) -> Option<i64> {
+        Some(self.clock.vector(op)?.iter().filter_map(Value::as_i64).fold(0, i64::wrapping_add))
+    }
+
     /// What precedes a clock precedes any that is as high everywhere, so only the highest earlier clocks matter.
     fn audit(&self, audit: &mut Audit<'_>) -> Misplaced {
         let mut highest = Vec::new();
