@@ -77,6 +77,12 @@
                  :when f]
              [field f])))
 
+(defn- aliases
+  [value]
+  (if (map? value)
+    value
+    (refuse ":alias must be a map such as {:broadcast :add}, not " (pr-str value))))
+
 (defn- settings
   "The options as pairs of a name and a text."
   [opts computed]
@@ -86,6 +92,8 @@
                                  ["fields" (str (text field) "=" (text (if (computed field) field source)))])
                   :order       (for [rule (one-or-many value)]
                                  ["order" (text rule)])
+                  :alias       (for [[f meaning] (aliases value)]
+                                 ["alias" (str (text f) "=" (text meaning))])
                   :independent [["independent" (text ({true :yes, false :no} value value))]]
                   [[(text option) (text value)]])]
     setting))
