@@ -33,7 +33,16 @@ impl Repeat<'_> {
         let mut reply = self.checked(options, &gaps);
         match &mut reply {
             Ok(outcome) => outcome.review.taken = taken,
-            Err(refusal) => refusal.review.taken = taken,
+            Err(refusal) => {
+                if gaps.is_empty() && !taken.is_empty() {
+                    let ignoring = option("stored").word("no");
+                    refusal.error = extended(
+                        &refusal.error,
+                        &format!("The run's {RESULTS} gave options, which {ignoring} ignores"),
+                    );
+                }
+                refusal.review.taken = taken;
+            }
         }
         reply
     }
@@ -58,7 +67,9 @@ impl Repeat<'_> {
             }
         }
         let mut trial = trial.map_err(|mut refusal| {
-            refusal.error = with_gaps(refusal.error, gaps);
+            if !gaps.is_empty() {
+                refusal.error = extended(&refusal.error, &format!("The test {}. {}", listed(gaps), remedies(gaps)));
+            }
             refusal
         })?;
         let mut notes = Vec::new();
@@ -190,10 +201,10 @@ fn guess_refused(trial: &Outcome, gaps: &[&Gap]) -> Error {
     ))
 }
 
-fn with_gaps(error: Error, gaps: &[&Gap]) -> Error {
-    if gaps.is_empty() || error.kind() == ErrorKind::Internal {
-        return error;
+/// A fault in Pine needs no advice.
+fn extended(error: &Error, advice: &str) -> Error {
+    match error.kind() {
+        ErrorKind::Internal => error.clone(),
+        _ => error.clone().because(format!("{}. {advice}", error.cause())),
     }
-    let cause = format!("{}. The test {}. {}", error.cause(), listed(gaps), remedies(gaps));
-    error.because(cause)
 }

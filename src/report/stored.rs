@@ -86,7 +86,8 @@ pub(super) fn basis(review: &Review) -> Option<String> {
 /// The strongest level with fresh reads that holds, or else the staleness that does.
 fn strongest(levels: &Levels) -> Option<String> {
     let (name, _) = levels.holds.iter().find(|(_, holds)| *holds == Some(true))?;
-    Some(named(levels, name))
+    // More readers know the plain level than its stronger kinds.
+    Some(if name.ends_with("-sequential") { format!("sequential, and even {name}") } else { named(levels, name) })
 }
 
 pub(super) fn level_lines(levels: &Levels) -> Vec<String> {

@@ -85,3 +85,27 @@ fn the_docs_list_every_option() {
         assert_has(include_str!("../../docs/command-line.md"), &format!("| `--{flag}"));
     }
 }
+
+/// A flag written out in a message would reach Clojure's users as a flag, and a misspelt mention would name no option.
+#[test]
+fn messages_name_only_real_options_and_only_as_data() {
+    let help = Folder::with([]).run("check --help").out;
+    let flags: Vec<_> = help.lines().filter_map(|line| line.trim().strip_prefix("--")?.split(' ').next()).collect();
+    let is_shared =
+        |entry: &walkdir::DirEntry| !matches!(entry.file_name().to_str(), Some("cli" | "tests" | "tests.rs"));
+    let entries =
+        walkdir::WalkDir::new(concat!(env!("CARGO_MANIFEST_DIR"), "/src")).into_iter().filter_entry(is_shared);
+    let mut mentions = 0;
+    for entry in entries.map(Result::unwrap).filter(|entry| entry.path().extension() == Some("rs".as_ref())) {
+        let source = std::fs::read_to_string(entry.path()).unwrap();
+        let code = source.lines().take_while(|line| *line != "mod tests {");
+        for line in code.filter(|line| !line.trim_start().starts_with("//")) {
+            assert!(!flags.iter().any(|flag| line.contains(&format!("--{flag}"))), "{entry:?}: {line}");
+            for name in line.split("option(\"").skip(1).filter_map(|rest| rest.split('"').next()) {
+                assert!(flags.contains(&name), "{entry:?}: {line}");
+                mentions += 1;
+            }
+        }
+    }
+    assert!(mentions > 20);
+}

@@ -194,8 +194,18 @@ fn knossos_tells_the_model_that_the_history_cannot() {
 fn a_run_that_a_weaker_checker_passed_is_told_what_it_keeps() {
     let history = operation(0, "add", "3") + &operation(1, "read", "0");
     let run = check_run(&history, "{:workload {:valid? true, :errors []}, :valid? true}", "").exits(1);
-    assert_has(&run.out, "invalid (not linearizable), which your test did not claim; it is ordered-sequential\n");
+    assert_has(
+        &run.out,
+        "invalid (not linearizable), which your test did not claim; it is sequential, and even ordered-sequential\n",
+    );
     assert!(!run.out.contains("DISAGREES"), "{}", run.out);
+}
+
+#[test]
+fn a_refusal_says_that_stored_options_had_a_part_in_it() {
+    let results = result_of(&valid(), "--system etcd");
+    assert_has(&check_run(&valid(), &results, "").exits(254).err, "--stored no");
+    check_run(&valid(), &results, "--consistency linearizable").exits(0);
 }
 
 #[test]
