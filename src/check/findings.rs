@@ -28,7 +28,7 @@ const OPERATIONS_WORTH_THREADS: usize = 4000;
 
 pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) -> Result<Outcome, Error> {
     let (start, plan) = (Instant::now(), &checker.shared.plan);
-    let chosen = plan.model_for(&mut history)?;
+    let chosen = plan.model_for(&mut history, budget)?;
     let reads = plan::classify(&history, &chosen)?;
     let hints = plan.hints_for(&mut history, &reads)?;
     let fields = Fields {

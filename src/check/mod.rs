@@ -24,6 +24,7 @@ use crate::error::{Error, Halt};
 use crate::history::{History, Wanted};
 use crate::input;
 use crate::limits::{Budget, Control};
+use crate::model::{Extras, Model};
 use crate::options::Options;
 use crate::outcome::{Outcome, Refusal, Reply, Review, Times, Verdict};
 use plan::Plan;
@@ -101,19 +102,13 @@ impl Checker {
     }
 
     /// The same checker with a model, which its options must not have already.
-    pub(crate) fn with_specification(&self, model: impl crate::model::Model) -> Result<Self, Error> {
-        let options = self.shared.plan.options.clone();
-        if options.model.is_some() {
+    pub(crate) fn with_specification<M: Model>(&self, model: M, extras: Extras<M>) -> Result<Self, Error> {
+        if self.options().model.is_some() {
             return Err(Error::options(
                 "the options name a model, but operations are checked against their specification",
             ));
         }
-        Ok(Self::new(options.with_model(model))?.with_control(self.control.clone()))
-    }
-
-    /// Whether an operation may be checked against a state that is not its key's newest.
-    pub(crate) fn looks_back(&self) -> bool {
-        !matches!(self.shared.plan.acceptance(), crate::model::Acceptance::Latest)
+        self.with_options(self.options().clone().with_model_and(model, extras)).settled()
     }
 
     /// Checks a history file of any format, or a run's directory. A run is checked with the options that its test
@@ -170,6 +165,7 @@ impl Checker {
                 let file = history.file.clone();
                 let read = start.elapsed();
                 let outcome = findings::check(self, history, &budget);
+                plan.refuse_several_outcomes()?;
                 let outcome = outcome.map_err(|error| file.iter().fold(error, |error, file| error.in_file(file)))?;
                 Ok(Outcome { times: Times { read, ..outcome.times }, ..outcome })
             }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::edn::Value;
 use crate::error::Error;
 use crate::history::{Completion, FieldPath, History, Independent, Reads, Wanted};
-use crate::limits::{Budget, Control};
+use crate::limits::Budget;
 use crate::mention::{Mention, option};
 use crate::model::{Acceptance, AnyModel};
 use crate::objects::{self, Layout, OBJECTS, Object, Settings};
@@ -187,11 +187,24 @@ impl Plan {
         })
     }
 
+    /// After a check, whose steps show whether the model is nondeterministic.
+    pub fn refuse_several_outcomes(&self) -> Result<(), Error> {
+        match &self.options.model {
+            Some(ModelChoice::Custom(model))
+                if !matches!(self.acceptance(), Acceptance::Latest) && model.has_several_outcomes() =>
+            {
+                Err(Error::options(
+                    "a step with several outcomes cannot be checked under bounded staleness or a validity rule of your own",
+                ))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Splits the history's keys and chooses its model. Each needs a little of the other.
-    pub fn model_for(&self, history: &mut History) -> Result<ChosenModel, Error> {
+    pub fn model_for(&self, history: &mut History, budget: &Budget) -> Result<ChosenModel, Error> {
         if let Some(ModelChoice::Custom(model)) = &self.options.model {
             history.split_tuples(self.options.independent, Reads::Nil)?;
-            let budget = &Budget::new(self.options.time_limit, usize::MAX, Control::default());
             let model = model.fitted_to(history, budget)?.unwrap_or_else(|| Arc::clone(model));
             return Ok(ChosenModel { object: &objects::CUSTOM, model });
         }

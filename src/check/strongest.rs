@@ -108,7 +108,11 @@ impl<'a> Survey<'a> {
             let choice = any_initial::choose(&setup, spec.is_local(), budget).ok();
             return Ok(choice.and_then(|choice| Verdict::of_all(choice.verdicts).as_bool()));
         }
-        Ok(match setup.decide_from(spec.model, setup.members, budget, u64::MAX)? {
+        let answer = setup.decide_from(spec.model, setup.members, budget, u64::MAX);
+        if matches!(spec.acceptance, Acceptance::Stale(_)) && spec.model.has_several_outcomes() {
+            return Ok(None);
+        }
+        Ok(match answer? {
             Answer::Valid(_) => Some(true),
             Answer::Invalid(_) => Some(false),
             Answer::Unknown(..) => None,

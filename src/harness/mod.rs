@@ -45,7 +45,6 @@ mod specification;
 mod states;
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 pub use operation::Operation;
 pub use outcome::TypedOutcome;
@@ -54,14 +53,15 @@ pub use specification::Specification;
 
 use crate::check::Checker;
 use crate::error::Error;
+use crate::model::Extras;
 use model::TypedModel;
 
 impl Checker {
     /// Checks operations of your own types, given in any order, against their specification. The outcome numbers them by
     /// their place in this list.
     ///
-    /// Fails if the options name a model or an initial state, if an operation returns before its call, or if a process
-    /// has two calls in flight.
+    /// Fails if the options name a model or an initial state, if an operation returns before its call, if a process has
+    /// two calls in flight, or if a read is seen to change a state.
     pub fn check_operations<S: Specification>(
         &self,
         specification: S,
@@ -70,21 +70,16 @@ impl Checker {
         let operations = Arc::new(operations.into_iter().collect::<Vec<_>>());
         let keys = events::Keys::of(&specification, &operations);
         let model = TypedModel::new(specification, Arc::clone(&operations));
-        let observed = Arc::clone(&model.observed);
-        let checker = self.with_specification(model)?;
+        let false_read = Arc::clone(&model.false_read);
+        let extras = Extras { has_several_outcomes: TypedModel::has_several_outcomes, ..Extras::default() };
+        let checker = self.with_specification(model, extras)?;
         let outcome = checker.check_with(|wanted, budget| events::history(&operations, keys, wanted, budget))?;
 
-        if let Some(&place) = observed.false_read.get() {
+        if let Some(&place) = false_read.get() {
             let read = quote::operation(&operations[place]);
             return Err(Error::input(format!(
                 "is_read is true of {read} (index {place}), but its step changed the state"
             )));
-        }
-        // A set of possible states does not say which past goes with which.
-        if self.looks_back() && observed.has_several_outcomes.load(Relaxed) {
-            return Err(Error::options(
-                "a step with several outcomes cannot be checked under bounded staleness or a validity rule of your own",
-            ));
         }
         Ok(TypedOutcome::new(outcome, operations))
     }

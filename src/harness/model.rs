@@ -18,15 +18,9 @@ pub(super) struct TypedModel<S: Specification> {
     operations: Operations<S>,
     /// For each operation, the first with the same input, and the first with the same output too.
     firsts: Vec<(u32, u32)>,
-    pub observed: Arc<Observed>,
-}
-
-/// What the steps so far have shown of the specification.
-#[derive(Default)]
-pub(super) struct Observed {
-    pub has_several_outcomes: AtomicBool,
+    has_several_outcomes: AtomicBool,
     /// The place of an operation that was declared a read, and changed a state.
-    pub false_read: OnceLock<usize>,
+    pub false_read: Arc<OnceLock<usize>>,
 }
 
 #[derive(PartialEq, Eq, Hash)]
@@ -49,7 +43,11 @@ impl<S: Specification> TypedModel<S> {
         });
         let firsts = firsts.collect();
         drop((inputs, outputs));
-        Self { specification, operations, firsts, observed: Arc::default() }
+        Self { specification, operations, firsts, has_several_outcomes: false.into(), false_read: Arc::default() }
+    }
+
+    pub fn has_several_outcomes(&self) -> bool {
+        self.has_several_outcomes.load(Relaxed)
     }
 }
 
@@ -73,7 +71,7 @@ impl<S: Specification> Model for TypedModel<S> {
 
     /// A read changes no state, but it can rule out some of several.
     fn reads_may_write(&self) -> bool {
-        self.observed.has_several_outcomes.load(Relaxed)
+        self.has_several_outcomes()
     }
 
     fn step(&self, states: &mut Self::State, action: &Action) -> bool {
@@ -84,14 +82,14 @@ impl<S: Specification> Model for TypedModel<S> {
         for state in states.members() {
             for outcome in self.specification.step(state, input, output) {
                 if is_read && outcome != *state {
-                    self.observed.false_read.get_or_init(|| action.example as usize);
+                    self.false_read.get_or_init(|| action.example as usize);
                 }
                 outcomes.push(outcome);
             }
         }
         let is_possible = states.replace(outcomes);
         if states.members().len() > 1 {
-            self.observed.has_several_outcomes.store(true, Relaxed);
+            self.has_several_outcomes.store(true, Relaxed);
         }
         is_possible
     }

@@ -30,6 +30,7 @@ pub(super) struct Host {
     vm: JavaVM,
     object: Global<JObject<'static>>,
     step: Method,
+    probe: Method,
     order: Method,
     index: Method,
     event: Method,
@@ -45,6 +46,7 @@ impl Host {
             vm: env.get_java_vm()?,
             object: env.new_global_ref(object)?,
             step: Method::find(env, object, jni_str!("step"), jni_sig!("(IIZ)I"))?,
+            probe: Method::find(env, object, jni_str!("probe"), jni_sig!("(IIZ)I"))?,
             order: Method::find(env, object, jni_str!("order"), jni_sig!("(III)I"))?,
             index: Method::find(env, object, jni_str!("index"), jni_sig!("(I)J"))?,
             event: Method::find(env, object, jni_str!("event"), jni_sig!("(I)[B"))?,
@@ -85,6 +87,30 @@ impl Host {
     /// The next state, unless the model refuses the operation.
     pub fn step(&self, state: StateId, op: Operand) -> Option<StateId> {
         self.essential(|env| self.step.call(env, step_arguments(state, op))?.i())?.try_into().ok()
+    }
+
+    /// As [`Self::step`], but `None` if the model throws, which here does not end the check.
+    pub fn probe(&self, state: StateId, op: Operand) -> Option<Option<StateId>> {
+        const THREW: i32 = -2;
+        let next = self.essential(|env| self.probe.call(env, step_arguments(state, op))?.i())?;
+        if next == THREW { None } else { Some(next.try_into().ok()) }
+    }
+
+    pub fn has_several_outcomes(&self) -> bool {
+        let ask = |env: &mut Env<'_>| {
+            env.call_method(&self.object, jni_str!("hasSeveralOutcomes"), jni_sig!("()Z"), &[])?.z()
+        };
+        self.essential(ask).unwrap_or(false)
+    }
+
+    /// What the user's `:key-fn` gives.
+    pub fn key(&self, op: Operand) -> Option<Value> {
+        let message = self.essential(|env| {
+            let arguments = [int(op.event), JValue::Bool(op.keyed)];
+            let key = env.call_method(&self.object, jni_str!("key"), jni_sig!("(IZ)[B"), &arguments)?;
+            bytes(env, key)
+        });
+        message.map(|message| wire::decode(&message))
     }
 
     /// The number of an oracle's answer on two events.

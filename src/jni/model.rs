@@ -7,7 +7,7 @@ use super::host::{Host, Operand};
 use super::wire::{self, StateId};
 use crate::edn::Value;
 use crate::history::{Op, Position};
-use crate::model::Model;
+use crate::model::{Extras, Model};
 
 /// A guess at what a state costs on the JVM's heap, with its entry in the table there.
 const STATE_BYTES: usize = 256;
@@ -16,6 +16,23 @@ pub(super) struct JvmModel {
     pub host: Arc<Host>,
     /// The model depends on more than `:f` and `:value`, so no two operations are alike.
     pub whole_ops: bool,
+    /// The names of the `:f`s that are taken for reads.
+    pub reads: Vec<String>,
+    pub has_keys: bool,
+}
+
+impl JvmModel {
+    pub const EXTRAS: Extras<Self> = Extras {
+        probe: |model, state, action| {
+            let next = model.host.probe(*state, action.operand)?;
+            Some(next.map(|next| *state = next).is_some())
+        },
+        has_several_outcomes: |model| model.host.has_several_outcomes(),
+    };
+}
+
+fn operand(op: Op<'_>) -> Operand {
+    Operand { event: if op.completed_ok() { op.last_event() } else { op.invoked() }, keyed: op.has_key_in_value() }
 }
 
 pub(super) struct Action {
@@ -54,18 +71,21 @@ impl Model for JvmModel {
     }
 
     fn action(&self, op: Op<'_>) -> Result<Action, String> {
-        let event = if op.completed_ok() { op.last_event() } else { op.invoked() };
+        let operand = operand(op);
         let identity = if self.whole_ops {
-            Identity::Event(event)
+            Identity::Event(operand.event)
         } else {
             Identity::FunctionAndValue(op.operation().f, op.value().clone())
         };
-        let operand = Operand { event, keyed: op.has_key_in_value() };
-        Ok(Action { identity, operand, is_read: matches!(op.f(), "read" | "get") })
+        Ok(Action { identity, operand, is_read: self.reads.iter().any(|read| read == op.f()) })
     }
 
     fn is_read(&self, action: &Action) -> bool {
         action.is_read
+    }
+
+    fn key(&self, op: Op<'_>) -> Option<Value> {
+        if self.has_keys { self.host.key(operand(op)).filter(|key| !key.is_nil()) } else { None }
     }
 
     fn reads_may_write(&self) -> bool {

@@ -37,7 +37,7 @@ impl Request {
         // On a pool shared with another check, this one could wait beyond its limits for a thread.
         options.jobs.get_or_insert(*CORES);
         if self.is("user-model") {
-            options = options.with_model(JvmModel { host: Arc::clone(host), whole_ops: self.is("whole-ops") });
+            options = options.with_model_and(self.model(host), JvmModel::EXTRAS);
         }
         for (number, is_monotone) in (0..).zip(self.list("monotone")) {
             let is_monotone = is_monotone.as_bool() == Some(true);
@@ -45,6 +45,11 @@ impl Request {
         }
         self.amend(&mut options.record);
         Ok(options)
+    }
+
+    fn model(&self, host: &Arc<Host>) -> JvmModel {
+        let reads = self.list("reads").iter().filter_map(Value::as_str).map(str::to_owned).collect();
+        JvmModel { host: Arc::clone(host), whole_ops: self.is("whole-ops"), reads, has_keys: self.is("key-fn") }
     }
 
     /// Only the JVM knows the names of the user's code, and which of the fields that it computes are just paths.

@@ -25,6 +25,12 @@ pub(crate) trait AnyModel: Send + Sync {
     /// Whether what it takes for reads is only a guess.
     fn reads_may_write(&self) -> bool;
 
+    /// Whether a step so far has had several outcomes. The state is then a set, which does not say which past goes with
+    /// which member, so a validity rule that looks back at past states has no sound verdict.
+    fn has_several_outcomes(&self) -> bool {
+        false
+    }
+
     /// The model in its initial state, stepped as it is defined.
     fn start(&self) -> Box<dyn Run + '_>;
 
@@ -83,7 +89,6 @@ impl<M: Model> Erased<M> {
     }
 }
 
-#[allow(dead_code)]
 pub(crate) fn erase<M: Model>(model: M) -> Arc<dyn AnyModel> {
     Arc::new(Erased::plain(model))
 }

@@ -19,9 +19,8 @@ use std::hash::Hash;
 
 pub(crate) use accesses::of_accesses;
 pub(crate) use compiled::{ANY, Access, Accesses, Compiled, Fate, Machine, Rise, Role, Structure};
-#[allow(unused_imports)]
 pub(crate) use erased::{AnyModel, Run, erase, erase_register, erase_with};
-pub(crate) use learned::{compile_accesses, learnable};
+pub(crate) use learned::{Extras, compile_accesses, learnable};
 pub(crate) use numbering::{Interner, ValueNumbers, hash_unordered};
 pub(crate) use per_key::PerKey;
 pub(crate) use transactions::Transactions;
@@ -33,7 +32,8 @@ use crate::edn::Value;
 use crate::history::Op;
 
 /// The sequential specification of an object, over the operations of a history. With independent keys, each key is one
-/// such object.
+/// such object. For operations of your own types, or steps with several outcomes, see
+/// [`Specification`](crate::harness::Specification).
 ///
 /// Every method must be a pure function. Pine may try a step in a state that the history never reaches.
 ///

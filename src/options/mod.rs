@@ -17,7 +17,7 @@ use crate::edn::Value;
 use crate::error::Error;
 use crate::history::{Independent, Sort};
 use crate::mention::option;
-use crate::model::{AnyModel, Model, Validity, learnable};
+use crate::model::{AnyModel, Extras, Model, Validity, learnable};
 use crate::objects::Object;
 use crate::order::{Clock, FieldMapping, LEVELS, Level, Oracle, Scope, SystemRow};
 
@@ -85,10 +85,14 @@ impl Options {
     }
 
     /// Checks against your own model.
-    pub fn with_model(mut self, model: impl Model) -> Self {
+    pub fn with_model(self, model: impl Model) -> Self {
+        self.with_model_and(model, Extras::default())
+    }
+
+    pub(crate) fn with_model_and<M: Model>(mut self, model: M, extras: Extras<M>) -> Self {
         self.record.remove("model");
         self.record.name_code("model", type_name_of_val(&model).into());
-        self.model = Some(ModelChoice::Custom(learnable(model)));
+        self.model = Some(ModelChoice::Custom(learnable(model, extras)));
         self
     }
 

@@ -53,6 +53,7 @@ impl Options {
     fn with_level(mut self, level: Consistency, suffix: &str) -> Self {
         self.staleness = None;
         self.record.remove("staleness");
+        self.record.remove("staleness");
         let name = match level {
             Consistency::Linearizable => "linearizable",
             Consistency::Sequential => "sequential",

@@ -7,6 +7,8 @@
   Both functions take these options:
 
       :model         a keyword or a knossos.model.Model; inferred if absent
+      :reads         for a model of your own, the :fs that never change its state
+      :key-fn        for a model of your own, a function that gives each op's key
       :initial       the state in which a built-in model starts
       :any-initial   true if the start is unknown: valid if some start of each key makes it so
       :consistency   a level, such as :linearizable or :sequential-hints

@@ -30,17 +30,36 @@ use table::Table;
 /// A step from a state that the history may never reach. The model need not expect that, so a fault in it gives `None`.
 pub(crate) type Probe<M> = fn(&M, &mut <M as Model>::State, &<M as Model>::Action) -> Option<bool>;
 
-pub(crate) fn learnable<M: Model>(model: M) -> Arc<dyn AnyModel> {
-    learnable_with(model, |model, state, action| catch_unwind(AssertUnwindSafe(|| model.step(state, action))).ok())
+/// What only the front end that brings a model can say of it.
+pub(crate) struct Extras<M: Model> {
+    pub probe: Probe<M>,
+    /// See [`AnyModel::has_several_outcomes`].
+    pub has_several_outcomes: fn(&M) -> bool,
 }
 
-pub(crate) fn learnable_with<M: Model>(model: M, probe: Probe<M>) -> Arc<dyn AnyModel> {
-    Arc::new(Learned { plain: Arc::new(Erased::plain(model)), probe, knowledge: Knowledge::default() })
+impl<M: Model> Default for Extras<M> {
+    fn default() -> Self {
+        Self {
+            probe: |model, state, action| catch_unwind(AssertUnwindSafe(|| model.step(state, action))).ok(),
+            has_several_outcomes: |_| false,
+        }
+    }
+}
+
+pub(crate) fn learnable<M: Model>(model: M, extras: Extras<M>) -> Arc<dyn AnyModel> {
+    let Extras { probe, has_several_outcomes } = extras;
+    Arc::new(Learned {
+        plain: Arc::new(Erased::plain(model)),
+        probe,
+        has_several_outcomes,
+        knowledge: Knowledge::default(),
+    })
 }
 
 struct Learned<M: Model> {
     plain: Arc<Erased<M>>,
     probe: Probe<M>,
+    has_several_outcomes: fn(&M) -> bool,
     knowledge: Knowledge,
 }
 
@@ -86,7 +105,7 @@ impl<M: Model> AnyModel for Learned<M> {
             history.split_as_declared(&keys);
         }
         let knowledge = self.learn(history, &budget.half());
-        Ok(Some(Arc::new(Self { plain: Arc::clone(&self.plain), probe: self.probe, knowledge })))
+        Ok(Some(Arc::new(Self { plain: Arc::clone(&self.plain), knowledge, ..*self })))
     }
 
     fn find_reads<'h>(&self, history: &'h History) -> Result<Vec<bool>, (Op<'h>, String)> {
@@ -99,6 +118,10 @@ impl<M: Model> AnyModel for Learned<M> {
 
     fn reads_may_write(&self) -> bool {
         !self.knowledge.confirms_reads && self.plain.reads_may_write()
+    }
+
+    fn has_several_outcomes(&self) -> bool {
+        (self.has_several_outcomes)(&self.plain.model)
     }
 
     fn start(&self) -> Box<dyn Run + '_> {

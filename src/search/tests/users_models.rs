@@ -5,7 +5,7 @@ use super::techniques::{Tally, try_each_part};
 use crate::edn::Value;
 use crate::history::Op;
 use crate::limits::Budget;
-use crate::model::{Acceptance, Model, learnable};
+use crate::model::{Acceptance, Extras, Model, learnable};
 use crate::objects::CUSTOM;
 use crate::order::Clocks;
 use crate::search::Spec;
@@ -82,7 +82,10 @@ fn each_technique_agrees_with_the_plain_search_on_users_models() {
         };
         let recipe = recipes[rng.usize(..recipes.len())];
         let mut sample = Sample::new(seed, Recipe { operations: recipe.operations.min(most), ..recipe });
-        let mut model = learnable(Number { declares_reads: rng.bool(), has_careless_crashes: rng.usize(..4) == 0 });
+        let mut model = learnable(
+            Number { declares_reads: rng.bool(), has_careless_crashes: rng.usize(..4) == 0 },
+            Extras::default(),
+        );
         if rng.bool() {
             model = model.fitted_to(&mut sample.history, &Budget::unlimited()).unwrap().unwrap();
         }

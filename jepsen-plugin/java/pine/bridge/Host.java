@@ -107,6 +107,18 @@ public final class Host {
         return asCaller(() -> model.step(state, events.op(at), keyed));
     }
 
+    private int probe(int state, int at, boolean keyed) {
+        return asCaller(() -> model.probe(state, events.op(at), keyed));
+    }
+
+    private boolean hasSeveralOutcomes() {
+        return model.hasSeveralOutcomes();
+    }
+
+    private byte[] key(int at, boolean keyed) {
+        return asCaller(() -> encode(model.key(events.op(at), keyed)));
+    }
+
     private byte[] objection(int state, int at, boolean keyed) {
         return asCaller(() -> encode(model.objection(state, events.op(at), keyed)));
     }

@@ -1,6 +1,7 @@
 (ns ^:no-doc pine.impl.knossos
   "Runs Knossos's own models natively, and any other through callbacks."
-  (:require [knossos.model :as model])
+  (:require [clojure.string :as str]
+            [knossos.model :as model])
   (:import (clojure.lang PersistentQueue)
            (knossos.model Model)
            (pine.bridge UserModel)))
@@ -48,27 +49,59 @@
          (catch Exception _
            (.getName (class state))))))
 
+(defn- several?
+  "Whether a state is a set of models, of which the object may be in any."
+  [state]
+  (and (set? state) (not (model? state))))
+
+(defn- outcomes
+  "The models that a step gives, inconsistent ones included."
+  [m op result]
+  (cond (model? result)                                                      [result]
+        (and (or (sequential? result) (set? result)) (every? model? result)) result
+        :else (throw (IllegalStateException.
+                      (str "A model's step must return a model, (inconsistent msg) or a collection of those, but "
+                           (show m) " returned " (pr-str result) " for " (pr-str op))))))
+
+(defn- gather
+  "One state for all of a step's outcomes."
+  [models]
+  (let [possible (into #{} (remove model/inconsistent?) models)]
+    (case (count possible)
+      0 (or (first models) (model/inconsistent "the step has no outcome"))
+      1 (first possible)
+      possible)))
+
+(defn- step
+  [state op]
+  (if (several? state)
+    (gather (into [] (mapcat #(outcomes % op (model/step % op))) state))
+    (let [result (model/step state op)]
+      (if (model? result) result (gather (outcomes state op result))))))
+
+(defn- show-each
+  [state]
+  (if (several? state)
+    (str "#{" (str/join " " (sort (map show state))) "}")
+    (show state)))
+
 (defn- user-model
-  [m]
+  [m key-fn]
   (reify UserModel
     (initial [_] m)
-    (step [_ state op]
-      (let [next-state (model/step state op)]
-        (when-not (model? next-state)
-          (throw (IllegalStateException.
-                  (str "A model's step must return a model or (inconsistent msg), but " (show state) " returned "
-                       (pr-str next-state) " for " (pr-str op)))))
-        next-state))
+    (step [_ state op] (step state op))
+    (isSeveral [_ state] (several? state))
+    (key [_ op] (key-fn op))
     (objection [_ state]
       (when (model/inconsistent? state)
         (str (:msg state))))
-    (show [_ state] (show state))
+    (show [_ state] (show-each state))
     (storable [_ state]
-      (if (plain-data? state) state (show state)))))
+      (if (plain-data? state) state (show-each state)))))
 
 (defn model-options
   "The options that stand for a Knossos model."
-  [m]
+  [m key-fn]
   (if-let [[model initial] (native m)]
     {:model model, :initial initial}
-    {:pine.impl.options/user-model (user-model m)}))
+    {:pine.impl.options/user-model (user-model m key-fn)}))

@@ -41,10 +41,26 @@
                 (when (fn? model) "; call that function to get its model"))
 
         :else
-        (let [resolved ((optional/function 'pine.impl.knossos/model-options) model)]
+        (let [resolved ((optional/function 'pine.impl.knossos/model-options) model (:key-fn opts))]
           (when (and (contains? opts :initial) (or (::user-model resolved) (some? (:initial resolved))))
             (refuse ":initial cannot be given with this :model, which holds its own initial state"))
           (merge (dissoc opts :model) resolved (select-keys opts [:initial])))))
+
+(defn- declarations
+  "What :reads and :key-fn say of the user's own model, as part of a request."
+  [{:keys [reads key-fn] ::keys [user-model]}]
+  (let [fs (if (some? reads) (one-or-many reads) [:read :get])]
+    (cond (and (or reads key-fn) (not user-model))
+          (refuse (if reads ":reads" ":key-fn") " is for a :model of your own")
+
+          (not (every? named? fs))
+          (refuse ":reads must be the :fs that never change the state, such as #{:read :peek}, not " (pr-str reads))
+
+          (not (or (nil? key-fn) (ifn? key-fn)))
+          (refuse ":key-fn must be a function of an op, not " (pr-str key-fn))
+
+          :else
+          {:reads (mapv text fs), :key-fn (some? key-fn)})))
 
 (def ^:private answers
   "What an oracle may say, numbered as src/jni/oracle.rs numbers it."
@@ -113,7 +129,7 @@
 
 (def ^:private jvm-options
   "The options that do not cross to the native side as text."
-  [:algorithm :initial :oracles :report])
+  [:algorithm :initial :key-fn :oracles :reads :report])
 
 (defn plan
   "Throws IllegalArgumentException unless the options are sound."
@@ -130,6 +146,7 @@
                    :user-model  (some? user-model)
                    :monotone    (mapv :monotone (oracles opts))
                    :unstored    (unstored given user-model)}
+        request   (merge request (declarations opts))
         recorded  (Host/validate request callbacks)]
     (when (string? recorded)
       (refuse recorded))
