@@ -14,6 +14,7 @@ class Programs:
     simulate: Path
     porcupine: Path
     porcupine_rs: Path
+    typed: Path
 
 
 def build(pine: Path | None) -> Programs:
@@ -27,10 +28,13 @@ def build(pine: Path | None) -> Programs:
         simulate=_cargo(ROOT / "tools/simulator", ROOT / "target", "simulate"),
         porcupine=porcupine,
         porcupine_rs=_cargo(ROOT / "tools/bench/porcupine-rs", WORK / "porcupine-rs", "porcupine-rs-driver"),
+        # It reuses the release's library. Optimising that again at link time would take minutes.
+        typed=_cargo(ROOT / "tools/bench/typed", ROOT / "target", "typed-driver", "-Clto=off"),
     )
 
 
-def _cargo(package: Path, target: Path, binary: str) -> Path:
-    command = ["cargo", "build", "--release", "--locked", "--bin", binary, "--target-dir", str(target)]
+def _cargo(package: Path, target: Path, binary: str, *rustc_flags: str) -> Path:
+    options = ["--release", "--locked", "--bin", binary, "--target-dir", str(target)]
+    command = ["cargo", "rustc", *options, "--", *rustc_flags] if rustc_flags else ["cargo", "build", *options]
     subprocess.run(command, cwd=package, check=True)
     return target / "release" / binary

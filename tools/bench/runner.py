@@ -95,6 +95,10 @@ class Runner:
     def porcupine_rs(self, *paths: Path, flags: str = "") -> Run:
         return self._check(self.programs.porcupine_rs, flags, paths)
 
+    def typed(self, path: Path, flags: str = "") -> Run:
+        """Pine as a library, with a model written as a user would write it."""
+        return self._check(self.programs.typed, flags, [path])
+
     def _check(self, program: Path, flags: str, paths: Sequence[Path]) -> Run:
         command = (str(program), *flags.split(), *map(str, paths))
         if (self.limit, command) not in self.measured:

@@ -32,13 +32,13 @@ fn an_outcome_gives_the_culprit_the_explanation_and_the_report_in_the_users_term
     assert_eq!(outcome.culprit(), Some(&given[0]));
     assert_eq!(outcome.counterexample(), [&given[1], &given[2], &given[0]]);
     let explanation = outcome.explanation().unwrap();
-    assert!(explanation.contains("(index 0)"), "{explanation}");
+    assert!(explanation.starts_with("Process 1's Get -> 1 (index 0) "), "{explanation}");
 
     let folder = tempfile::tempdir().unwrap();
     let page = std::fs::read_to_string(&outcome.write_report(&folder).unwrap()[0]).unwrap();
     let panic = catch_unwind(AssertUnwindSafe(|| outcome.assert_valid())).unwrap_err();
     for text in [&page, panic.downcast_ref::<String>().unwrap()] {
-        assert!(text.contains("Put(2)"), "{text}");
+        assert!(text.contains("Put(2)") && !text.contains("Put 2"), "{text}");
     }
     assert_eq!(outcome.data().to_string().parse::<Value>().unwrap().get("valid?"), Some(&false.into()));
 }
@@ -222,5 +222,6 @@ fn a_model_declares_its_keys() {
     check(&["{:name :a}", "{:name :b}"]).unwrap().assert_valid();
     let twice = check(&["{:name :a}", "{:name :b}", "{:name :b}"]).unwrap();
     assert_eq!(twice.culprit().and_then(Op::key), Some(&Value::keyword("b")));
+    assert!(twice.explanation().unwrap().contains(":claim {:name :b} (index 5"), "{twice}");
     assert_eq!(check(&["{:name :a}", "nil"]).unwrap_err().line(), Some(3));
 }

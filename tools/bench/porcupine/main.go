@@ -23,7 +23,11 @@ type result struct {
 func main() {
 	jobs := flag.Int("jobs", runtime.NumCPU(), "how many files to check at once")
 	modified := flag.Bool("modified", false, "first shrink each operation's interval to what its hints allow")
+	isCounter := flag.Bool("counter", false, "the histories are of counters, whose operations are named as a set's are")
 	flag.Parse()
+	if *isCounter {
+		workloads = []workload{{counter, map[string]action{":add": add, ":read": read}, decodeNumber}}
+	}
 
 	paths := make(chan string, flag.NArg())
 	for _, path := range flag.Args() {

@@ -30,6 +30,18 @@ var register = porcupine.Model{
 	},
 }
 
+var counter = porcupine.Model{
+	Init: func() any { return symbol(0) },
+	Hash: register.Hash,
+	Step: func(state, operation, _ any) (bool, any) {
+		in, count := operation.(*input), state.(symbol)
+		if in.action == read {
+			return in.value == count, state
+		}
+		return true, count + in.value
+	},
+}
+
 var queue = porcupine.Model{
 	Init:  func() any { return []symbol(nil) },
 	Equal: func(a, b any) bool { return slices.Equal(a.([]symbol), b.([]symbol)) },

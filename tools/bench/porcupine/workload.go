@@ -113,6 +113,10 @@ func decodeValue(in *input, value string, values symbols) {
 	in.value = values.intern(value)
 }
 
+func decodeNumber(in *input, value string, _ symbols) {
+	in.value = symbol(integer(value))
+}
+
 func decodeEntry(in *input, value string, values symbols) {
 	if in.action == read {
 		index, entry := pair(value)

@@ -3,6 +3,7 @@
 use foldhash::HashMap;
 
 pub struct Operation<'a> {
+    pub process: &'a [u8],
     pub function: &'a [u8],
     pub argument: &'a [u8],
     /// The `:ok`'s value, else the argument.
@@ -26,8 +27,9 @@ pub fn operations(text: &[u8]) -> Vec<Operation<'_>> {
             continue;
         }
         if kind == b":invoke" {
+            let invoked = position;
             pending.insert(process, operations.len());
-            operations.push(Some(Operation { function, argument: value, value, invoked: position, returned: None }));
+            operations.push(Some(Operation { process, function, argument: value, value, invoked, returned: None }));
         } else if let Some(id) = pending.remove(process) {
             match (kind, &mut operations[id]) {
                 (b":ok", Some(operation)) => (operation.value, operation.returned) = (value, Some(position)),

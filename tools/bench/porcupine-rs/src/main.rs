@@ -1,9 +1,10 @@
-//! Checks Jepsen histories of registers with porcupine-rs, and prints a line of JSON for each, shaped like Pine's.
+//! Checks Jepsen histories of registers and counters with porcupine-rs, and prints a line of JSON for each, shaped like Pine's.
 //!
-//! Usage: `porcupine-rs-driver [--jobs N] FILE...`
+//! Usage: `porcupine-rs-driver [--counter] [--jobs N] FILE...`
 
+mod calls;
 mod history;
-mod register;
+mod model;
 
 use std::error::Error;
 use std::time::Instant;
@@ -13,13 +14,17 @@ use rayon::prelude::*;
 use serde_json::{Value, json};
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let arguments: Vec<String> = env::args().skip(1).collect();
+    let mut arguments: Vec<String> = env::args().skip(1).collect();
+    let is_counter = arguments.extract_if(.., |argument| argument == "--counter").count() > 0;
     let (jobs, paths) = match arguments.as_slice() {
         [flag, jobs, paths @ ..] if flag == "--jobs" => (jobs.parse()?, paths),
         paths => (0, paths),
     };
     let report = |path: &String| {
-        println!("{}", check(path).unwrap_or_else(|error| json!({"path": path, "error": error.to_string()})));
+        println!(
+            "{}",
+            check(path, is_counter).unwrap_or_else(|error| json!({"path": path, "error": error.to_string()}))
+        );
     };
     if let [path] = paths {
         report(path);
@@ -30,10 +35,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
-fn check(path: &str) -> Result<Value, Box<dyn Error>> {
+fn check(path: &str, is_counter: bool) -> Result<Value, Box<dyn Error>> {
     let started = Instant::now();
     let text = fs::read(path)?;
-    let history = register::encode(&history::operations(&text)).ok_or("no model for these operations")?;
+    let calls = calls::encode(&history::operations(&text), is_counter).ok_or("no model for these operations")?;
+    let history: Vec<_> = calls.into_iter().map(model::operation).collect();
     let read = Instant::now();
     let valid = porcupine_rs::check_operations(&history);
     let stats = json!({"read-seconds": (read - started).as_secs_f64(), "check-seconds": read.elapsed().as_secs_f64()});
