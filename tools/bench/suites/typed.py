@@ -28,10 +28,12 @@ def own_model(runner: Runner) -> Section:
         pine = runner.typed(path, flags=model)
         peers = [_checking(runner.porcupine(path, flags=model)), _checking(runner.porcupine_rs(path, flags=model))]
         lead = ratio(min(peers, key=lambda peer: peer.value), _checking(pine))
-        rows.append([name, f"{operations:,}", verdict(pine), *map(seconds, [_checking(pine), *peers]), times(lead)])
+        explaining = pine.stat("explain-seconds") if verdict(pine) == "invalid" else None
+        figures = [*map(seconds, [_checking(pine), *peers]), times(lead), seconds(explaining)]
+        rows.append([name, f"{operations:,}", verdict(pine), *figures])
         leads.append(lead)
     least = min(leads, key=lambda lead: lead.value if lead else 0)
-    header = ["History", "Operations", "Verdict", "Pine", "Porcupine", "porcupine-rs", "Faster peer / Pine"]
+    header = ["History", "Operations", "Verdict", "Pine", "Porcupine", "porcupine-rs", "Faster peer / Pine", "Proof"]
     return Section([table(header, rows)], [at_least("The faster peer over Pine, where that is least", least, 1)])
 
 

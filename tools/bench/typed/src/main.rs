@@ -86,7 +86,10 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let started = Instant::now();
     let outcome = Checker::new(Options::default())?.check_operations(Numbers, operations)?;
-    let stats = json!({"check-seconds": started.elapsed().as_secs_f64()});
+    let seconds = started.elapsed().as_secs_f64();
+    let explaining =
+        json!(*outcome)["stats"]["explain-seconds"].as_f64().ok_or("the result has no :explain-seconds")?;
+    let stats = json!({"check-seconds": seconds - explaining, "explain-seconds": explaining});
     let valid = match outcome.verdict() {
         Verdict::Unknown(_) => json!("unknown"),
         verdict => json!(verdict == Verdict::Valid),
