@@ -2,7 +2,7 @@
 
 use super::spec::Spec;
 use super::technique::{Stage, Technique};
-use super::techniques::{hinted_order, other_levels, repair, room, saturation, walks, window};
+use super::techniques::{hinted_order, hinted_sweep, other_levels, repair, room, saturation, walks, window};
 
 enum Entry {
     General(&'static Technique),
@@ -16,6 +16,7 @@ const SCHEDULE: &[Entry] = &[
     // These run once.
     General(&hinted_order::HINTED_ORDER),
     OfTheObject(Stage::BeforeTheGraph),
+    General(&hinted_sweep::HINTED_SWEEP),
     OfTheObject(Stage::OnTheGraph),
     General(&walks::HINTED_WALK),
     General(&walks::CYCLE),

@@ -49,7 +49,7 @@ fn sort_by_edges(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, C
 
 const NONE: u32 = u32::MAX;
 
-struct Blocks<'p> {
+pub(super) struct Blocks<'p> {
     problem: &'p Problem<'p>,
     /// For each value, the cas that needs it. Of two, one is in no block, and the order fails.
     next_cas: Vec<u32>,
@@ -59,7 +59,7 @@ struct Blocks<'p> {
 
 impl<'p> Blocks<'p> {
     /// `None` if the shortcut does not apply.
-    fn of(problem: &'p Problem<'p>) -> Option<Self> {
+    pub fn of(problem: &'p Problem<'p>) -> Option<Self> {
         if !problem.is_plain_register() || !problem.has_one_key() || problem.required.contains(&false) {
             return None;
         }
@@ -83,12 +83,12 @@ impl<'p> Blocks<'p> {
     }
 
     /// The blind writes. Each starts a block; so does the initial value.
-    fn heads(&self) -> impl Iterator<Item = u32> {
+    pub fn heads(&self) -> impl Iterator<Item = u32> {
         (0..self.problem.len()).filter(|&op| self.problem.node(op).access.is_blind())
     }
 
     /// Visits a block's operations in order. Values have one source, so this cannot loop.
-    fn visit(&self, head: Option<u32>, mut visit: impl FnMut(u32)) {
+    pub fn visit(&self, head: Option<u32>, mut visit: impl FnMut(u32)) {
         head.into_iter().for_each(&mut visit);
         let mut value = head.map_or(self.problem.initial_values[0], |head| self.problem.node(head).access.gives);
         loop {

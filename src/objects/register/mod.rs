@@ -1,6 +1,7 @@
 //! `register` and `cas-register`.
 
 mod blocks;
+mod hinted_blocks;
 mod hinted_crashes;
 mod machine;
 mod model;
@@ -26,6 +27,7 @@ use crate::search::Technique;
 /// They serve every object that compiles to a register.
 pub(super) static TECHNIQUES: &[&Technique] = &[
     &hinted_crashes::HINTED_CRASHES,
+    &hinted_blocks::HINTED_BLOCKS,
     &short::SHORT_REGISTER,
     &blocks::ZONES,
     &stale_read::STALE_READ,

@@ -1,6 +1,7 @@
 //! The techniques that serve any object. An object's own are in its folder.
 
 pub(crate) mod hinted_order;
+pub(super) mod hinted_sweep;
 pub(super) mod other_levels;
 pub(super) mod repair;
 pub(crate) mod room;
