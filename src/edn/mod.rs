@@ -4,6 +4,7 @@
 
 mod collections;
 mod convert;
+mod decimal;
 mod equality;
 mod error;
 mod json;

@@ -1,46 +1,13 @@
 //! Clojure's numbers: integers of any size and radix, floats, ratios and decimals.
 
-use std::fmt;
-
 use num_bigint::{BigInt, Sign};
 use num_integer::Integer;
 
+use super::decimal::Decimal;
 use super::value::{Node, Value};
 
 /// Big-number arithmetic is quadratic, so a number's length has a limit.
 const MAX_DIGITS: usize = 10_000;
-
-/// A `BigDecimal`: its digits, times ten to the minus `scale`.
-pub(crate) struct Decimal {
-    negative: bool,
-    digits: String,
-    scale: i32,
-}
-
-impl Decimal {
-    /// The sign, digits and scale without trailing zeros, which equality ignores.
-    pub(super) fn reduced(&self) -> (bool, &str, i64) {
-        match self.digits.trim_end_matches('0') {
-            "" => (false, "", 0),
-            digits => (self.negative, digits, i64::from(self.scale) - (self.digits.len() - digits.len()) as i64),
-        }
-    }
-}
-
-impl fmt::Display for Decimal {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (sign, digits) = (if self.negative { "-" } else { "" }, &self.digits);
-        match usize::try_from(self.scale) {
-            Ok(0) => write!(f, "{sign}{digits}"),
-            Ok(scale) if scale < digits.len() + 6 => {
-                let padded = format!("{digits:0>width$}", width = scale + 1);
-                let (whole, fraction) = padded.split_at(padded.len() - scale);
-                write!(f, "{sign}{whole}.{fraction}")
-            }
-            _ => write!(f, "{sign}{digits}E{:+}", -i64::from(self.scale)),
-        }
-    }
-}
 
 impl Value {
     /// The most bytes that a binary format may give one big number: about as many digits as text may.

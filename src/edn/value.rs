@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use num_bigint::BigInt;
 
-use super::number::Decimal;
+use super::decimal::Decimal;
 
 /// A piece of Clojure data, such as an event or its `:value`. Cloning is cheap.
 ///

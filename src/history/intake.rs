@@ -4,6 +4,7 @@
 //! their last time is known.
 
 use std::ops::ControlFlow;
+use std::sync::Arc;
 
 use super::held::{Held, Record};
 use super::{Event, EventField, Events, FieldPath, History, HistoryBuilder, Sort, Wanted, list, sorted};
@@ -13,7 +14,7 @@ use crate::limits::Budget;
 
 pub(crate) struct Intake {
     builder: HistoryBuilder,
-    fields: Vec<FieldPath>,
+    fields: Arc<[FieldPath]>,
     held: Option<(Held, Arrange)>,
 }
 
@@ -28,17 +29,21 @@ impl Intake {
             Sort::Time => Some((&sorted::FIELDS, sorted::pair)),
             Sort::File => None,
         };
-        let names = timing.iter().flat_map(|(names, _)| *names);
+        let path = |&name: &&str| FieldPath(vec![name.to_owned()]);
+        let fields = match timing {
+            Some((names, _)) => wanted.iter().cloned().chain(names.iter().map(path)).collect(),
+            None => Arc::clone(&wanted.fields),
+        };
         Self {
             builder: HistoryBuilder::new(wanted, budget),
-            fields: wanted.iter().cloned().chain(names.map(|&name| FieldPath(vec![name.to_owned()]))).collect(),
+            fields,
             held: timing.map(|(_, arrange)| (Held::new(wanted.len(), budget), arrange)),
         }
     }
 
     /// The fields that [`Self::push`] takes, each by its place here.
-    pub fn fields(&self) -> &[FieldPath] {
-        &self.fields
+    pub fn fields(&self) -> Arc<[FieldPath]> {
+        Arc::clone(&self.fields)
     }
 
     /// As [`HistoryBuilder::expect`].

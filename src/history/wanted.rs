@@ -1,6 +1,7 @@
 //! What a check asks of a reader.
 
 use std::ops::Deref;
+use std::sync::Arc;
 
 use super::FieldPath;
 
@@ -15,13 +16,13 @@ pub(crate) enum Sort {
 /// The fields to keep while reading, and the order to put the events in.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Wanted {
-    fields: Vec<FieldPath>,
+    pub(super) fields: Arc<[FieldPath]>,
     pub(super) sort: Sort,
 }
 
 impl Wanted {
     pub fn new(fields: Vec<FieldPath>, sort: Sort) -> Self {
-        Self { fields, sort }
+        Self { fields: fields.into(), sort }
     }
 }
 

@@ -36,7 +36,7 @@ pub(super) fn read(source: Source, wanted: &Wanted, budget: &Budget) -> Result<H
     let archive = Archive::open(source, budget)?;
     let chunks = archive.history(budget)?;
     let mut intake = Intake::new(wanted, &Value::NIL, budget);
-    let fields = intake.fields().to_vec();
+    let fields = intake.fields();
     let selection = Selection::new(&fields);
     let (mut firsts, mut indices, mut failure) = (Vec::new(), Vec::new(), None);
     pipeline(

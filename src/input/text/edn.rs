@@ -17,10 +17,11 @@ pub(super) struct Edn(Pattern);
 impl Syntax for Edn {
     #[inline(always)]
     fn skip_gap(text: &[u8], at: usize) -> Parsed<usize> {
-        if text[at..].starts_with(b"\n{") {
-            return Ok(at + 1);
+        match text[at..] {
+            [b'\n', b'{', ..] => Ok(at + 1),
+            [b'\n', b' ', b'{', ..] | [b'\r', b'\n', b'{', ..] => Ok(at + 2),
+            _ => next_token(text, at),
         }
-        next_token(text, at)
     }
 
     fn event(window: Window, at: usize, selection: &Selection, batch: &mut Batch) -> Parsed<usize> {
@@ -38,6 +39,9 @@ impl Syntax for Edn {
         selection: &Selection,
         batch: &mut Batch,
     ) -> Option<usize> {
+        if !text[starts.start..].starts_with(b"{:index ") {
+            return None;
+        }
         ordinary::add_usual_lines(text, starts, origin, &mut self.0, selection, batch)
     }
 

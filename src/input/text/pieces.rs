@@ -50,7 +50,7 @@ pub(super) fn read<S: Syntax>(
     intake: Intake,
     budget: &Budget,
 ) -> Result<History, Halt> {
-    let fields = intake.fields().to_vec();
+    let fields = intake.fields();
     let selection = Selection::new(&fields);
     let mut reading = Reading {
         source: &source,
