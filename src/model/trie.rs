@@ -29,6 +29,25 @@ impl Tries {
         self.nodes.number(children)
     }
 
+    /// The indexes at which the second array differs from the first, each with the second's value.
+    pub fn changes(&self, from: u32, to: u32) -> Vec<(u32, u32)> {
+        let mut changes = Vec::new();
+        self.changes_below([from, to], self.levels, 0, &mut changes);
+        changes
+    }
+
+    fn changes_below(&self, [from, to]: [u32; 2], levels: u32, index: u32, changes: &mut Vec<(u32, u32)>) {
+        match levels.checked_sub(1) {
+            _ if from == to => {}
+            None => changes.push((index, to)),
+            Some(level) => {
+                for (digit, (&from, &to)) in (0..).zip(self.nodes.get(from).iter().zip(self.nodes.get(to))) {
+                    self.changes_below([from, to], level, 4 * index + digit, changes);
+                }
+            }
+        }
+    }
+
     pub fn bytes(&self) -> usize {
         self.nodes.bytes()
     }

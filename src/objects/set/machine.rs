@@ -9,6 +9,7 @@
 //!
 //! With every add held to its stage, the size alone says which read the set matches.
 
+use super::bits::Bits;
 use super::model::{Set, elements};
 use crate::history::Op;
 use crate::model::{Compiled, Fate, Interner, Machine, Role, Structure, Tries, ValueNumbers};
@@ -30,7 +31,7 @@ enum Step {
 
 pub(super) fn compile(set: &Set, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
     if ops.iter().any(|op| op.verb() == "remove") {
-        return None;
+        return Some(Bits::of(set, ops).compile());
     }
     let mut numbers = ValueNumbers::new(ops.len());
     set.initial.iter().for_each(|element| _ = numbers.number(element));

@@ -1,8 +1,11 @@
 //! `set`.
 
+mod bits;
 mod machine;
 mod model;
+mod points;
 mod proof;
+mod read_order;
 mod starts;
 
 use std::sync::Arc;
@@ -19,6 +22,7 @@ pub(super) static SET: Object = Object {
     knossos_record: Some("Set"),
     fits,
     explainer: &proof::SetExplainer,
+    techniques: &[&read_order::READ_ORDER],
     ..Object::new("set", &["add", "remove", "read"], build)
 };
 
