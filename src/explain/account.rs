@@ -5,7 +5,7 @@ use super::excerpt::{Allowance, Excerpt, Operations};
 use super::failure::{Edge, Failure};
 use super::narrator::{Narrator, is_cut};
 use super::reasoning::{Proof, Prover, SHORT};
-use super::shrink::Shrinker;
+use super::shrink::{Shrinker, closure};
 use super::subject::Subject;
 use super::{hints, paths, saved, unproved, unwritten};
 use crate::edn::Value;
@@ -85,7 +85,11 @@ fn account(subject: &Subject<'_>, members: &[Member], located: &Located, effort:
 
     let mut named = Excerpt::of([culprit]);
     named.extend(claims.iter().flat_map(Claim::ops).map(|id| Op::of(history, id)));
+    let excerpt =
+        if subject.explainer.drops_pairs() { with_partners(all, located, excerpt, &named, budget) } else { excerpt };
     let (kept, counterexample_events) = saved::counterexample(subject, excerpt, named.ops(), budget);
+    let has_inferred_value = |&id: &OpId| subject.explainer.has_inferred_value(Op::of(history, id));
+    let with_inferred_values = kept.iter().map(|member| member.id).filter(has_inferred_value).collect();
     // A short excerpt lets a reader confirm even the sums.
     let counterexample = if is_summed_up && kept.len() > SHORT { named.members() } else { kept };
     let shown = subject.ops(&counterexample);
@@ -99,8 +103,29 @@ fn account(subject: &Subject<'_>, members: &[Member], located: &Located, effort:
         counterexample,
         abridged,
         counterexample_events,
+        with_inferred_values,
         ..Failure::default()
     }
+}
+
+/// Adds the named operations, and whatever must stay with them.
+fn with_partners<'a>(
+    all: Operations<'_, 'a>,
+    located: &Located,
+    mut excerpt: Excerpt<'a>,
+    named: &Excerpt<'a>,
+    budget: &Budget,
+) -> Excerpt<'a> {
+    let subject = all.subject;
+    let members: Vec<_> = all.ops.iter().map(|op| op.member()).collect();
+    let end = Op::of(subject.spec.history, located.op).returned();
+    let failing = subject.ops(&if located.exact { search::prefix(subject.spec, &members, end) } else { members });
+    excerpt.extend(failing.iter().copied().filter(|&op| named.has(op)));
+    let allowance = Allowance::for_operations(failing.len(), budget);
+    if closure(Operations { subject, ops: &failing }).close(&mut excerpt, &allowance).is_none() {
+        excerpt.extend(failing.iter().copied());
+    }
+    excerpt
 }
 
 /// Each helps the other: a small excerpt is a good cast, and a proof's operations are good seeds.

@@ -62,6 +62,16 @@ pub(crate) trait Explainer: Sync {
         false
     }
 
+    /// Whether its closure drops operations in pairs, so that one of a pair, put back alone, could make an excerpt valid.
+    fn drops_pairs(&self) -> bool {
+        false
+    }
+
+    /// Whether its value was worked out from other operations, so that a saved counterexample must state it.
+    fn has_inferred_value(&self, _op: Op<'_>) -> bool {
+        false
+    }
+
     /// The part of a large value that bears on a proof which names these values.
     fn abridge(&self, _op: Op<'_>, _named: &[&Value]) -> Option<String> {
         None

@@ -27,6 +27,8 @@ pub(crate) struct Failure {
     pub abridged: Vec<(OpId, String)>,
     /// The events of a history that holds those operations, and fails by itself under the same options.
     pub counterexample_events: Vec<Position>,
+    /// Those among them whose invocations are saved with the value that Pine worked out.
+    pub with_inferred_values: Vec<OpId>,
     /// The hard edges that the proof rests on; a cycle's come in order.
     pub edges: Vec<Edge>,
     /// For a check with hints, where a bounded effort could tell.

@@ -47,6 +47,7 @@ fn with_subject(
 ) {
     let mut options = Options::default().with("model", model_name).unwrap();
     options.set("consistency", &format!("{}{}", level.name, if system.is_some() { "-hints" } else { "" })).unwrap();
+    options.capacity = ["semaphore", "reentrant-mutex"].contains(&model_name).then_some(2);
     options.staleness = level.allows_stale_reads.then_some(STALENESS);
     let outcome = Checker::new(options).unwrap().check_str(text).unwrap();
     assert_eq!(outcome.verdict(), Verdict::Valid, "{}\n{text}", level.name);

@@ -71,6 +71,9 @@ fn call_on(model: &str, rng: &mut Rng) -> (&'static str, String) {
             };
             return ("txn", format!("[{} {}]", step(rng), step(rng)));
         }
+        ("versioned-register", 0) => ("write", &["[nil 1]", "[2 1]", "[3 2]"]),
+        ("versioned-register", 1) => ("cas", &["[nil [1 2]]", "[3 [2 1]]"]),
+        ("versioned-register", _) => ("read", &["[nil 1]", "[1 1]", "[2 1]", "[2 2]", "[3 nil]"]),
         ("mutex", _) => (pick(rng, &["acquire", "release"]), &["nil"]),
         ("counter", 0 | 1) => ("add", &["1", "2", "-1"]),
         ("counter", 2) => ("inc", &["nil", "2", "3"]),
@@ -90,6 +93,9 @@ fn all_starts(model: &str) -> Vec<String> {
     match model {
         "cas-register" => list("nil,0,1,2"),
         "multi-register" => (0..9).map(|both| format!("{{:x {} :y {}}}", both / 3, both % 3)).collect(),
+        "versioned-register" => {
+            (0..39).map(|both| format!("[{} {}]", (both / 3) as i64 - 8, ["nil", "1", "2"][both % 3])).collect()
+        }
         "mutex" => list("true,false"),
         "counter" => (-12..10).map(|start| start.to_string()).collect(),
         "set" => list("#{},#{1},#{2},#{3},#{1 2},#{1 3},#{2 3},#{1 2 3}"),
@@ -99,7 +105,7 @@ fn all_starts(model: &str) -> Vec<String> {
 
 #[test]
 fn any_initial_agrees_with_trying_every_start() {
-    for model in ["cas-register", "multi-register", "mutex", "counter", "set", "kv"] {
+    for model in ["cas-register", "multi-register", "mutex", "counter", "set", "kv", "versioned-register"] {
         let (mut rescued, mut invalid) = (0, 0);
         for seed in 0..cases(120) {
             let rng = &mut Rng::with_seed(seed);
@@ -229,7 +235,7 @@ fn strongest_agrees_with_checking_each_level() {
 #[test]
 fn strongest_leaves_the_exit_code_alone_and_keeps_to_the_time_limit() {
     let out = check(&stale(), "--strongest").exits(1).out;
-    assert_has(&out, "invalid (not linearizable); it is ordered-sequential\n");
+    assert_has(&out, "invalid (not linearizable); it is sequential, and even ordered-sequential\n");
     assert_has(&out, "Holds: ordered-sequential, sequential, bounded-staleness 2\n");
     let result = check(&undecidable(), "--strongest --time-limit 50ms --format json").exits(2).json();
     assert_eq!((&result["levels"]["sequential"], &result["least-staleness"]), (&json!("unknown"), &json!("unknown")));

@@ -27,7 +27,8 @@ fn assert_sound_shrinking(theme: Theme<'_>, usual_count: u64) {
         assert!(kept.contains(&culprit), "the counterexample {kept:?} lacks :op {culprit} of\n{case}");
         assert!(!reference::is_valid(&case.retain(is_kept)), "{kept:?} is valid by itself:\n{outcome}\n{case}");
         let is_sound = cannot_be_rescued(&case, is_kept)
-            || case.rules.model == Model::Mutex && drops_whole_pairs(&case, is_kept, culprit);
+            || case.rules.model == Model::Mutex && drops_whole_pairs(&case, is_kept, culprit)
+            || case.rules.model.has_owners() && keeps_its_owners_crashes(&case, is_kept, culprit);
         assert!(is_sound, "what {kept:?} leaves out would explain it:\n{outcome}\n{case}");
         assert!(
             result.get("explanation").and_then(Value::as_str).is_some_and(|text| text.contains(" is impossible: ")),
@@ -86,6 +87,13 @@ fn drops_whole_pairs(case: &Case, is_kept: impl Fn(&Operation) -> bool, culprit:
     case.operations.iter().filter(|op| is_kept(op)).all(|op| is_sound(op.key))
 }
 
+/// Locks with owners lose pairs too, which `src/explain/tests.rs` tries on valid histories. Here the excerpt must at least
+/// fail with every crashed operation put back.
+fn keeps_its_owners_crashes(case: &Case, is_kept: impl Fn(&Operation) -> bool, culprit: usize) -> bool {
+    let end = if case.rules.keeps_real_time() { culprit } else { usize::MAX };
+    !reference::is_valid(&case.retain(|op| is_kept(op) || op.ending != Ending::Ok && op.invoked < end))
+}
+
 fn assert_edges_hold(case: &Case, result: &Value, kept: &BTreeSet<usize>) {
     for edge in result.get("edges").and_then(Value::as_slice).unwrap() {
         let [from, to] = ["from", "to"].map(|end| index(edge.get(end).unwrap()));
@@ -101,6 +109,12 @@ fn at_every_level_without_hints() {
         assert_sound_shrinking(Theme { levels: &[level], ..EVERYTHING }, 2000);
         assert_sound_shrinking(Theme { levels: &[level], models: &[Model::CasRegister], ..EVERYTHING }, 1000);
     }
+}
+
+#[test]
+fn of_locks_with_owners() {
+    let models = [Model::OwnedMutex, Model::ReentrantMutex, Model::Semaphore];
+    assert_sound_shrinking(Theme { models: &models, ..EVERYTHING }, 1000);
 }
 
 #[test]

@@ -77,3 +77,35 @@ fn lagging_replicas_at_the_weak_levels() {
     }
     assert_verdict("--system gryff --clients 5 --keys 2", "--consistency regular-sequential", true);
 }
+
+/// As the workloads of public suites are run.
+const BUSY: &str = "--operations 3000 --clients 25 --crashes 0.03";
+
+#[test]
+fn versions_fix_the_order_at_every_level() {
+    let run = format!("--model versioned-register --values 5 {BUSY}");
+    assert_verdict(&format!("{run} --others 0.1 --keys 2"), "", true);
+    assert_verdict(&format!("{run} --bug stale-read"), "", false);
+    for level in ["sequential", "ordered-sequential", "bounded-staleness --staleness 4"] {
+        assert_verdict(&format!("{run} --lag 3"), &format!("--consistency {level}"), true);
+    }
+}
+
+#[test]
+fn a_lock_that_is_granted_twice_is_not_linearizable() {
+    for lock in ["owned-mutex", "reentrant-mutex --capacity 2", "semaphore --capacity 2"] {
+        let model = format!("--model {lock}");
+        assert_verdict(&format!("{model} {BUSY}"), &model, true);
+        assert_verdict(&format!("{model} {BUSY}"), &format!("{model} --consistency sequential"), true);
+        assert_verdict(&format!("{model} {BUSY} --bug double-grant"), &model, false);
+    }
+}
+
+#[test]
+fn deletes_removes_incs_and_drains() {
+    for (model, share) in
+        [("cas-register", 0.2), ("set", 0.4), ("counter", 1.0), ("fifo-queue", 0.02), ("unordered-queue", 0.02)]
+    {
+        assert_verdict(&format!("--model {model} --others {share} {BUSY}"), &format!("--model {model}"), true);
+    }
+}

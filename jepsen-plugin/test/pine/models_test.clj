@@ -26,6 +26,15 @@
   (is (true? (verdict {:model (update (model/unordered-queue) :pending conj 1 1)} (serial [:dequeue 1] [:dequeue 1]))))
   (is (true? (verdict {:model model/noop} (serial [:anything 1])))))
 
+(deftest the-suites-workloads-are-named-by-keyword
+  (let [holds (serial [:acquire {:client "n1"}] [:acquire {:client "n2"}])]
+    (is (true? (verdict {:model :semaphore, :capacity 2} holds)))
+    (is (false? (verdict {:model :semaphore, :capacity 1} holds)))
+    (is (false? (verdict {:model :reentrant-mutex} holds))))
+  (is (true? (verdict {:alias {:broadcast :add}} (serial [:broadcast 1] [:read [1]]))))
+  (is (= :versioned-register
+         (:model (pine/check {} (keyed :k [(invoke 0 :write [nil 3]) (ok 0 :write [1 3])]))))))
+
 (defrecord Total [total]
   Model
   (step [this {:keys [f value]}]

@@ -3,9 +3,11 @@
 //! A lower fence is taken before a higher one. So an acquire starts no sooner than every acquire with a lower fence, and
 //! is due as soon as one with a higher fence is.
 
+use super::exclusive::Exclusive;
 use super::request::Request;
+use super::semaphore::Semaphore;
 use crate::history::{NEVER, Op, Position};
-use crate::model::ValueNumbers;
+use crate::model::{AnyModel, ValueNumbers};
 
 /// The owner of a crashed operation that may be anyone's.
 pub(super) const ANYONE: u32 = 0;
@@ -15,6 +17,16 @@ pub(super) struct Rules {
     pub capacity: usize,
     /// Whether several owners may hold it at once.
     pub is_shared: bool,
+}
+
+impl Rules {
+    pub fn of(model: &dyn AnyModel) -> Option<Self> {
+        match (model.definition().downcast_ref::<Exclusive>(), model.definition().downcast_ref::<Semaphore>()) {
+            (Some(lock), _) => Some(Self { capacity: lock.capacity, is_shared: false }),
+            (_, Some(lock)) => Some(Self { capacity: lock.capacity, is_shared: true }),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy)]

@@ -1,10 +1,12 @@
 //! `owned-mutex`, `reentrant-mutex` and `semaphore`: locks that know who holds them, and that may hand out fences.
 
 mod calls;
+mod closure;
 mod exclusive;
 mod moves;
 mod needs;
 mod owners;
+mod proof;
 mod request;
 mod semaphore;
 mod sweep;
@@ -26,6 +28,7 @@ const fn lock(name: &'static str, capacity: Option<Capacity>, build: Build) -> O
     Object {
         fits: names_lock_owners,
         capacity,
+        explainer: &proof::LockExplainer,
         techniques: TECHNIQUES,
         restate: owners::name_in_crashed_operations,
         ..Object::new(name, &["acquire", "release"], build)

@@ -15,11 +15,9 @@
 //! with no way, the history is invalid.
 
 use super::calls::{Calls, Rules};
-use super::exclusive::Exclusive;
 use super::moves::Moves;
 use super::needs::Needs;
 use super::request::Request;
-use super::semaphore::Semaphore;
 use super::way::{Trails, Way, keep_the_best, merge, merge_situations};
 use crate::error::Cause;
 use crate::history::Op;
@@ -45,11 +43,7 @@ enum Ending {
 
 fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
     let spec = question.spec;
-    let rules = match (question.model::<Exclusive>(), question.model::<Semaphore>()) {
-        (Some(lock), _) => Rules { capacity: lock.capacity, is_shared: false },
-        (_, Some(lock)) => Rules { capacity: lock.capacity, is_shared: true },
-        _ => return Ok(Progress::GaveUp),
-    };
+    let Some(rules) = Rules::of(spec.model) else { return Ok(Progress::GaveUp) };
     let is_custom = matches!(spec.acceptance, Acceptance::Custom(_));
     if is_custom || !spec.clocks.orders_writes() || !question.is_as_posed() || !question.has_one_key() {
         return Ok(Progress::GaveUp);

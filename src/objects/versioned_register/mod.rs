@@ -4,7 +4,9 @@ mod by_version;
 mod gaps;
 mod machine;
 mod model;
+mod proof;
 mod slots;
+mod starts;
 
 use std::sync::Arc;
 
@@ -18,6 +20,8 @@ const VERBS: &[&str] = &["read", "write", "cas", "delete"];
 
 pub(super) static VERSIONED_REGISTER: Object = Object {
     recognise,
+    explainer: &proof::VersionExplainer,
+    starts: starts::starts,
     fits: |_| false,
     techniques: &[&by_version::BY_VERSION],
     ..Object::new("versioned-register", VERBS, build)

@@ -6,6 +6,7 @@ mod picture;
 mod selection;
 mod timeline;
 
+use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -14,6 +15,8 @@ use std::path::{Path, PathBuf};
 use askama::Template;
 
 use super::entry::{Entry, tally};
+use crate::edn::Value;
+use crate::history::Op;
 use crate::outcome::{Checked, Failure, Outcome};
 use page::Page;
 use picture::Picture;
@@ -61,7 +64,20 @@ impl Outcome {
 }
 
 fn write_counterexample(checked: &Checked, failure: &Failure, file: &mut dyn Write) -> io::Result<()> {
-    checked.history.excerpt(&failure.counterexample_events).iter().try_for_each(|map| writeln!(file, "{map}"))
+    let history = &checked.history;
+    let ops = failure.with_inferred_values.iter().map(|&id| Op::of(history, id));
+    let inferred: HashMap<i64, Op<'_>> = ops.map(|op| (history.index(op.invoked()), op)).collect();
+    for map in history.excerpt(&failure.counterexample_events) {
+        let op = map.get("index").and_then(Value::as_i64).and_then(|index| inferred.get(&index));
+        writeln!(file, "{}", op.map_or(map.clone(), |&op| with_value_of(op, &map)))?;
+    }
+    Ok(())
+}
+
+fn with_value_of(op: Op<'_>, map: &Value) -> Value {
+    let value = op.key().map_or(op.value().clone(), |key| Value::pair(key.clone(), op.value().clone()));
+    let others = map.entries().unwrap_or_default().iter().filter(|entry| entry.0.as_keyword() != Some("value"));
+    Value::map(others.cloned().chain([(Value::keyword("value"), value)]))
 }
 
 #[derive(Template)]

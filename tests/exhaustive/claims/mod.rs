@@ -10,6 +10,7 @@ mod searches;
 mod sightings;
 mod sums;
 mod warnings;
+mod workloads;
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -21,8 +22,15 @@ use reader::{Claim, Reader};
 /// Whether the claim holds; `None` if it is of a kind that the function does not know.
 type Check = fn(&mut Reader<'_>, Claim<'_>) -> Option<bool>;
 
-const CHECKS: [Check; 6] =
-    [orderings::check, sightings::check, sums::check, objects::check, searches::check, warnings::check];
+const CHECKS: [Check; 7] = [
+    orderings::check,
+    sightings::check,
+    sums::check,
+    objects::check,
+    searches::check,
+    warnings::check,
+    workloads::check,
+];
 
 /// Returns the kinds of claim met.
 fn assert_true_claims(cases: impl Iterator<Item = Case>) -> BTreeSet<String> {
@@ -74,6 +82,15 @@ fn for_every_model_and_level() {
          entry-at other-entry other-index piece pieces-in-order has lacks misses-add enqueued-later stranded same-order \
          taken-twice could-have-seen can-reach order-without no-order \
          none-succeeded no-read-succeeded failed-write-explains nil-after-write",
+    );
+}
+
+#[test]
+fn for_versions_and_locks_with_owners() {
+    let models = [Model::VersionedRegister, Model::OwnedMutex, Model::ReentrantMutex, Model::Semaphore];
+    assert_met(
+        &assert_true_claims(cases(Theme { models: &models, ..EVERYTHING }, 1500)),
+        "same-version initial-version other-value unmade-version same-fence higher-fence lower-fence",
     );
 }
 

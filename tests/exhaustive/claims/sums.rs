@@ -1,6 +1,7 @@
 //! Counts and sums over described sets of writes, and the bounds that follow from them.
 
 use super::reader::{Claim, Id, Reader};
+use super::workloads::{capacity, holds_shown, may_be_of, version};
 use crate::data::Data;
 
 /// What an operation adds to a group; 0 if it is not in it.
@@ -10,6 +11,8 @@ fn weight(reader: &Reader<'_>, group: &str, values: &[Data], id: Id) -> i64 {
         ("positive adds", "add") => act.value.int().unwrap().max(0),
         ("negative adds", "add") => (-act.value.int().unwrap()).max(0),
         ("positive adds", "inc") | ("appends", "append") | ("acquires", "acquire") | ("releases", "release") => 1,
+        ("versioned writes", f) => (f != "read").into(),
+        ("owners' acquires", "acquire") | ("owners' releases", "release") => may_be_of(reader, id, values).into(),
         ("enqueues", "enqueue") => values.contains(&act.value).into(),
         ("dequeues", "dequeue") => (act.is_ok() && values.contains(&act.value)).into(),
         ("unfinished dequeues", "dequeue") => (!act.is_ok()).into(),
@@ -105,6 +108,8 @@ fn tally(reader: &Reader<'_>, claim: Claim<'_>) -> ([&'static str; 2], i64, [Opt
         "counter" => (["positive adds", "negative adds"], initial.int().unwrap(), [None; 2]),
         "mutex" => (["acquires", "releases"], initial.int().unwrap(), [Some(0), Some(1)]),
         "log" => (["appends", "nothing"], initial.items().len() as i64, [None; 2]),
+        "version" => (["versioned writes", "nothing"], initial.at(0).int().unwrap(), [None; 2]),
+        "holds" => (["owners' acquires", "owners' releases"], 0, [Some(0), capacity(reader)]),
         "copies" => {
             let copies = initial.items().iter().filter(|value| claim.values("values").contains(value)).count();
             (["enqueues", "dequeues"], copies as i64, [Some(0), None])
@@ -123,6 +128,8 @@ fn shown(reader: &Reader<'_>, claim: Claim<'_>, id: Id) -> [Option<i64>; 2] {
         _ if !act.is_ok() => [None; 2],
         ("counter", "read") => [act.value.int(); 2],
         ("counter", "inc") => [act.value.int().map(|count| count - 1); 2],
+        ("version", f) => [version(reader, id).map(|version| version - i64::from(f != "read")); 2],
+        ("holds", _) => holds_shown(reader, id, &claim.values("values")),
         ("mutex", f) => [Some((f == "release").into()); 2],
         ("log", "read") if *act.value.at(1) != Data::Nil => [act.value.at(0).int().map(|index| index + 1), None],
         ("log", "read") => {
@@ -177,11 +184,12 @@ pub fn check(reader: &mut Reader<'_>, claim: Claim<'_>) -> Option<bool> {
         "too-high" => is_out_of_bounds(reader, claim, true),
         "too-low" => is_out_of_bounds(reader, claim, false),
         "never-falls" => {
-            let ([rises, falls], ..) = tally(reader, claim);
+            let (([rises, falls], ..), values) = (tally(reader, claim), claim.values("values"));
             let (first, second) = (reader.op(claim, "first"), reader.op(claim, "second"));
-            let after_second = shown(reader, claim, second)[0].map(|least| least + weight(reader, rises, &[], second));
+            let after_second =
+                shown(reader, claim, second)[0].map(|least| least + weight(reader, rises, &values, second));
             reader.key(first) == reader.key(second)
-                && reader.on_key(reader.key(first)).all(|id| weight(reader, falls, &[], id) == 0)
+                && reader.on_key(reader.key(first)).all(|id| weight(reader, falls, &values, id) == 0)
                 && shown(reader, claim, first)[1].zip(after_second).is_some_and(|(most, least)| most < least)
         }
         _ => return None,
