@@ -43,7 +43,6 @@ impl Technique {
     }
 
     /// For one that mostly ends within its first turn, and needs no graph.
-    #[allow(dead_code)]
     pub const fn first_in_turns(name: &'static str, start: Start) -> Self {
         Self { name, stage: Stage::BeforeTheGraph, method: Method::InTurns(start) }
     }

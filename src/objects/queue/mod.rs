@@ -1,5 +1,7 @@
 //! `fifo-queue` and `unordered-queue`.
 
+mod beam;
+mod call;
 mod drain;
 mod laws;
 mod machine;
@@ -7,6 +9,10 @@ mod model;
 mod monitor;
 mod numbered;
 mod proof;
+mod repeated;
+mod sessions;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
@@ -15,13 +21,17 @@ use model::Queue;
 
 use super::object::{Object, Settings};
 use crate::model::{AnyModel, erase_with};
+use crate::search::Technique;
 
 const VERBS: &[&str] = &["enqueue", "dequeue", "drain"];
+
+static TECHNIQUES: &[&Technique] =
+    &[&monitor::UNIQUE_QUEUE, &repeated::REPEATED_QUEUE, &sessions::FORCED_QUEUE, &sessions::SESSION_QUEUE];
 
 pub(super) static FIFO_QUEUE: Object = Object {
     knossos_record: Some("FIFOQueue"),
     restate,
-    techniques: &[&monitor::UNIQUE_QUEUE],
+    techniques: TECHNIQUES,
     explainer: &proof::QueueExplainer { is_fifo: true },
     ..Object::new("fifo-queue", VERBS, |settings| build(settings, true))
 };
@@ -29,7 +39,7 @@ pub(super) static FIFO_QUEUE: Object = Object {
 pub(super) static UNORDERED_QUEUE: Object = Object {
     knossos_record: Some("UnorderedQueue"),
     restate,
-    techniques: &[&monitor::UNIQUE_QUEUE],
+    techniques: TECHNIQUES,
     explainer: &proof::QueueExplainer { is_fifo: false },
     ..Object::new("unordered-queue", VERBS, |settings| build(settings, false))
 };

@@ -15,14 +15,12 @@
 //! A drain's step waits for those before it, and in a FIFO queue their elements are enqueued ahead of its own. In an
 //! unordered queue that wait can get the sweep stuck for nothing, so it refutes only if it is stuck without the wait too.
 
-use std::cmp::Reverse;
-use std::collections::{BinaryHeap, VecDeque};
+use std::collections::VecDeque;
 
 use super::model::Queue;
 use super::numbered::{Numbered, Part, QueueOp};
 use crate::error::Cause;
 use crate::history::{NEVER, Op, Position};
-use crate::model::Fate;
 use crate::order::sort_nearly_sorted;
 use crate::search::{Progress, Question, Standing, Technique, Turn};
 
@@ -31,6 +29,12 @@ pub(super) static UNIQUE_QUEUE: Technique = Technique::before_the_graph("unique-
 const BYTES_PER_OPERATION: usize = 128;
 
 const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy)]
+struct Span {
+    invoked: Position,
+    returned: Position,
+}
 
 fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
     let spec = question.spec;
@@ -41,33 +45,32 @@ fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
     let _memory = question.budget.reserve(question.members.len() * BYTES_PER_OPERATION)?;
     let ops: Vec<Op<'_>> = question.members.iter().map(|&member| spec.op(member)).collect();
     let Some(numbered) = Numbered::of(queue, &ops).filter(Numbered::is_unique) else { return Ok(Progress::GaveUp) };
-    let is_of_use = |&(op, kind): &(Op<'_>, QueueOp)| op.is_required() || numbered.role(kind, 0).fate != Fate::Useless;
-    let (ops, kinds): (Vec<_>, Vec<_>) = ops.into_iter().zip(numbered.ops.iter().copied()).filter(is_of_use).unzip();
-    let has_drain = numbered.parts.iter().any(|&part| part != Part::Whole);
-    // Parts name places, which have moved.
-    let parts = if has_drain { Numbered::of(queue, &ops).map(|numbered| numbered.parts) } else { None };
-    let parts = parts.unwrap_or_else(|| vec![Part::Whole; ops.len()]);
+    let parts = &numbered.parts;
+    let has_drain = parts.iter().any(|&part| part != Part::Whole);
     let unchained =
         || parts.iter().map(|&part| if part == Part::Leak { part } else { Part::Whole }).collect::<Vec<_>>();
+    let spans: Vec<Span> = ops.iter().map(|op| Span { invoked: op.invoked(), returned: op.returned() }).collect();
     question.budget.poll()?;
     turn.effort.steps += ops.len() as u64;
-    Ok(match sweep(&ops, &kinds, &parts, queue.is_fifo) {
+    Ok(match sweep(&spans, &numbered, parts, queue.is_fifo) {
         Ok(order) => Progress::Valid(order.into_iter().map(|op| ops[op as usize].member()).collect()),
-        Err(_) if has_drain && !queue.is_fifo && sweep(&ops, &kinds, &unchained(), false).is_ok() => Progress::GaveUp,
+        Err(_) if has_drain && !queue.is_fifo && sweep(&spans, &numbered, &unchained(), false).is_ok() => {
+            Progress::GaveUp
+        }
         Err(op) => Progress::Invalid(Standing::suspecting(ops[op as usize].id())),
     })
 }
 
 /// The order found, or the operation at which the sweep got stuck.
-fn sweep(ops: &[Op<'_>], kinds: &[QueueOp], parts: &[Part], is_fifo: bool) -> Result<Vec<u32>, u32> {
-    let mut returns: Vec<(Position, u32)> = ops.iter().map(|op| op.returned()).zip(0..).collect();
+fn sweep(ops: &[Span], numbered: &Numbered, parts: &[Part], is_fifo: bool) -> Result<Vec<u32>, u32> {
+    let mut returns: Vec<(Position, u32)> = ops.iter().map(|op| op.returned).zip(0..).collect();
     returns.retain(|&(at, _)| at != NEVER);
     sort_nearly_sorted(&mut returns, |&(at, _)| at);
     let mut sweep = Sweep {
         ops,
         is_fifo,
-        partners: partners(kinds, parts, &returns),
-        kinds,
+        partners: partners(numbered, parts, &returns),
+        kinds: &numbered.ops,
         parts,
         drains: hashbrown::HashMap::new(),
         begun: 0,
@@ -76,33 +79,31 @@ fn sweep(ops: &[Op<'_>], kinds: &[QueueOp], parts: &[Part], is_fifo: bool) -> Re
         line: VecDeque::new(),
         length: 0,
         waiting_for_empty: Vec::new(),
-        by_departure: BinaryHeap::new(),
+        departures: if is_fifo { &returns } else { &[] },
     };
-    let enqueues =
-        (0..ops.len() as u32).filter(|&op| sweep.is_fifo && matches!(sweep.kinds[op as usize], QueueOp::Enqueue(_)));
-    sweep.by_departure = enqueues.map(|op| Reverse((sweep.departure(op).1, op))).collect();
     returns.iter().try_for_each(|&(at, op)| sweep.complete(at, op)).map(|()| sweep.order)
 }
 
 /// Pairs each enqueue with the dequeue that takes its element. Of two dequeues of one element, the later has no partner.
-fn partners(kinds: &[QueueOp], parts: &[Part], returns: &[(Position, u32)]) -> Vec<u32> {
-    let mut enqueue_of = hashbrown::HashMap::new();
+fn partners(numbered: &Numbered, parts: &[Part], returns: &[(Position, u32)]) -> Vec<u32> {
+    let kinds = &numbered.ops;
+    let mut enqueue_of = vec![NONE; numbered.counts.len()];
     for (op, kind) in (0..).zip(kinds) {
         if let QueueOp::Enqueue(element) = *kind {
-            enqueue_of.insert(element, op);
+            enqueue_of[element as usize] = op;
         }
     }
     let mut crashed = (0..).zip(kinds).filter(|(_, kind)| **kind == QueueOp::DequeueAny).map(|(op, _)| op).peekable();
     let mut partners = vec![NONE; kinds.len()];
     for &(_, op) in returns {
         let partner = match kinds[op as usize] {
-            QueueOp::Enqueue(QueueOp::UNSEEN) => {
+            QueueOp::Enqueue(QueueOp::UNSEEN) if numbered.crashes_matter => {
                 crashed.next_if(|&op| parts[op as usize] != Part::Leak).or(crashed.peek().copied())
             }
-            QueueOp::Dequeue(element) => enqueue_of.remove(&element),
+            QueueOp::Dequeue(element) => Some(std::mem::replace(&mut enqueue_of[element as usize], NONE)),
             _ => None,
         };
-        if let Some(partner) = partner {
+        if let Some(partner) = partner.filter(|&partner| partner != NONE) {
             (partners[op as usize], partners[partner as usize]) = (partner, op);
         }
     }
@@ -110,7 +111,7 @@ fn partners(kinds: &[QueueOp], parts: &[Part], returns: &[(Position, u32)]) -> V
 }
 
 struct Sweep<'p> {
-    ops: &'p [Op<'p>],
+    ops: &'p [Span],
     is_fifo: bool,
     kinds: &'p [QueueOp],
     parts: &'p [Part],
@@ -125,13 +126,13 @@ struct Sweep<'p> {
     line: VecDeque<u32>,
     length: usize,
     waiting_for_empty: Vec<u32>,
-    /// A FIFO queue's enqueues, by when their dequeues return.
-    by_departure: BinaryHeap<Reverse<(Position, u32)>>,
+    /// In a FIFO queue, the last returns. Each dequeue that returns before them has its element enqueued.
+    departures: &'p [(Position, u32)],
 }
 
 impl Sweep<'_> {
     fn complete(&mut self, at: Position, op: u32) -> Result<(), u32> {
-        while self.ops.get(self.begun as usize).is_some_and(|next| next.invoked() < at) {
+        while self.ops.get(self.begun as usize).is_some_and(|next| next.invoked < at) {
             self.begin();
         }
         match self.kinds[op as usize] {
@@ -162,17 +163,14 @@ impl Sweep<'_> {
         self.drain();
     }
 
-    /// When the enqueue's element is dequeued: the invocation and the completion.
-    fn departure(&self, enqueue: u32) -> (Position, Position) {
-        let dequeue = self.ops.get(self.partners[enqueue as usize] as usize);
-        dequeue.map_or((NEVER, NEVER), |op| (op.invoked(), op.returned()))
-    }
-
     fn enqueue_due(&mut self, op: u32) -> Result<(), u32> {
-        let (departs, _) = self.departure(op);
-        while let Some(&Reverse((_, ahead))) = self.by_departure.peek().filter(|first| first.0.0 < departs) {
-            self.by_departure.pop();
-            self.enqueue(ahead).map_err(|_| self.partners[ahead as usize])?;
+        let departs = self.ops.get(self.partners[op as usize] as usize).map_or(NEVER, |dequeue| dequeue.invoked);
+        while let Some((&(_, dequeue), later)) = self.departures.split_first().filter(|(first, _)| first.0 < departs) {
+            self.departures = later;
+            let ahead = self.partners[dequeue as usize];
+            if matches!(self.kinds[dequeue as usize], QueueOp::Dequeue(_)) && ahead != NONE {
+                self.enqueue(ahead).map_err(|_| dequeue)?;
+            }
         }
         self.enqueue(op)
     }
