@@ -70,7 +70,8 @@
   "Each of the :oracles as a map of its :order function and whether it is :monotone."
   [opts]
   (vec (for [given (some-> (:oracles opts) one-or-many)
-             :let [{:keys [order monotone] :as oracle} (merge {:monotone false} (if (map? given) given {:order given}))]]
+             :let [{:keys [order monotone] :as oracle} (merge {:monotone false}
+                                                           (if (map? given) given {:order given}))]]
          (if (and (or (fn? order) (var? order)) (boolean? monotone) (= 2 (count oracle)))
            oracle
            (refuse ":oracles must be functions of two ops, or maps such as {:order f, :monotone true}, not "
