@@ -99,6 +99,13 @@ fn a_crashed_release_is_of_the_client_that_the_history_tells() {
 }
 
 #[test]
+fn an_acquire_with_no_fence_can_begin_the_next_hold() {
+    let history =
+        lock(1, "acquire", 1, 1) + &crash(1, "release", "nil") + &lock(2, "acquire", 1, 0) + &lock(2, "acquire", 1, 2);
+    check(&history, "--model reentrant-mutex").exits(0);
+}
+
+#[test]
 fn a_drain_takes_each_element_at_its_own_moment() {
     let drain = |elements| call(1, "drain", "nil", elements);
     check(&(enqueues(&["1", "2"]) + &drain("[2 1]")), "--model fifo-queue").exits(1);

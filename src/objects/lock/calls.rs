@@ -84,6 +84,17 @@ impl Calls {
         Ok(Self { required, of_fence, last_start, crashed, class_of })
     }
 
+    /// Whether some required acquires have a fence and some have none.
+    pub fn has_mixed_fences(&self) -> bool {
+        self.of_fence.len() > 1 && self.required.iter().any(|call| call.is_acquire && call.fence == 0)
+    }
+
+    /// Keeps only what the fences did to the intervals.
+    pub fn without_fences(mut self) -> Self {
+        self.required.iter_mut().for_each(|call| call.fence = 0);
+        self
+    }
+
     pub fn owners(&self) -> usize {
         self.class_of.len()
     }

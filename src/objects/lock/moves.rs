@@ -79,8 +79,9 @@ impl Moves<'_> {
                 next.push(joined);
             }
         }
-        // Room costs more once the holder has gone deeper, so it is made now for any other owner that may need it.
-        if !may_join || self.in_flight.iter().any(|&other| self.call(other).owner != call.owner) {
+        // Room costs more once the holder has gone deeper, so it is made now for any other owner, or other fence, that
+        // may need it.
+        if !may_join || fence > call.fence || self.in_flight.iter().any(|&other| self.call(other).owner != call.owner) {
             self.make_room(&way, next);
         }
         next[first..].iter_mut().for_each(|way| self.place(way, call));

@@ -57,15 +57,16 @@ fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
         Ok(calls) => calls,
         Err(op) => return Ok(invalid(op)),
     };
-    let mut run = |is_generous| {
-        let moves =
-            Moves { calls: &calls, rules, is_generous, due: 0, in_flight: Vec::new(), trails: Trails::default() };
+    let mut run = |calls: &Calls, is_generous| {
+        let moves = Moves { calls, rules, is_generous, due: 0, in_flight: Vec::new(), trails: Trails::default() };
         sweep(moves, question.budget, &mut turn.effort.steps)
     };
-    if let Ending::Order(order) = run(false)? {
+    if let Ending::Order(order) = run(&calls, false)? {
         return Ok(Progress::Guess(order.into_iter().map(|op| ops[op as usize].member()).collect()));
     }
-    Ok(if let Ending::Stuck(op) = run(true)? { invalid(op) } else { Progress::GaveUp })
+    // An acquire with no fence could belong to any of its owner's holds, and the sweep does not try them all.
+    let calls = if calls.has_mixed_fences() { calls.without_fences() } else { calls };
+    Ok(if let Ending::Stuck(op) = run(&calls, true)? { invalid(op) } else { Progress::GaveUp })
 }
 
 fn sweep(mut moves: Moves<'_>, budget: &Budget, steps: &mut u64) -> Result<Ending, Cause> {
