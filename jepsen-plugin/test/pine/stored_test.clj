@@ -34,7 +34,8 @@
     (is (= (select-keys result [:valid? :op :options]) (select-keys again [:valid? :op :options])))))
 
 (deftest fields-that-are-data-are-recorded-as-paths
-  (are [path source] (= {:hint path} (-> {:system :generic, :fields {:hint source}} (pine/check hinted) :options :fields))
+  (are [path source] (= {:hint path}
+                        (-> {:system :generic, :fields {:hint source}} (pine/check hinted) :options :fields))
     "n"          :n
     "term,n"     [:term :n]
     "header.rev" [:header :rev]))

@@ -54,7 +54,8 @@
           (refuse (if reads ":reads" ":key-fn") " is for a :model of your own")
 
           (not (every? named? fs))
-          (refuse ":reads must be the :fs that never change the state, such as #{:read :peek}, not " (pr-str reads))
+          (refuse ":reads must be the :fs that never change the state, such as #{:read :peek}, not "
+                  (pr-str reads))
 
           (not (or (nil? key-fn) (ifn? key-fn)))
           (refuse ":key-fn must be a function of an op, not " (pr-str key-fn))
