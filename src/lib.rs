@@ -23,6 +23,12 @@
 //!
 //! To check a test of your own, in your own types, see [`harness`].
 //! To go beyond what is built in, implement [`Model`], [`Oracle`] or [`Validity`].
+//!
+//! The Cargo features `cli` and `jni`, on by default, add the `pine` command and the native half of the Jepsen plugin.
+//! The library needs neither, so depend on it with `default-features = false`.
+
+// Some code serves only a front end. The default build finds whatever serves none.
+#![cfg_attr(not(all(feature = "cli", feature = "jni")), allow(dead_code, unused_imports))]
 
 // In the order of the data's flow: a module imports only from those above it.
 mod mention;
@@ -59,11 +65,14 @@ mod report;
 
 pub mod harness;
 
+#[cfg(feature = "jni")]
 mod jni;
 
+#[cfg(feature = "cli")]
 mod cli;
 
 pub use check::Checker;
+#[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use cli::run_command_line;
 pub use edn::Value;
