@@ -192,7 +192,7 @@ fn sentences<'a>(
     let impossible = conclusion.op("impossible").map_or(culprit, |id| Op::of(subject.spec.history, id));
     let mut with_process = |op: Op<'a>| ["Process ", &op.process().brief(), "'s ", &narrator.name(op.id())].concat();
     let mut headline = String::with_capacity(160);
-    if impossible.id() != culprit.id() && is_earliest {
+    if impossible.invoked() != culprit.invoked() && is_earliest {
         headline.extend([&with_process(culprit), " is where the history stops being valid. "]);
     }
     headline.extend([&with_process(impossible), " is impossible: "]);

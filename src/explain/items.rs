@@ -66,7 +66,16 @@ impl<'a> ByItem<'a> {
 
     /// The one added last comes first.
     pub fn get(&self, item: Item<'a>) -> impl Iterator<Item = Op<'a>> + Clone {
-        std::iter::successors(self.latest.get(&item).copied(), |&at| self.links[at].1).map(|at| self.links[at].0)
+        self.chain(self.latest.get(&item).copied())
+    }
+
+    /// Each item with its operations, in no fixed order.
+    pub fn each(&self) -> impl Iterator<Item = (Item<'a>, impl Iterator<Item = Op<'a>>)> {
+        self.latest.iter().map(|(&item, &at)| (item, self.chain(Some(at))))
+    }
+
+    fn chain(&self, first: Option<usize>) -> impl Iterator<Item = Op<'a>> + Clone {
+        std::iter::successors(first, |&at| self.links[at].1).map(|at| self.links[at].0)
     }
 }
 

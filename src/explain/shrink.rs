@@ -89,31 +89,32 @@ impl<'s, 'a> Shrinker<'s, 'a> {
         if other.len() < excerpt.len() { other } else { excerpt }
     }
 
-    /// The others can fail without the culprit, where all that it did was to stop being in flight.
+    /// The others can fail without the culprit, where all that it did was to stop being in flight. And a proof may
+    /// name operations that the excerpt has no need of.
     fn smallest_with_culprit(&self, guessed: Option<Excerpt<'a>>, proof: &[Op<'a>]) -> Excerpt<'a> {
-        let mut excerpt = self.smallest(guessed, proof);
-        if self.is_earliest && !excerpt.has(self.culprit) {
-            excerpt.add(self.culprit);
-            let allowance = Allowance::for_operations(self.failing.ops.len(), self.allowance.budget);
-            if self.closure.close(&mut excerpt, &allowance).is_none() {
-                excerpt.extend(self.failing.ops.iter().copied());
-            }
+        let ops = self.failing.ops;
+        let own = |op: &Op<'a>| ops.binary_search_by_key(&op.id(), |own| own.id()).ok().map(|at| ops[at]);
+        let seeds: Vec<_> = proof.iter().filter_map(own).collect();
+        let mut excerpt = self.smallest(guessed, &seeds);
+        let closed = excerpt.len();
+        excerpt.extend(seeds.into_iter().chain(self.is_earliest.then_some(self.culprit)));
+        let allowance = Allowance::for_operations(ops.len(), self.allowance.budget);
+        if excerpt.len() > closed && self.closure.close(&mut excerpt, &allowance).is_none() {
+            excerpt.extend(ops.iter().copied());
         }
         excerpt
     }
 
-    fn smallest(&self, guessed: Option<Excerpt<'a>>, proof: &[Op<'a>]) -> Excerpt<'a> {
+    fn smallest(&self, guessed: Option<Excerpt<'a>>, seeds: &[Op<'a>]) -> Excerpt<'a> {
         let guessed = match guessed {
             Some(guessed) if guessed.len() <= SHORT => return guessed,
             guessed => guessed,
         };
         let least = self.close(&[self.culprit]).map_or(0, |alone| alone.len());
-        let ops = self.failing.ops;
-        let own = |op: &Op<'a>| ops.binary_search_by_key(&op.id(), |own| own.id()).ok().map(|at| ops[at]);
-        let seeds: Vec<_> = proof.iter().filter_map(own).collect();
-        let of_proof = (!seeds.is_empty()).then(|| self.excerpt_that_fails(&seeds, usize::MAX)).flatten();
+        let of_proof = (!seeds.is_empty()).then(|| self.excerpt_that_fails(seeds, usize::MAX)).flatten();
         match guessed.into_iter().chain(of_proof).min_by_key(Excerpt::len) {
-            Some(best) if best.len() <= SHORT.max(2 * least) => best,
+            // A proof stands without its excerpt, so more work on that would gain little.
+            Some(best) if !seeds.is_empty() || best.len() <= SHORT.max(2 * least) => best,
             best => {
                 let searched = self.among_the_nearest(least);
                 best.filter(|best| best.len() <= searched.len()).unwrap_or(searched)

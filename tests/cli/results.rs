@@ -110,11 +110,11 @@ fn text_gives_the_verdict_first_and_draws_the_counterexample() {
 
 #[test]
 fn a_long_counterexample_is_cut_but_keeps_what_the_proof_names() {
-    let additions: String = (100..140).map(|element| operation(0, "add", &element.to_string())).collect();
-    let all_but_the_first: String = (101..140).map(|element| format!("{element} ")).collect();
-    let text = check(&(additions + &operation(1, "read", &format!("#{{{all_but_the_first}}}"))), "").exits(1).out;
+    // No step-by-step proof knows that even numbers have an even sum.
+    let history = [operation(1, "add", "4"), operation(0, "add", "2").repeat(39), operation(1, "read", "41")].concat();
+    let text = check(&history, "--consistency sequential").exits(1).out;
     assert_has(&text, "Counterexample, 24 of its 41 operations");
-    assert!(text.lines().any(|line| line.contains(" add 100 ") && line.ends_with('|')), "{text}");
+    assert!(text.lines().any(|line| line.contains(" add 4 ") && line.ends_with('|')), "{text}");
 }
 
 #[test]

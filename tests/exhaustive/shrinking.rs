@@ -2,15 +2,39 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use pine::{Value, Verdict};
+use pine::{Checker, Options, Outcome, Value, Verdict};
 
 use crate::case::{Case, Ending, LEVELS, Model, Operation, SYSTEMS};
 use crate::generate::Theme;
 use crate::reference::{self, Role};
-use crate::{EVERYTHING, cases, check, index};
+use crate::{EVERYTHING, cases, check, chosen_models, index};
 
 /// Saving a report is slow beside a check.
 const SAVED_ONE_IN: usize = 8;
+/// Of a longer excerpt, only the operations that the proof names are shown.
+const ALWAYS_SHOWN: usize = 12;
+
+fn saved(outcome: &Outcome) -> String {
+    let folder = tempfile::tempdir().unwrap();
+    outcome.write_report(folder.path()).unwrap();
+    std::fs::read_to_string(folder.path().join("counterexample.edn")).unwrap()
+}
+
+/// If Pine can infer the model, the keys and the system of the history, it does not refuse the counterexample.
+fn assert_is_read_alike(case: &Case, saved: &str) {
+    let mut flags = case.rules.flags();
+    flags.retain(|flag| !["model", "independent", "system"].contains(&flag.0));
+    let options = flags.iter().try_fold(Options::default(), |options, (name, value)| options.with(name, value));
+    let Ok(checker) = options.and_then(Checker::new) else { return };
+    let is_inferred = |outcome: Outcome| {
+        let (result, given) = (outcome.data(), check(case, &case.history()).data());
+        ["model", "system", "op", "failures"].iter().all(|name| result.get(name) == given.get(name))
+    };
+    if checker.check_str(&case.history()).is_ok_and(is_inferred) {
+        let verdict = checker.check_str(saved).map(|outcome| outcome.verdict());
+        assert!(matches!(verdict, Ok(Verdict::Invalid)), "with {flags:?}, {verdict:?} for\n{saved}\nfrom\n{case}");
+    }
+}
 
 fn assert_sound_shrinking(theme: Theme<'_>, usual_count: u64) {
     let (mut shrunk, mut failures) = (0, 0);
@@ -20,11 +44,15 @@ fn assert_sound_shrinking(theme: Theme<'_>, usual_count: u64) {
             continue;
         }
         let result = outcome.data();
-        let kept: BTreeSet<_> =
+        let shown: BTreeSet<_> =
             result.get("counterexample").and_then(Value::as_slice).unwrap().iter().map(index).collect();
+        let mut kept = shown.clone();
+        if case.operations.len() > ALWAYS_SHOWN || case.operations.iter().any(|op| op.call.f == "drain") {
+            kept.extend(saved(&outcome).lines().map(|line| index(&line.parse().unwrap())));
+        }
         let is_kept = |op: &Operation| kept.contains(&op.invoked) || kept.contains(&op.completed);
         let culprit = index(result.get("op").unwrap());
-        assert!(kept.contains(&culprit), "the counterexample {kept:?} lacks :op {culprit} of\n{case}");
+        assert!(shown.contains(&culprit), "the counterexample {shown:?} lacks :op {culprit} of\n{case}");
         assert!(!reference::is_valid(&case.retain(is_kept)), "{kept:?} is valid by itself:\n{outcome}\n{case}");
         let is_sound = cannot_be_rescued(&case, is_kept)
             || case.rules.model == Model::Mutex && drops_whole_pairs(&case, is_kept, culprit)
@@ -39,14 +67,15 @@ fn assert_sound_shrinking(theme: Theme<'_>, usual_count: u64) {
             "{:?}\n{case}",
             outcome.warnings()
         );
-        assert_edges_hold(&case, &result, &kept);
+        assert_edges_hold(&case, &result, &shown);
         if let Some(valid) = result.get("valid-without-hints?").filter(|_| !case.rules.keyed) {
             assert_eq!(valid.as_bool(), Some(reference::is_valid(&case.without_hints())), "without hints:\n{case}");
         }
         if failures % SAVED_ONE_IN == 0 {
-            let folder = tempfile::tempdir().unwrap();
-            outcome.write_report(folder.path()).unwrap();
-            let saved = std::fs::read_to_string(folder.path().join("counterexample.edn")).unwrap();
+            let saved = saved(&outcome);
+            if case.rules.model != Model::Stack && !case.rules.own_oracle && !case.rules.own_validity {
+                assert_is_read_alike(&case, &saved);
+            }
             assert_eq!(check(&case, &saved).verdict(), Verdict::Invalid, "saved as\n{saved}\nfrom\n{case}");
         }
         failures += 1;
@@ -105,8 +134,9 @@ fn assert_edges_hold(case: &Case, result: &Value, kept: &BTreeSet<usize>) {
 
 #[test]
 fn at_every_level_without_hints() {
+    let models: &[_] = &chosen_models().collect::<Vec<_>>();
     for level in LEVELS {
-        assert_sound_shrinking(Theme { levels: &[level], ..EVERYTHING }, 2000);
+        assert_sound_shrinking(Theme { levels: &[level], models, ..EVERYTHING }, 2000);
         assert_sound_shrinking(Theme { levels: &[level], models: &[Model::CasRegister], ..EVERYTHING }, 1000);
     }
 }
@@ -119,8 +149,9 @@ fn of_locks_with_owners() {
 
 #[test]
 fn at_every_level_with_hints() {
+    let models: &[_] = &chosen_models().collect::<Vec<_>>();
     for level in LEVELS {
-        let theme = Theme { levels: &[level], systems: &SYSTEMS, ..EVERYTHING };
+        let theme = Theme { levels: &[level], models, systems: &SYSTEMS, ..EVERYTHING };
         assert_sound_shrinking(theme, 1000);
         assert_sound_shrinking(Theme { models: &[Model::CasRegister], ..theme }, 1000);
     }

@@ -77,3 +77,14 @@ fn a_late_stale_read_needs_three_operations_of_thousands() {
     let rounds: String = (0..3000).map(|value| format!("0 write {value}; 1 read {value};")).collect();
     assert_eq!(assert_fails_again("", &history(&format!("{rounds} 1 read 7"))), [29, 11997, 12001]);
 }
+
+#[test]
+fn a_hint_on_a_crashed_operation_is_kept() {
+    let steps = history("0 begins read nil; 0 info nil :hint 1; 1 read 2");
+    assert_eq!(assert_fails_again("consistency linearizable-hints", &steps), [3]);
+}
+
+#[test]
+fn the_file_keeps_a_past_that_the_proof_only_sums_up() {
+    assert_eq!(assert_fails_again("", &history(&format!("{} 1 read 99", "0 add 1;".repeat(100)))), [201]);
+}

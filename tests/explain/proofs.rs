@@ -168,3 +168,83 @@ fn a_users_model_is_quoted_in_its_own_words() {
     assert_snapshot!(explanation(&outcome).replace(". ", ".\n"));
     assert!(outcome.data().get("final-paths").unwrap().to_string().contains(r#"{:msg "ticket 2 is next"}"#));
 }
+
+#[test]
+fn a_users_models_long_past_is_summed_up_as_the_states_that_it_can_reach() {
+    let past: String = (0..200).map(|ticket| format!("{} take {ticket};", ticket % 3)).collect();
+    let steps = history(&format!("{past} 1 begins take nil; 2 begins take nil; 2 info nil; 0 take 900; 1 ok 200"));
+    let outcome = Checker::new(options("").with_model(Tickets)).unwrap().check_str(&steps).unwrap();
+    assert_snapshot!(explanation(&outcome).replace(". ", ".\n"));
+    assert_eq!(counterexample(&outcome), [405, 402, 404]);
+}
+
+#[test]
+fn a_long_past_is_summed_up() {
+    let times =
+        |count: usize, step: &dyn Fn(usize) -> String| (0..count).map(|nth| step(nth) + ";").collect::<String>();
+    let histories = [
+        ("counter", times(1500, &|nth| format!("0 add {}", nth % 3 + 1)) + "1 read 2999"),
+        ("log", times(300, &|nth| format!("0 append {nth}")) + "1 begins read [298 nil]; 1 ok [298 299]"),
+        (
+            "set",
+            times(300, &|nth| format!("0 add {nth}"))
+                + &format!(
+                    "1 read #{{{}}}",
+                    times(299, &|nth| (nth + usize::from(nth >= 157)).to_string()).replace(';', " ")
+                ),
+        ),
+        (
+            "kv",
+            times(40, &|nth| format!(r#"0 append "<{nth}>""#))
+                + &format!(
+                    r#"1 get "{}""#,
+                    times(39, &|nth| format!("<{}>", nth + usize::from(nth >= 20))).replace(';', "")
+                ),
+        ),
+        (
+            "fifo-queue",
+            times(100, &|nth| format!("0 enqueue {0}; 1 dequeue {0}", nth % 2))
+                + "0 enqueue 0; 0 enqueue 1; 1 dequeue 1",
+        ),
+        (
+            "mutex",
+            times(100, &|_| "0 acquire nil; 0 release nil".into())
+                + "0 begins acquire nil; 1 begins acquire nil; 0 ok nil; 1 ok nil",
+        ),
+        ("register", times(100, &|nth| format!("0 write {}", nth % 3)) + "1 read 2; 0 write 2"),
+    ];
+    assert_snapshot!(
+        histories.map(|(model, steps)| proof(model, &format!("model {model}"), &history(&steps))).join("\n")
+    );
+}
+
+#[test]
+fn an_operation_is_quoted_with_its_time() {
+    let outcome = check("", &history("0 write 1 :time 1500; 0 write 2 :time 2500; 1 read 1 :time 3500"));
+    for quote in [":write 1 (index 1, line 2, time 1500)", "time 2500)", "time 3500)"] {
+        assert!(explanation(&outcome).contains(quote), "{outcome}");
+    }
+}
+
+#[test]
+fn the_earliest_fault_may_span_keys() {
+    let steps = history("0 write [0 1] :hint 2; 1 write [1 1] :hint 1; 2 begins read [0 nil]; 2 ok [0 7] :hint 2");
+    let outcome = check("system generic hint-scope global", &steps);
+    assert_eq!(outcome.data().get("op").map(index), Some(3));
+    assert_eq!(outcome.data().get("failures").unwrap().to_string(), "[0]");
+}
+
+#[test]
+fn the_page_marks_the_other_faults() {
+    let nemesis = |f| format!("{{:process :nemesis, :type :info, :f :{f}}}\n").repeat(2);
+    let [early, during, late] = [
+        "0 write 1; 0 write 2; 1 read 1; 1 read 2",
+        "0 write 3; 1 read 2; 1 read 3; 1 read 1",
+        "0 write 4; 1 read 4; 1 read 9",
+    ];
+    let text = [history(early), nemesis("start"), history(during), nemesis("stop"), history(late)].concat();
+    let folder = tempfile::tempdir().unwrap();
+    let page = std::fs::read_to_string(&check("", &text).write_report(folder.path()).unwrap()[0]).unwrap();
+    assert!(page.contains(r#""impossible":[5,7,10]"#), "{page}");
+    assert!(page.contains("3 other operations, 2 of them while the nemesis was at work."), "{page}");
+}

@@ -18,10 +18,13 @@ fn a_value_that_only_a_failure_wrote() {
     assert_warns(
         "",
         &resource("reports/jepsen-596"),
-        "only by :write 77 (index 3, line 4), which is a :fail. Should that be :info?",
+        "only by :write 77 (index 3, line 4, time 3000), which is a :fail. Should that be :info?",
     );
     assert_warns("", &history("0 add 1; 0 begins add 2; 0 fail 2; 1 read #{1 2}"), "added only by :add 2");
+    assert_warns("", &history("0 add 1; 0 begins add 2; 0 fail 2; 1 read 3"), "would be possible if :add 2");
     assert_quiet("", &resource("reports/jepsen-596-as-info"));
+    // As :info it would be no use, since it needs a value that the register never held.
+    assert_quiet("", &history("0 write 1; 0 begins cas [4 3]; 0 fail [4 3]; 1 read 3"));
     assert_quiet("", &history("0 write 1; 1 read 2; 0 begins write 2; 0 fail 2"));
     assert_quiet("", &history("0 write 2; 0 write 1; 0 begins write 2; 0 fail 2; 1 read 2"));
 }
@@ -78,6 +81,10 @@ fn a_write_that_returns_something_else() {
     let versioned = "
         {:process 0, :type :invoke, :f :write, :value [nil 3]} {:process 0, :type :ok, :f :write, :value [1 3]}
         {:process 0, :type :invoke, :f :cas, :value [nil [3 4]]} {:process 0, :type :ok, :f :cas, :value [2 [3 4]]}";
-    assert_warns("independent no", versioned, "was invoked with [nil [3 4]]. This model takes the value of the :ok");
+    assert_warns(
+        "model cas-register independent no",
+        versioned,
+        "was invoked with [nil [3 4]]. This model takes the value of the :ok",
+    );
     assert_quiet("", &history("0 write 3; 0 cas [2 4]"));
 }

@@ -167,9 +167,14 @@ impl<'a> Group<'a> {
             .with_any("members", is_named.then_some(&members[..]));
         let mut step = span.described(known, claim);
         if let Span::Surely(from, to) = span {
-            for member in members.into_iter().filter(|_| is_named) {
+            for &member in members.iter().filter(|_| is_named) {
                 let ends = [from.point.at(known).map(|from| (from, member)), to.point.at(known).map(|to| (member, to))];
                 step.edges.extend(ends.into_iter().flatten().filter(|&(first, second)| known.is_hard(first, second)));
+            }
+            // The edges say it all, if there is one for each member and each end.
+            let ends = 1 + usize::from(!matches!(from.point, Point::Start));
+            if is_named && step.edges.len() == ends * members.len() && step.orderings.is_empty() {
+                step.claim.wording = "";
             }
         }
         step
@@ -184,7 +189,7 @@ impl<'a> Point<'a> {
         }
     }
 
-    pub(super) fn op(self, known: &Known<'_, 'a>) -> Option<Op<'a>> {
+    pub fn op(self, known: &Known<'_, 'a>) -> Option<Op<'a>> {
         match self {
             Self::Invocation(op) | Self::Return(op) => Some(op),
             _ => self.at(known),

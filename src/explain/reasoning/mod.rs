@@ -24,6 +24,7 @@ mod saturation;
 mod sighting;
 mod staleness;
 mod tally;
+mod unfed;
 
 pub(crate) use group::{Group, Noun, Point, Span};
 pub(crate) use known::{Known, Node, Step, StepId};

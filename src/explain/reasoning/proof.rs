@@ -7,7 +7,7 @@ use fixedbitset::FixedBitSet;
 
 use super::known::{Known, Node, StepId};
 use crate::explain::Subject;
-use crate::explain::claim::Claim;
+use crate::explain::claim::{Claim, Term};
 use crate::history::{Op, OpId};
 
 /// So many operations a reader takes in at a glance.
@@ -94,6 +94,20 @@ impl Proof {
         teller.tell(choice);
         let impossible = conclusion.op("impossible").unwrap_or_default();
         Self::new(impossible, [teller.lines, own_lines, vec![Line { step: None, claim: conclusion }]].concat())
+    }
+
+    /// If it goes from the culprit's one possible source to a contradiction elsewhere, it is about the culprit.
+    pub(super) fn blaming(mut self, culprit: OpId) -> Self {
+        let mut unconditional = self.lines.iter().map(|line| &line.claim).take_while(|claim| claim.kind != "suppose");
+        if self.impossible != culprit
+            && let Some(source) =
+                unconditional.find(|claim| claim.kind == "source" && claim.op("observer") == Some(culprit))
+        {
+            let claim = Claim { kind: "no-case", wording: "nothing can explain {seen}", terms: source.terms.clone() };
+            self.lines.push(Line { step: None, claim: claim.with("impossible", Term::Op(culprit)) });
+            self.impossible = culprit;
+        }
+        self
     }
 
     pub fn is_short(&self) -> bool {

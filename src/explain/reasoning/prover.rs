@@ -11,12 +11,17 @@ use crate::history::{NEVER, Op, Position};
 
 /// A proof with no more operations is not worth cutting down.
 const LEAST: usize = 3;
+/// Nor is one with no more, if it comes from an excerpt in real time, which has little to spare.
+const LEAST_OF_AN_EXCERPT: usize = 8;
 /// One with more is too long to be worth it.
 const MOST_CUT_DOWN: usize = 80;
 /// A larger cast is not split into cases.
 const MOST_SPLIT: usize = 100;
 const DEEPEST_CASES: usize = 4;
-const CASES_TRIED: usize = 120;
+/// The cases tried on one cast: a few, and more in a long history, which took longer to decide.
+const CASES_TRIED: (usize, usize) = (16, 120);
+/// So many of the history's operations earn one more case, and one more operation in a cast that is split.
+const OPERATIONS_PER_CASE: usize = 8;
 /// How often a cast is widened by the sources that it lacks.
 const WIDENINGS: usize = 4;
 
@@ -35,7 +40,9 @@ impl<'a> Prover<'_, 'a> {
             return None;
         }
         let cast = cast.iter().map(|op| op.as_recorded()).collect();
-        self.widening(cast, NEVER).map(|proof| self.cut_down(proof, NEVER))
+        let proof = self.widening(cast, NEVER, MOST_SPLIT)?;
+        let is_plain = proof.named.len() <= LEAST_OF_AN_EXCERPT && self.all.subject.spec.in_real_time();
+        Some(if is_plain { proof } else { self.cut_down(proof, NEVER) })
     }
 
     pub fn better(&self, one: Option<Proof>, other: Option<Proof>) -> Option<Proof> {
@@ -63,7 +70,9 @@ impl<'a> Prover<'_, 'a> {
             }
             let matters = |op: &Op<'a>| op.is_required() || !self.all.subject.spec.is_read(*op);
             let cast = ops[range.clone()].iter().copied().filter(matters).chain([self.culprit]).collect();
-            let found = self.widening(cast, horizon).map(|proof| self.cut_down(proof, horizon));
+            let found = self
+                .widening(cast, horizon, MOST_SPLIT.min(ops.len() / OPERATIONS_PER_CASE))
+                .map(|proof| self.cut_down(proof, horizon));
             best = self.better(best, found);
             if best.as_ref().is_some_and(Proof::is_short) {
                 break;
@@ -86,7 +95,7 @@ impl<'a> Prover<'_, 'a> {
         false
     }
 
-    fn widening(&self, cast: Vec<Op<'a>>, horizon: Position) -> Option<Proof> {
+    fn widening(&self, cast: Vec<Op<'a>>, horizon: Position, most_split: usize) -> Option<Proof> {
         let mut cast = sorted(cast);
         let is_trusted = |op: Op<'a>| !op.is_required() || op.returned() <= horizon;
         for _ in 0..WIDENINGS {
@@ -96,7 +105,7 @@ impl<'a> Prover<'_, 'a> {
                 Err(wanted) => cast = sorted([cast, wanted].concat()),
             }
         }
-        if cast.len() > MOST_SPLIT {
+        if cast.len() > most_split {
             return None;
         }
         self.attempt(&cast, is_trusted, DEEPEST_CASES).ok()
@@ -111,9 +120,9 @@ impl<'a> Prover<'_, 'a> {
     ) -> Result<Proof, Vec<Op<'a>>> {
         let known = Known::new(self.all.subject, cast, is_trusted, self.allowance).ok_or(Vec::new())?;
         let mut saturation = Saturation::new(known, self.laws, self.all, self.culprit.id());
-        let cases_left = Cell::new(CASES_TRIED);
+        let cases_left = Cell::new((CASES_TRIED.0 + self.all.ops.len() / OPERATIONS_PER_CASE).min(CASES_TRIED.1));
         let proof = saturation.run().or_else(|| (1..=depth).find_map(|depth| saturation.by_cases(depth, &cases_left)));
-        proof.ok_or_else(|| saturation.wanted().collect())
+        proof.map(|proof| proof.blaming(self.culprit.id())).ok_or_else(|| saturation.wanted().collect())
     }
 
     /// Proves it again from the operations that it names, without each in turn.

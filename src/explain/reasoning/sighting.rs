@@ -12,6 +12,7 @@ use smallvec::SmallVec;
 
 use super::Laws;
 use super::known::{Known, Node, Step, StepId};
+use super::unfed::{self, MOST_UNFED};
 use crate::explain::claim::Claim;
 use crate::explain::items::Item;
 use crate::explain::key;
@@ -108,17 +109,21 @@ impl<'a> Observation<'a> {
     fn narrow(&mut self, known: &mut Known<'_, 'a>, laws: &dyn Laws<'a>) -> Option<()> {
         let fences = self.fences(known, laws);
         let is_possible = |&source: &Source<'a>| self.obstacle(known, laws, source, &fences).is_none();
-        let possible: SmallVec<_> = match &self.possible {
+        let possible: SmallVec<[Source<'a>; 2]> = match &self.possible {
             Some(few) => few.iter().copied().filter(is_possible).collect(),
             None => self.sources(known).filter(is_possible).take(MOST_CASES + 1).collect(),
         };
         let tried = self.possible.as_ref().map_or(self.sighting.sources.len(), SmallVec::len);
         known.allowance.spend(50 + 2 * tried)?;
+        let are_crashed = possible.iter().all(|source| source.is_some_and(|source| !source.is_required()));
+        if are_crashed && !possible.is_empty() && self.refute_unfed(known, laws, &fences).is_some() {
+            return Some(());
+        }
         self.possible = Some(possible).filter(|possible| possible.len() <= MOST_CASES);
         match self.possible.as_deref() {
             Some([]) => self.refute(known, laws),
             Some(&[source]) if source.is_none_or(|source| known.node(source.id()).is_some()) => {
-                let premises = self.rule_out_others(known, laws).0;
+                let premises = self.rule_out_others(known, laws, false).0;
                 let wording = match source {
                     None => "Only the initial state can explain {seen}.",
                     Some(_) if premises.is_empty() => "Only {source} can explain {seen}.",
@@ -132,6 +137,23 @@ impl<'a> Observation<'a> {
         Some(())
     }
 
+    /// Where every possible source is a crashed write that cannot have found what it needs.
+    fn refute_unfed(&mut self, known: &mut Known<'_, 'a>, laws: &dyn Laws<'a>, fences: &[Obstacle]) -> Option<()> {
+        let possible = self.sources(known).filter(|&source| self.obstacle(known, laws, source, fences).is_none());
+        let crashed = possible.take(MOST_UNFED + 1).map(|source| source.filter(|source| !source.is_required()));
+        let crashed = crashed.collect::<Option<Vec<_>>>().filter(|_| self.sighting.words.too_late.is_some())?;
+        let claim = |kind, wording| self.claim(known, kind, wording);
+        let step = unfed::rule_out(known, laws, (self.observer, self.sighting.item), &crashed, claim)?;
+        self.possible = Some(crashed.into_iter().map(Some).collect());
+        let (mut premises, has_hidden) = self.rule_out_others(known, laws, true);
+        premises.push(known.note(step));
+        premises.extend(known.needed.iter().filter(|needed| needed.0 == self.observer).map(|needed| needed.1));
+        let wording = self.sighting.words.too_late.filter(|_| has_hidden).unwrap_or("nothing can explain {seen}");
+        let claim = self.claim(known, "no-source", wording).with("hidden", usize::from(has_hidden));
+        known.refute(known.ops[self.observer], Step::new(claim).after(premises));
+        Some(())
+    }
+
     /// The step that lists the possible sources, and the conclusion if none of them will do.
     pub fn cases(&self, known: &mut Known<'_, 'a>, laws: &dyn Laws<'a>) -> (StepId, Claim) {
         let possible = self.possible.as_deref().unwrap_or_default();
@@ -142,7 +164,7 @@ impl<'a> Observation<'a> {
             false => "{seen} can come only from {choices:or}.",
         };
         let claim = self.claim(known, "sources", wording).with("choices", &writes[..]);
-        let premises = self.rule_out_others(known, laws).0;
+        let premises = self.rule_out_others(known, laws, false).0;
         let choice = known.note(Step::new(claim.with("initial", usize::from(has_initial))).after(premises));
         let conclusion = self.claim(known, "no-case", "nothing can explain {seen}");
         (choice, conclusion.with("impossible", known.ops[self.observer]))
@@ -275,7 +297,7 @@ impl<'a> Observation<'a> {
     }
 
     fn refute(&self, known: &mut Known<'_, 'a>, laws: &dyn Laws<'a>) {
-        let (mut premises, has_hidden) = self.rule_out_others(known, laws);
+        let (mut premises, has_hidden) = self.rule_out_others(known, laws, true);
         let words = self.sighting.words;
         let wording = match words.too_late.filter(|_| has_hidden) {
             Some(too_late) => too_late,
@@ -293,8 +315,13 @@ impl<'a> Observation<'a> {
     }
 
     /// Steps that rule out every source but the possible ones, and whether any of those came before a conflict.
-    /// The nearest is named, and so is each that takes more than a hard edge. The rest are counted.
-    fn rule_out_others(&self, known: &mut Known<'_, 'a>, laws: &dyn Laws<'a>) -> (Vec<StepId>, bool) {
+    /// Each that takes more than a hard edge is named, and perhaps the nearest. The rest are counted.
+    fn rule_out_others(
+        &self,
+        known: &mut Known<'_, 'a>,
+        laws: &dyn Laws<'a>,
+        names_nearest: bool,
+    ) -> (Vec<StepId>, bool) {
         let (fences, possible) = (self.fences(known, laws), self.possible.as_deref().unwrap_or_default());
         let is_possible = |source: Source<'a>| possible.iter().any(|own| own.map(Op::id) == source.map(Op::id));
         let total = self.sources(known).count();
@@ -307,7 +334,7 @@ impl<'a> Observation<'a> {
             let obstacle = reused.or_else(|| self.obstacle(known, laws, source, &fences));
             let obstacle = obstacle.unwrap_or_else(|| self.lost_obstacle(known, laws, source));
             in_use.extend(Some(obstacle).filter(|obstacle| !in_use.contains(obstacle)));
-            let is_nearest = possible.is_empty() && named.is_empty() && matches!(obstacle, Obstacle::Before(_));
+            let is_nearest = names_nearest && named.is_empty() && matches!(obstacle, Obstacle::Before(_));
             if is_nearest || total == 1 || source.is_none() || !Self::is_behind(known, source, obstacle) {
                 named.push((source, obstacle));
             } else if let Some((_, count)) = counted.iter_mut().find(|group| group.0 == obstacle) {
@@ -319,7 +346,7 @@ impl<'a> Observation<'a> {
         let mut steps: Vec<_> =
             named.iter().map(|&(source, obstacle)| self.rule_out(known, laws, source, obstacle, total == 1)).collect();
         if !counted.is_empty() {
-            steps.push(self.rule_out_counted(known, &counted));
+            steps.push(self.rule_out_counted(known, &counted, total));
         }
         let has_hidden = in_use.iter().any(|obstacle| matches!(obstacle, Obstacle::Before(_)));
         (steps.into_iter().map(|step| known.note(step)).collect(), has_hidden)
@@ -374,7 +401,7 @@ impl<'a> Observation<'a> {
         }
     }
 
-    fn rule_out_counted(&self, known: &Known<'_, 'a>, counted: &[(Obstacle, usize)]) -> Step<'a> {
+    fn rule_out_counted(&self, known: &Known<'_, 'a>, counted: &[(Obstacle, usize)], total: usize) -> Step<'a> {
         let (mut barriers, mut successors, mut orderings) = (Vec::new(), Vec::new(), SmallVec::new());
         let (mut earlier, mut later) = (0, 0);
         for &(obstacle, count) in counted {
@@ -392,14 +419,15 @@ impl<'a> Observation<'a> {
             }
         }
         let wording = match (earlier, later) {
-            (0, _) => "{count} {sources} {count|comes|come} too late for {observer}, after {successors:or}.",
-            (_, 0) => "{count} {sources} {count|comes|come} too early for {observer}, before {barriers:or}.",
+            (0, _) => "{count} {other}{sources} {count|comes|come} too late for {observer}, after {successors:or}.",
+            (_, 0) => "{count} {other}{sources} {count|comes|come} too early for {observer}, before {barriers:or}.",
             _ => {
-                "{earlier} more of the {sources} {earlier|comes|come} too early for {observer}, before {barriers:or}, \
+                "Of {count} {other}{sources}, {earlier} {earlier|comes|come} too early for {observer}, before {barriers:or}, \
                   and {later} too late, after {successors:or}."
             }
         };
         let claim = self.claim(known, "sources-out-of-reach", wording).with("sources", self.sighting.words.sources);
+        let claim = claim.with("other", if earlier + later < total { "other " } else { "" });
         let claim = claim.with("count", earlier + later).with("earlier", earlier).with("later", later);
         Step { orderings, ..Step::new(claim.with("barriers", &barriers[..]).with("successors", &successors[..])) }
     }

@@ -149,8 +149,10 @@ impl<'a> Tally<'a> {
             }
             for (group, span) in [(&self.rises, rises), (&self.falls, falls)] {
                 let is_idle = matches!(span, Span::Surely(..)) && group.total(span) == 0;
-                // That nothing can lower a counter goes without saying, where nothing in the history does.
-                if !is_idle && (!group.members.is_empty() || side == MOST || self.range != [None; 2]) {
+                // That nothing can lower a counter goes without saying, unless it is the whole argument.
+                let is_plain = group.members.is_empty() && side == LEAST && self.range == [None; 2];
+                let rests_on_it = self.rises.noun.has_amounts && self.rises.total(rises) == 0;
+                if !is_idle && (!is_plain || rests_on_it) {
                     premises.push(known.note(group.sum_up(known, span)));
                 }
             }

@@ -3,7 +3,7 @@
 
 use std::cmp::Reverse;
 
-use foldhash::HashMap;
+use indexmap::{IndexMap, IndexSet};
 
 use super::drain::is_leak;
 use crate::edn::Value;
@@ -11,7 +11,7 @@ use crate::explain::{
     ByItem, Claim, Group, Item, Known, Laws, Mark, Node, Noun, Operations, Point, Sighting, SightingWords, Span, Step,
     StepId, Tally, TallyWords, key,
 };
-use crate::history::Op;
+use crate::history::{NEVER, Op, Position};
 
 static ELEMENT: SightingWords = SightingWords {
     name: "element",
@@ -83,8 +83,14 @@ impl<'s, 'a> Elements<'s, 'a> {
 pub(super) struct QueueLaws<'s, 'a> {
     elements: Elements<'s, 'a>,
     is_fifo: bool,
-    /// For each key, its enqueues, its dequeues of an element, and its unfinished dequeues.
-    kinds: HashMap<u32, [Group<'a>; 3]>,
+    stays: Vec<Stay<'a>>,
+}
+
+/// The time outside which a value is not in the queue. It only saves looking at most values.
+struct Stay<'a> {
+    item: Item<'a>,
+    from: Position,
+    until: Position,
 }
 
 /// The members of a group that are surely, or possibly, before a point.
@@ -107,25 +113,48 @@ fn sum_up<'a>(group: &Group<'a>, known: &mut Known<'_, 'a>, point: Point<'a>, is
 impl<'s, 'a> QueueLaws<'s, 'a> {
     /// `None` if nil is an element, since a dequeue of nil is then no proof of an empty queue to a reader.
     pub fn new(all: Operations<'s, 'a>, is_fifo: bool) -> Option<Self> {
-        let mut kinds = HashMap::default();
-        for &op in all.ops {
-            let kind = match element(op) {
-                Some(item) if item.value.is_nil() => return None,
-                Some(_) => usize::from(!is_enqueue(&op)),
-                None if op.is_required() => 3,
-                None => 2,
-            };
-            let empty = || [ENQUEUES, DEQUEUES, UNFINISHED].map(|noun| Group::counting(noun, Vec::new(), []));
-            if let Some(group) = kinds.entry(key(op)).or_insert_with(empty).get_mut(kind) {
-                group.members.push((op, 1));
+        let elements = Elements::new(all);
+        let mut stays = Vec::new();
+        for (item, uses) in elements.by_element.each() {
+            let (mut spare, mut from, mut until) = (0, NEVER, 0);
+            for op in uses {
+                if is_enqueue(&op) {
+                    (spare, from) = (spare + 1, from.min(op.invoked()));
+                } else {
+                    (spare, until) = (spare - 1, until.max(op.returned()));
+                }
             }
+            if item.value.is_nil() {
+                return None;
+            }
+            stays.push(Stay { item, from, until: if spare > 0 { NEVER } else { until } });
         }
-        Some(Self { elements: Elements::new(all), is_fifo, kinds })
+        Some(Self { elements, is_fifo, stays })
+    }
+
+    fn unfinished(&self, beside: Op<'a>) -> Group<'a> {
+        let own = self.elements.unfinished.iter().copied().filter(|&op| key(op) == key(beside));
+        Group::counting(UNFINISHED, Vec::new(), own)
+    }
+
+    /// The values that may have gone in before `ahead` returned, and not come out when the dequeue began.
+    fn waiting(&self, ahead: Op<'a>, dequeue: Op<'a>) -> IndexSet<&'a Value> {
+        let (from, until) = (ahead.returned(), dequeue.invoked());
+        let stays = self.stays.iter().filter(|stay| stay.from < from && stay.until > until);
+        let mut stays: Vec<_> = stays.filter(|stay| stay.item.place.key == key(dequeue)).collect();
+        stays.sort_unstable_by_key(|stay| stay.from);
+        self.elements
+            .all
+            .subject
+            .initial_elements()
+            .iter()
+            .chain(stays.into_iter().map(|stay| stay.item.value))
+            .collect()
     }
 
     fn count_copies(&self, known: &mut Known<'_, 'a>, dequeues: &[Node]) -> Option<()> {
         let ops = known.ops;
-        let mut by_item: indexmap::IndexMap<Item<'a>, Vec<Mark>> = indexmap::IndexMap::new();
+        let mut by_item: IndexMap<Item<'a>, Vec<Mark>> = IndexMap::new();
         for (node, item) in dequeues.iter().filter_map(|&node| Some((node, element(ops[node])?))) {
             let mark = Mark::exact(node, 1, -1, ["every {values} that can have gone in had come out", ""]);
             by_item.entry(item).or_default().push(Mark { range: [Some(1), None], ..mark });
@@ -143,7 +172,6 @@ impl<'s, 'a> QueueLaws<'s, 'a> {
     /// Looks for elements that were in a dequeue's way, more than the unfinished dequeues can have taken.
     fn find_stranded(&self, known: &mut Known<'_, 'a>, dequeue: Node) -> Option<()> {
         let (op, at) = (known.ops[dequeue], Point::At(dequeue));
-        let [enqueues, dequeues, unfinished] = &self.kinds[&key(op)];
         let ahead = match (element(op), known.source(dequeue)) {
             (None, _) => at,
             (Some(_), _) if !self.is_fifo => return Some(()),
@@ -153,12 +181,16 @@ impl<'s, 'a> QueueLaws<'s, 'a> {
                 None => return Some(()),
             },
         };
+        let unfinished = &self.unfinished(op);
         let takers: Vec<_> = before(unfinished, known, at, false, |span| unfinished.between(span).collect())?;
         if takers.iter().any(|&(taker, _)| is_leak(taker)) {
             return Some(());
         }
-        known.allowance.spend(4 * (enqueues.members.len() + dequeues.members.len()))?;
-        let mut left: indexmap::IndexMap<&Value, i128, foldhash::fast::RandomState> = indexmap::IndexMap::default();
+        known.allowance.spend(self.stays.len() / 2)?;
+        let waiting = Vec::from_iter(self.waiting(ahead.op(known)?, op));
+        let [enqueues, dequeues] = &self.elements.groups(op, &waiting);
+        known.allowance.spend(8 * (enqueues.members.len() + dequeues.members.len()))?;
+        let mut left: IndexMap<&Value, i128, foldhash::fast::RandomState> = IndexMap::default();
         known.subject.initial_elements().iter().for_each(|value| *left.entry(value).or_default() += 1);
         for (group, point, change) in [(enqueues, ahead, 1), (dequeues, at, -1)] {
             let mut add = |(op, _): (Op<'a>, i128)| *left.entry(op.value()).or_default() += change;
@@ -206,7 +238,7 @@ impl<'s, 'a> QueueLaws<'s, 'a> {
         let [enqueues, dequeues] = self.elements.groups(op, values);
         premises.extend([sum_up(&enqueues, known, ahead, true)?, sum_up(&dequeues, known, at, false)?]);
         if has_takers {
-            premises.push(sum_up(&self.kinds[&key(op)][2], known, at, false)?);
+            premises.push(sum_up(&self.unfinished(op), known, at, false)?);
         }
         let wording = match element(op) {
             Some(_) => "{values:or} was ahead of its element in the queue",
@@ -225,9 +257,9 @@ impl<'s, 'a> QueueLaws<'s, 'a> {
             Some((enqueue, why)) => Some((enqueue, node, Some(why))),
             None => element(ops[node]).is_none().then_some((node, node, None)),
         };
-        let stays: Vec<_> = dequeues.iter().copied().filter_map(entry).collect();
-        for &(first_in, first_out, first_why) in stays.iter().rev() {
-            for &(second_in, second_out, second_why) in &stays {
+        let visits: Vec<_> = dequeues.iter().copied().filter_map(entry).collect();
+        for &(first_in, first_out, first_why) in visits.iter().rev() {
+            for &(second_in, second_out, second_why) in &visits {
                 let wording = match (first_why, second_why) {
                     _ if key(ops[first_out]) != key(ops[second_out]) || first_out == second_out => continue,
                     (None, None) => continue,

@@ -5,7 +5,7 @@ use askama::Template;
 use crate::history::{OpId, Position};
 use crate::outcome::{Checked, Edge, Failure, Outcome};
 use crate::report::escape::{abridged, inert};
-use crate::report::quote::{Quote, excerpt, moments};
+use crate::report::quote::{Quote, excerpt};
 use crate::report::text::{claim, extent};
 use crate::report::wrap::wrap;
 
@@ -65,7 +65,10 @@ impl Picture {
     pub fn new(checked: &Checked, failure: &Failure) -> Self {
         let quotes = excerpt(checked, failure, MOST_OPERATIONS);
         let mut lanes = Vec::new();
-        let mut bars: Vec<_> = quotes.iter().map(|&quote| Bar::new(quote, failure, &mut lanes)).collect();
+        let mut bars: Vec<_> = Vec::new();
+        for steps in quotes.chunk_by(|a, b| a.op.invoked() == b.op.invoked()) {
+            bars.extend((1..).zip(steps).map(|(step, &quote)| Bar::new(quote, step, failure, &mut lanes)));
+        }
         let left = MARGIN + lanes.iter().map(|lane| text_width(lane)).max().unwrap_or(0) + MARGIN / 2;
         let right = spread(&quotes, &mut bars, left);
         let arrows: Vec<_> =
@@ -110,9 +113,9 @@ impl Picture {
 }
 
 impl Bar {
-    /// A bar in its process's lane, not yet placed along it.
-    fn new(quote: Quote<'_>, failure: &Failure, lanes: &mut Vec<String>) -> Self {
-        let name = format!("process {}", quote.process());
+    /// A bar in its process's lane, not yet placed along it. The steps of a drain share its time, so each has a lane.
+    fn new(quote: Quote<'_>, step: usize, failure: &Failure, lanes: &mut Vec<String>) -> Self {
+        let name = format!("process {}{}", quote.process(), "'".repeat(step - 1));
         let lane = lanes.iter().position(|lane| *lane == name).unwrap_or_else(|| {
             lanes.push(name);
             lanes.len() - 1
@@ -148,10 +151,12 @@ impl Bar {
 
 /// Places the events from left to right, each as early as the labels allow. Returns where they end.
 fn spread(quotes: &[Quote<'_>], bars: &mut [Bar], left: i32) -> i32 {
-    let bar_at = |at: Position| quotes.iter().position(|quote| quote.op.invoked() == at || quote.end() == Some(at));
+    let ends =
+        quotes.iter().enumerate().flat_map(|(place, quote)| [(Some(quote.op.invoked()), place), (quote.end(), place)]);
+    let mut ends: Vec<(Position, usize)> = ends.filter_map(|(at, place)| Some((at?, place))).collect();
+    ends.sort_unstable();
     let mut x = left - GAP / 2;
-    for at in moments(quotes) {
-        let Some(place) = bar_at(at) else { continue };
+    for (at, place) in ends {
         x += GAP;
         if at == quotes[place].op.invoked() {
             // An operation with no return keeps room for its label before the next one in its lane.

@@ -78,8 +78,8 @@ fn for_every_model_and_level() {
         &assert_true_claims(cases(EVERYTHING, 6000)),
         "returned-before same-process cycle staleness too-old-to-miss \
          source sources suppose no-case no-source source-later source-hidden sources-out-of-reach after-observer \
-         before-source failed surely-between possibly-between starts too-high too-low never-falls \
-         entry-at other-entry other-index piece pieces-in-order has lacks misses-add enqueued-later stranded same-order \
+         before-source sources-unfed failed surely-between possibly-between starts too-high too-low never-falls \
+         entry-at other-entry piece pieces-in-order has lacks misses-add enqueued-later stranded same-order \
          taken-twice could-have-seen can-reach order-without no-order \
          none-succeeded no-read-succeeded failed-write-explains nil-after-write",
     );

@@ -154,13 +154,41 @@ pub fn check(reader: &mut Reader<'_>, claim: Claim<'_>) -> Option<bool> {
                 && earlier.len() >= claim.count("earlier")
                 && later.len() >= claim.count("later")
         }
+        "sources-unfed" => {
+            let (crashed, barrier, needs) =
+                (reader.ops(claim, "crashed"), reader.op(claim, "barrier"), claim.values("needs"));
+            let is_fed_only_so = |id| {
+                let feeds = written(reader, id).iter().any(|item| needs.contains(&item.1));
+                !feeds
+                    || crashed.contains(&id)
+                    || id == observer
+                    || reader.is_hard(id, barrier)
+                    || reader.is_hard(observer, id)
+            };
+            let is_needy = |&id: &Id| {
+                !reader.acts[id].is_ok() && matches!(&seen(reader, id)[..], [need] if needs.contains(&need.1))
+            };
+            ruled_out.extend(
+                open.iter()
+                    .filter(|source| source.is_some_and(|id| crashed.contains(&id)))
+                    .map(|&source| (source, false)),
+            );
+            is_barrier(barrier)
+                && reader.acts[barrier].is_ok()
+                && !reader.is_read(barrier)
+                && crashed.iter().all(is_needy)
+                && reader.on_key(reader.key(observer)).all(is_fed_only_so)
+        }
         "source" => sources.contains(&source) && open.iter().all(|&other| other == source),
         "sources" => {
             let choices = reader.ops(claim, "choices");
             open.iter().all(|source| source.map_or(claim.count("initial") == 1, |source| choices.contains(&source)))
         }
         "suppose" => sources.contains(&source),
-        "no-case" => open.is_empty() && reader.op(claim, "impossible") == observer,
+        "no-case" => {
+            (open.is_empty() || settled.is_some() && reader.is_convinced())
+                && reader.op(claim, "impossible") == observer
+        }
         "no-source" => {
             let is_hidden = |&source: &Option<Id>| reader.known.ruled_out.get(&(sight.clone(), source)) == Some(&true);
             open.is_empty()
