@@ -23,6 +23,6 @@ def refresh(name: str, section: Section) -> None:
     opening, closing = f"<!-- scripts/bench {name} -->", f"<!-- end of {name} -->"
     before, rest = page.read_text().split(opening)
     _, after = rest.split(closing)
-    page.write_text(f"{before}{opening}\n\n{section.markdown()}\n\n{provenance()}\n\n{closing}{after}")
+    page.write_text(f"{before}{opening}\n\n{section.for_the_manual()}\n\n{provenance()}\n\n{closing}{after}")
     if section.plot:
         (DOCS / f"{name}.svg").write_text(section.plot)

@@ -21,10 +21,16 @@ class Section:
     tables: list[str]
     targets: list[Target] = field(default_factory=list)
     plot: str | None = None
+    details: list[str] = field(default_factory=list)
+    """Printed, but too long for the manual."""
+
+    def for_the_manual(self) -> str:
+        return "\n\n".join(self.tables)
 
     def markdown(self) -> str:
         rows = [[target.claim, target.measured, "met" if target.met else "**missed**"] for target in self.targets]
-        return "\n\n".join([*self.tables, table(["Target", "Measured", "Result"], rows)] if rows else self.tables)
+        targets = [table(["Target", "Measured", "Result"], rows)] if rows else []
+        return "\n\n".join([*self.tables, *self.details, *targets])
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -12,7 +12,7 @@ use super::simulated;
 use crate::history::Member;
 use crate::limits::Budget;
 use crate::model::Acceptance;
-use crate::objects::OBJECTS;
+use crate::objects::{CUSTOM, OBJECTS};
 use crate::order::{Clock, Clocks};
 use crate::search::engine::{Rations, Reached, Reductions, Walk};
 use crate::search::schedule::techniques_for;
@@ -169,6 +169,22 @@ impl Source {
             Self::Simulated(object, ..) => object,
         }
     }
+}
+
+#[test]
+fn the_manual_lists_every_technique_and_reduction() {
+    let page = include_str!("../../../docs/architecture.md");
+    let is_listed = |name: &str| {
+        assert!(page.contains(&format!("`{name}`")), "{name} is not in docs/architecture.md");
+        true
+    };
+    let sample = Sample::new(0, PLAIN);
+    for object in OBJECTS.iter().chain([&&CUSTOM]) {
+        let rules = sample.rules();
+        let spec = Spec { techniques: object.techniques, ..sample.spec(Clocks::LINEARIZABLE, &rules) };
+        techniques_for(spec).for_each(|technique| _ = is_listed(technique.name));
+    }
+    Reductions::named(is_listed);
 }
 
 #[test]

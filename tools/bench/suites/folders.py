@@ -53,7 +53,9 @@ def hints(runner: Runner, folder: Path) -> Section:
         [path.stem, verdict(pine), cost(pine), cost(porcupine), times(ratio(porcupine.time, pine.time))]
         for path, pine, porcupine in runs
     ]
-    overall = ratio(total(porcupine.time for _, _, porcupine in runs), total(pine.time for _, pine, _ in runs))
+    ours, theirs = total(pine.time for _, pine, _ in runs), total(porcupine.time for _, _, porcupine in runs)
+    overall = ratio(theirs, ours)
+    rows.append(["Total", "", seconds(ours), seconds(theirs), times(overall)])
     return Section(
         [table(["History", "Verdict", "Pine with hints", "Porcupine", "Ratio"], rows)],
         [at_least(f"Porcupine's total over Pine's on the {len(paths)} files", overall, 370)],

@@ -40,17 +40,12 @@ def evaluation(runner: Runner) -> Section:
         _headlines(etcd, erwin),
         f"![Time against clients for each system and read ratio](paper.svg)\n\n"
         f"Every checker was stopped at {runner.limit:g} s.",
-        "### etcd",
-        _grid(etcd),
-        "### Erwin",
-        _grid(erwin),
-        "### Erwin's soft edges",
-        _soft_edges(erwin),
         "### Weaker levels",
         _weak_levels(runner),
     ]
+    details = ["### etcd", _grid(etcd), "### Erwin", _grid(erwin), "### Erwin's soft edges", _soft_edges(erwin)]
     panels = [_panels("etcd", etcd), _panels("Erwin", erwin)]
-    return Section(tables, plot=draw(panels, CHECKERS))
+    return Section(tables, plot=draw(panels, CHECKERS), details=details)
 
 
 def _history_flags(system: str, reads: float, clients: int) -> str:

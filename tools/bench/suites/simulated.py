@@ -93,4 +93,5 @@ def limits(runner: Runner) -> Section:
         Target("`--time-limit 2s` ends within 2.5 s", seconds(time), timed_out and time.value <= 2.5),
         Target("`--memory-limit 200M` peaks under 250 MiB", size(memory), squeezed_out and memory.value < 250 << 20),
     ]
-    return Section([], targets)
+    rows = [["`--time-limit 2s`", seconds(time)], ["`--memory-limit 200M`", size(memory)]]
+    return Section([table(["Limit", "Used"], rows)], targets)
