@@ -9,7 +9,7 @@ from pathlib import Path
 from bench import docs, programs
 from bench.report import Section
 from bench.runner import Runner
-from bench.suites import folders, paper, simulated, typed
+from bench.suites import folders, models, paper, simulated, typed
 
 Suite = Callable[[Runner], Section]
 
@@ -17,6 +17,7 @@ SIMULATED: dict[str, Suite] = {
     "hard": simulated.hard,
     "long": simulated.long,
     "systems": simulated.systems,
+    "models": models.every_model,
     "typed": typed.own_model,
     "limits": simulated.limits,
     "paper": paper.evaluation,
