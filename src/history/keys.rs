@@ -105,7 +105,6 @@ impl History {
     }
 
     /// Gives each operation the key that a user's model declared for it, within its independent key if it has one.
-    #[allow(dead_code)]
     pub fn split_as_declared(&mut self, keys: &[Value]) {
         self.keys = split_further(&mut self.operations, &self.keys, keys);
         self.key_sources.model = true;

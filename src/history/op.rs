@@ -101,7 +101,6 @@ impl<'h> Op<'h> {
     }
 
     /// Its whole name, such as `Get(1) -> Some(3)`, where its `:f`, key and value do not spell that as the user wrote it.
-    #[allow(dead_code)]
     pub(crate) fn label(self) -> Option<String> {
         let (history, at) = (self.history, if self.completed_ok() { self.last_event() } else { self.invoked() });
         let label = history.events.label(at);

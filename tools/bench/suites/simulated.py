@@ -24,7 +24,9 @@ HARD = [
 ]
 HARD_GOAL_SECONDS = 5
 
-UNDECIDABLE = "--model fifo-queue --values 5 --clients 50 --reads 0.5 --crashes 0.05 --operations 20000"
+# Made as an unordered queue, and checked as a FIFO one.
+UNDECIDABLE = "--model unordered-queue --values 100 --clients 20 --reads 0.5 --operations 20000"
+AS_FIFO = "--model fifo-queue --consistency sequential"
 
 
 def hard(runner: Runner) -> Section:
@@ -84,9 +86,9 @@ def limits(runner: Runner) -> Section:
     """A limit counts as kept only if it was reached: Pine itself has to answer that the history is undecided."""
     runner = replace(runner, limit=PATIENT_SECONDS)
     path = runner.simulate(UNDECIDABLE)
-    timed = runner.pine(path, flags="--model fifo-queue --time-limit 2s")
+    timed = runner.pine(path, flags=f"{AS_FIFO} --time-limit 2s")
     # Near its memory limit Pine may forget what it has tried and go on, so it needs a time limit too.
-    squeezed = runner.pine(path, flags="--model fifo-queue --memory-limit 200M --time-limit 15s")
+    squeezed = runner.pine(path, flags=f"{AS_FIFO} --memory-limit 200M --time-limit 15s")
     timed_out, squeezed_out = (bool(run.results) and verdict(run) == "undecided" for run in (timed, squeezed))
     time, memory = Figure(timed.time.value), Figure(squeezed.memory.value)
     targets = [
