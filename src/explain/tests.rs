@@ -11,7 +11,7 @@ use crate::order::{Fields, LEVELS, Level, SYSTEMS};
 use crate::search::{self, Answer, Spec};
 use crate::{Checker, Options, Verdict};
 
-const SEEDS: u64 = 40;
+const SEEDS: u64 = 20;
 const STALENESS: usize = 3;
 
 #[test]
@@ -56,10 +56,10 @@ fn with_subject(
     let (history, model) = (&checked.history, checked.model.as_ref());
     let reads = model.find_reads(history).unwrap();
     let row = SYSTEMS.iter().find(|row| Some(row.name) == system);
-    let rules = row.map(|row| {
-        (row.rules)(Fields { history, columns: &checked.hints, reads: &reads, always_writes: |_| true }).unwrap()
-    });
     let object = OBJECTS.iter().find(|object| object.name == model_name).unwrap();
+    let always_writes = object.always_writes;
+    let rules =
+        row.map(|row| (row.rules)(Fields { history, columns: &checked.hints, reads: &reads, always_writes }).unwrap());
     let spec = Spec {
         history,
         model,

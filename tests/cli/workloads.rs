@@ -117,3 +117,16 @@ fn a_drain_takes_each_element_at_its_own_moment() {
     let leak = enqueues(&["1", "2", "3"]) + &crash(1, "drain", "nil") + &call(2, "dequeue", "nil", "3");
     check(&leak, "--model fifo-queue").exits(0);
 }
+
+#[test]
+fn a_drain_can_end_before_an_enqueue_that_it_overlaps() {
+    let history = "
+        {:process 0, :type :invoke, :f :enqueue, :value 3} {:process 1, :type :invoke, :f :enqueue, :value 1}
+        {:process 2, :type :invoke, :f :enqueue, :value 2} {:process 3, :type :invoke, :f :drain}
+        {:process 2, :type :ok, :f :enqueue, :value 2}     {:process 0, :type :ok, :f :enqueue, :value 3}
+        {:process 2, :type :invoke, :f :dequeue}           {:process 1, :type :ok, :f :enqueue, :value 1}
+        {:process 3, :type :ok, :f :drain, :value [1]}     {:process 0, :type :invoke, :f :dequeue}
+        {:process 0, :type :ok, :f :dequeue, :value 3}     {:process 2, :type :ok, :f :dequeue, :value 2}";
+    let options = pine::Options::default().with("model", "fifo-queue").unwrap();
+    assert_eq!(pine::Checker::new(options).unwrap().check_str(history).unwrap().verdict(), pine::Verdict::Valid);
+}

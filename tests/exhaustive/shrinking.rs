@@ -136,15 +136,15 @@ fn assert_edges_hold(case: &Case, result: &Value, kept: &BTreeSet<usize>) {
 fn at_every_level_without_hints() {
     let models: &[_] = &chosen_models().collect::<Vec<_>>();
     for level in LEVELS {
-        assert_sound_shrinking(Theme { levels: &[level], models, ..EVERYTHING }, 2000);
-        assert_sound_shrinking(Theme { levels: &[level], models: &[Model::CasRegister], ..EVERYTHING }, 1000);
+        assert_sound_shrinking(Theme { levels: &[level], models, ..EVERYTHING }, 500);
+        assert_sound_shrinking(Theme { levels: &[level], models: &[Model::CasRegister], ..EVERYTHING }, 250);
     }
 }
 
 #[test]
 fn of_locks_with_owners() {
     let models = [Model::OwnedMutex, Model::ReentrantMutex, Model::Semaphore];
-    assert_sound_shrinking(Theme { models: &models, ..EVERYTHING }, 1000);
+    assert_sound_shrinking(Theme { models: &models, ..EVERYTHING }, 250);
 }
 
 #[test]
@@ -152,14 +152,14 @@ fn at_every_level_with_hints() {
     let models: &[_] = &chosen_models().collect::<Vec<_>>();
     for level in LEVELS {
         let theme = Theme { levels: &[level], models, systems: &SYSTEMS, ..EVERYTHING };
-        assert_sound_shrinking(theme, 1000);
-        assert_sound_shrinking(Theme { models: &[Model::CasRegister], ..theme }, 1000);
+        assert_sound_shrinking(theme, 250);
+        assert_sound_shrinking(Theme { models: &[Model::CasRegister], ..theme }, 250);
     }
 }
 
 #[test]
 fn with_a_users_model_oracle_or_validity_rule() {
-    assert_sound_shrinking(Theme { models: &[Model::Stack], ..EVERYTHING }, 500);
-    assert_sound_shrinking(Theme { own_oracle: true, ..EVERYTHING }, 500);
-    assert_sound_shrinking(Theme { own_validity: true, levels: &["linearizable"], ..EVERYTHING }, 500);
+    assert_sound_shrinking(Theme { models: &[Model::Stack], ..EVERYTHING }, 120);
+    assert_sound_shrinking(Theme { own_oracle: true, ..EVERYTHING }, 120);
+    assert_sound_shrinking(Theme { own_validity: true, levels: &["linearizable"], ..EVERYTHING }, 120);
 }

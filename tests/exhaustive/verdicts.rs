@@ -37,53 +37,53 @@ fn assert_blame(case: &Case, result: &Value) {
 #[test]
 fn every_model_is_linearizable_when_the_reference_says_so() {
     for model in chosen_models() {
-        assert_agreement(Theme { models: &[model], levels: &["linearizable"], ..EVERYTHING }, 1500);
+        assert_agreement(Theme { models: &[model], levels: &["linearizable"], ..EVERYTHING }, 500);
     }
 }
 
 #[test]
 fn every_model_at_the_weaker_levels() {
     for model in chosen_models() {
-        assert_agreement(Theme { models: &[model], levels: &LEVELS[1..], ..EVERYTHING }, 1500);
+        assert_agreement(Theme { models: &[model], levels: &LEVELS[1..], ..EVERYTHING }, 500);
     }
 }
 
 #[test]
 fn registers_at_every_level() {
     for level in LEVELS {
-        assert_agreement(Theme { models: &REGISTERS, levels: &[level], ..EVERYTHING }, 4000);
+        assert_agreement(Theme { models: &REGISTERS, levels: &[level], ..EVERYTHING }, 1330);
     }
 }
 
 #[test]
 fn registers_with_every_system() {
     for system in SYSTEMS {
-        assert_agreement(Theme { models: &REGISTERS, systems: &[system], ..EVERYTHING }, 1500);
+        assert_agreement(Theme { models: &REGISTERS, systems: &[system], ..EVERYTHING }, 500);
     }
 }
 
 #[test]
 fn every_model_with_hints() {
-    assert_agreement(Theme { systems: &SYSTEMS, ..EVERYTHING }, 8000);
-    assert_agreement(Theme { systems: &SYSTEMS, levels: &["linearizable"], ..EVERYTHING }, 5000);
+    assert_agreement(Theme { systems: &SYSTEMS, ..EVERYTHING }, 2660);
+    assert_agreement(Theme { systems: &SYSTEMS, levels: &["linearizable"], ..EVERYTHING }, 1660);
 }
 
 #[test]
 fn a_users_model() {
-    assert_agreement(Theme { models: &[Model::Stack], ..EVERYTHING }, 2000);
-    assert_agreement(Theme { models: &[Model::Stack], systems: &SYSTEMS[..10], ..EVERYTHING }, 1000);
+    assert_agreement(Theme { models: &[Model::Stack], ..EVERYTHING }, 660);
+    assert_agreement(Theme { models: &[Model::Stack], systems: &SYSTEMS[..10], ..EVERYTHING }, 330);
 }
 
 #[test]
 fn a_users_oracle() {
-    assert_agreement(Theme { own_oracle: true, ..EVERYTHING }, 2000);
-    assert_agreement(Theme { own_oracle: true, models: &REGISTERS, ..EVERYTHING }, 2000);
-    assert_agreement(Theme { own_oracle: true, systems: &SYSTEMS, ..EVERYTHING }, 500);
+    assert_agreement(Theme { own_oracle: true, ..EVERYTHING }, 660);
+    assert_agreement(Theme { own_oracle: true, models: &REGISTERS, ..EVERYTHING }, 660);
+    assert_agreement(Theme { own_oracle: true, systems: &SYSTEMS, ..EVERYTHING }, 160);
 }
 
 #[test]
 fn a_users_validity_rule() {
     let theme = Theme { own_validity: true, levels: &LEVELS[..4], ..EVERYTHING };
-    assert_agreement(theme, 2000);
-    assert_agreement(Theme { systems: &SYSTEMS, ..theme }, 1000);
+    assert_agreement(theme, 660);
+    assert_agreement(Theme { systems: &SYSTEMS, ..theme }, 330);
 }

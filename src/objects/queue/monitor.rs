@@ -12,8 +12,8 @@
 //! k-th takes the k-th crashed dequeue. An enqueue that is due later but began sooner can always go just behind it.
 //! From the first crashed drain on, that one takes them all.
 //!
-//! A drain's step waits for those before it, and in a FIFO queue their elements are enqueued ahead of its own. In an
-//! unordered queue that wait can get the sweep stuck for nothing, so it refutes only if it is stuck without the wait too.
+//! A drain's step waits for those before it, and in a FIFO queue their elements are enqueued ahead of its own. That wait
+//! can get the sweep stuck for nothing, so it refutes only if it is stuck without the wait too.
 
 use std::collections::VecDeque;
 
@@ -54,9 +54,7 @@ fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
     turn.effort.steps += ops.len() as u64;
     Ok(match sweep(&spans, &numbered, parts, queue.is_fifo) {
         Ok(order) => Progress::Valid(order.into_iter().map(|op| ops[op as usize].member()).collect()),
-        Err(_) if has_drain && !queue.is_fifo && sweep(&spans, &numbered, &unchained(), false).is_ok() => {
-            Progress::GaveUp
-        }
+        Err(_) if has_drain && sweep(&spans, &numbered, &unchained(), queue.is_fifo).is_ok() => Progress::GaveUp,
         Err(op) => Progress::Invalid(Standing::suspecting(ops[op as usize].id())),
     })
 }
@@ -73,6 +71,7 @@ fn sweep(ops: &[Span], numbered: &Numbered, parts: &[Part], is_fifo: bool) -> Re
         kinds: &numbered.ops,
         parts,
         drains: hashbrown::HashMap::new(),
+        open_drains: Vec::new(),
         begun: 0,
         is_placed: vec![false; ops.len()],
         order: Vec::with_capacity(ops.len()),
@@ -117,6 +116,8 @@ struct Sweep<'p> {
     parts: &'p [Part],
     /// For each drain, by its first step: how many steps are placed, and how many have had their elements enqueued.
     drains: hashbrown::HashMap<u32, (u32, u32)>,
+    /// In a FIFO queue, the first steps of the drains that have begun and not returned.
+    open_drains: Vec<u32>,
     partners: Vec<u32>,
     /// How many operations have been invoked.
     begun: u32,
@@ -135,6 +136,9 @@ impl Sweep<'_> {
         while self.ops.get(self.begun as usize).is_some_and(|next| next.invoked < at) {
             self.begin();
         }
+        if !self.open_drains.is_empty() {
+            self.hurry_drains(at)?;
+        }
         match self.kinds[op as usize] {
             _ if self.is_placed[op as usize] => {}
             QueueOp::Enqueue(_) => self.enqueue_due(op)?,
@@ -147,6 +151,9 @@ impl Sweep<'_> {
     fn begin(&mut self) {
         let op = self.begun;
         self.begun += 1;
+        if self.is_fifo && self.parts[op as usize] == (Part::Step { first: op, after: 0 }) {
+            self.open_drains.push(op);
+        }
         match self.kinds[op as usize] {
             QueueOp::Enqueue(_) => return,
             QueueOp::FindEmpty if self.must_wait(op) => return,
@@ -161,6 +168,23 @@ impl Sweep<'_> {
             QueueOp::Dequeue(_) | QueueOp::DequeueAny => self.take_if_unordered(self.partners[op as usize]),
         }
         self.drain();
+    }
+
+    /// An element that goes straight through an empty queue is in nobody's way, and its drain may then end sooner.
+    fn hurry_drains(&mut self, at: Position) -> Result<(), u32> {
+        self.open_drains.retain(|&first| self.ops[first as usize].returned >= at);
+        for drain in 0..self.open_drains.len() {
+            let first = self.open_drains[drain];
+            while self.line.is_empty() {
+                let step = (first + self.drains.get(&first).map_or(0, |drain| drain.0)) as usize;
+                let is_own = matches!(self.parts.get(step), Some(&Part::Step { first: own, .. }) if own == first);
+                if !is_own || self.partners[step] >= self.begun || self.is_placed[self.partners[step] as usize] {
+                    break;
+                }
+                self.enqueue(self.partners[step])?;
+            }
+        }
+        Ok(())
     }
 
     fn enqueue_due(&mut self, op: u32) -> Result<(), u32> {

@@ -5,8 +5,7 @@
 //!
 //! - A register's starts at a write, and needs a level that keeps writes in real time. The writes that returned before that
 //!   began are dropped, and so are the reads that the edges do not put after it. A cas that began before it returned counts
-//!   as a plain write. The rest follows the write, and so sees only what is kept. Where a read may be stale, it must follow
-//!   K - 1 later writes too.
+//!   as a plain write. The rest follows the write, and so sees only what is kept.
 //! - A counter's starts at a read, in the state that it saw, and needs real time. Writes that overlap the read become optional.
 
 use crate::error::Cause;
@@ -62,8 +61,9 @@ pub(crate) fn widening<'q>(
     })
 }
 
+/// Where reads may be stale the walk steps a machine, which would still hold a weakened cas to its old value.
 fn is_register(problem: &Problem<'_>) -> bool {
-    problem.values > 0 && problem.has_literal_accesses
+    problem.is_plain_register() && problem.has_literal_accesses
 }
 
 fn cut(question: &Question<'_>, graph: Graph<'_, '_>, stuck_at: OpId, length: usize) -> Option<(Vec<Member>, Start)> {
@@ -83,9 +83,8 @@ fn cut(question: &Question<'_>, graph: Graph<'_, '_>, stuck_at: OpId, length: us
     if !is_register(problem) {
         return Some((kept.map(|member| after_a_read(spec, member, node)).collect(), Start::SeenBy(problem.id(first))));
     }
-    let known_from = when_forgotten(problem, node.returned);
     let follows =
-        |read: Member| problem.number(read.id).is_some_and(|op| graph.timing.release(problem, op) > known_from);
+        |read: Member| problem.number(read.id).is_some_and(|op| graph.timing.release(problem, op) > node.returned);
     let kept = kept.filter(|&member| !spec.is_read(spec.op(member)) || follows(member));
     Some((kept.collect(), Start::BlindBefore(node.returned)))
 }

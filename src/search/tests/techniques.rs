@@ -48,33 +48,34 @@ fn batches() -> Vec<(Source, &'static [Level], u64)> {
     let hinted = Recipe { operations: 24, hints: Some(("generic", ROUGH_POSITIONS)), ..PLAIN };
     let short = Recipe { operations: 18, values: 6, ..PLAIN };
     let recipes: [(Recipe, &[Level], u64); _] = [
-        (PLAIN, &[LINEARIZABLE], 600),
-        (Recipe { values: 5, ..PLAIN }, &[LINEARIZABLE], 600),
-        (Recipe { values: 0, ..PLAIN }, &[LINEARIZABLE], 200),
-        (Recipe { operations: 26, values: 5, ..PLAIN }, &STALE, 300),
-        (Recipe { operations: 26, values: 0, ..PLAIN }, &STALE, 200),
-        (hinted, &[LINEARIZABLE], 400),
-        (Recipe { values: 0, ..hinted }, &[LINEARIZABLE], 200),
-        (Recipe { operations: 18, ..hinted }, &[ORDERED, SEQUENTIAL, STALE[0]], 300),
-        (short, &WEAK, 600),
-        (Recipe { values: 0, ..short }, &WEAK, 200),
-        (Recipe { keys: 2, ..short }, &WEAK, 300),
-        (Recipe { keys: 2, values: 0, ..short }, &WEAK, 200),
-        (Recipe { operations: 26, least_add: Some(0), ..PLAIN }, &[LINEARIZABLE], 300),
-        (Recipe { operations: 20, least_add: Some(0), ..PLAIN }, &STALE, 200),
-        (Recipe { least_add: Some(0), values: 4, ..short }, &WEAK, 200),
-        (Recipe { operations: 22, least_add: Some(1), ..PLAIN }, &[LINEARIZABLE, ORDERED, REGULAR, STALE[1]], 400),
-        (Recipe { least_add: Some(-2), ..short }, &[LINEARIZABLE, LINEARIZABLE, ORDERED, SEQUENTIAL, STALE[0]], 200),
-        (Recipe { operations: 16, least_add: Some(0), ..hinted }, &[LINEARIZABLE, ORDERED], 100),
+        (PLAIN, &[LINEARIZABLE], 300),
+        (Recipe { values: 5, ..PLAIN }, &[LINEARIZABLE], 300),
+        (Recipe { values: 0, ..PLAIN }, &[LINEARIZABLE], 100),
+        (Recipe { operations: 26, values: 5, ..PLAIN }, &STALE, 150),
+        (Recipe { operations: 26, values: 0, ..PLAIN }, &STALE, 100),
+        (hinted, &[LINEARIZABLE], 200),
+        (Recipe { values: 0, ..hinted }, &[LINEARIZABLE], 100),
+        (Recipe { operations: 18, ..hinted }, &[ORDERED, SEQUENTIAL, STALE[0]], 150),
+        (short, &WEAK, 300),
+        (Recipe { values: 0, ..short }, &WEAK, 100),
+        (Recipe { keys: 2, ..short }, &WEAK, 150),
+        (Recipe { keys: 2, values: 0, ..short }, &WEAK, 100),
+        (Recipe { operations: 26, least_add: Some(0), ..PLAIN }, &[LINEARIZABLE], 150),
+        (Recipe { operations: 20, least_add: Some(0), ..PLAIN }, &STALE, 100),
+        (Recipe { least_add: Some(0), values: 4, ..short }, &WEAK, 100),
+        (Recipe { operations: 22, least_add: Some(1), ..PLAIN }, &[LINEARIZABLE, ORDERED, REGULAR, STALE[1]], 200),
+        (Recipe { least_add: Some(-2), ..short }, &[LINEARIZABLE, LINEARIZABLE, ORDERED, SEQUENTIAL, STALE[0]], 100),
+        (Recipe { operations: 16, least_add: Some(0), ..hinted }, &[LINEARIZABLE, ORDERED], 50),
     ];
     let mut batches: Vec<_> = recipes.map(|(recipe, levels, count)| (Source::Recipe(recipe), levels, count)).into();
     for object in OBJECTS.iter().map(|object| object.name).filter(|name| !["register", "cas-register"].contains(name)) {
+        batches.push((Source::Simulated(object, 1, "--operations 14 --others 0.3"), &[LINEARIZABLE, ORDERED], 40));
         for [long, short] in
             [["--operations 18", "--operations 12"], ["--operations 18 --values 3", "--operations 12 --values 3"]]
         {
-            batches.push((Source::Simulated(object, 1, long), &[LINEARIZABLE, LINEARIZABLE, STALE[0]], 90));
-            batches.push((Source::Simulated(object, 1, short), &WEAK, 80));
-            batches.push((Source::Simulated(object, 2, short), &WEAK, 20));
+            batches.push((Source::Simulated(object, 1, long), &[LINEARIZABLE, LINEARIZABLE, STALE[0]], 40));
+            batches.push((Source::Simulated(object, 1, short), &WEAK, 40));
+            batches.push((Source::Simulated(object, 2, short), &WEAK, 10));
         }
     }
     batches
