@@ -54,7 +54,8 @@ impl Value {
     }
 
     pub(crate) fn map_of_distinct_keys(entries: Vec<(Self, Self)>) -> Self {
-        debug_assert!(!has_repeats(&entries, |(key, _)| key));
+        #[cfg(test)]
+        assert!(!has_repeats(&entries, |(key, _)| key));
         Self::heap(Node::Map(entries.into()))
     }
 

@@ -116,7 +116,7 @@ struct Sweep<'p> {
     parts: &'p [Part],
     /// For each drain, by its first step: how many steps are placed, and how many have had their elements enqueued.
     drains: hashbrown::HashMap<u32, (u32, u32)>,
-    /// In a FIFO queue, the first steps of the drains that have begun and not returned.
+    /// The first steps of the drains that have begun and not returned.
     open_drains: Vec<u32>,
     partners: Vec<u32>,
     /// How many operations have been invoked.
@@ -151,7 +151,7 @@ impl Sweep<'_> {
     fn begin(&mut self) {
         let op = self.begun;
         self.begun += 1;
-        if self.is_fifo && self.parts[op as usize] == (Part::Step { first: op, after: 0 }) {
+        if self.parts[op as usize] == (Part::Step { first: op, after: 0 }) {
             self.open_drains.push(op);
         }
         match self.kinds[op as usize] {
@@ -170,7 +170,8 @@ impl Sweep<'_> {
         self.drain();
     }
 
-    /// An element that goes straight through an empty queue is in nobody's way, and its drain may then end sooner.
+    /// An element that goes straight through is in nobody's way, and its drain may then end sooner. In a FIFO queue that
+    /// takes an empty line.
     fn hurry_drains(&mut self, at: Position) -> Result<(), u32> {
         self.open_drains.retain(|&first| self.ops[first as usize].returned >= at);
         for drain in 0..self.open_drains.len() {

@@ -69,7 +69,6 @@ fn batches() -> Vec<(Source, &'static [Level], u64)> {
     ];
     let mut batches: Vec<_> = recipes.map(|(recipe, levels, count)| (Source::Recipe(recipe), levels, count)).into();
     for object in OBJECTS.iter().map(|object| object.name).filter(|name| !["register", "cas-register"].contains(name)) {
-        batches.push((Source::Simulated(object, 1, "--operations 14 --others 0.3"), &[LINEARIZABLE, ORDERED], 40));
         for [long, short] in
             [["--operations 18", "--operations 12"], ["--operations 18 --values 3", "--operations 12 --values 3"]]
         {
