@@ -46,6 +46,7 @@ enum Source {
 /// Where the histories come from, their levels, and how many to try.
 fn batches() -> Vec<(Source, &'static [Level], u64)> {
     let hinted = Recipe { operations: 24, hints: Some(("generic", ROUGH_POSITIONS)), ..PLAIN };
+    let exactly_hinted = Recipe { hints: Some(("generic", |_, effects| format!(", :hint {effects}"))), ..PLAIN };
     let short = Recipe { operations: 18, values: 6, ..PLAIN };
     let recipes: [(Recipe, &[Level], u64); _] = [
         (PLAIN, &[LINEARIZABLE], 300),
@@ -55,6 +56,9 @@ fn batches() -> Vec<(Source, &'static [Level], u64)> {
         (Recipe { operations: 26, values: 0, ..PLAIN }, &STALE, 100),
         (hinted, &[LINEARIZABLE], 200),
         (Recipe { values: 0, ..hinted }, &[LINEARIZABLE], 100),
+        // So short that every operation often has a hint, and the hints give a whole order.
+        (Recipe { operations: 5, ..exactly_hinted }, &[LINEARIZABLE], 300),
+        (Recipe { operations: 9, ..exactly_hinted }, &[LINEARIZABLE], 600),
         (Recipe { operations: 18, ..hinted }, &[ORDERED, SEQUENTIAL, STALE[0]], 150),
         (short, &WEAK, 300),
         (Recipe { values: 0, ..short }, &WEAK, 100),
