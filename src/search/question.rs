@@ -88,10 +88,13 @@ impl<'a> Question<'a> {
         if self.problem()?.is_plain_register() {
             return Ok(Machines::new());
         }
-        match self.machines.take() {
-            Some(machines) => Ok(machines),
-            None => Ok(Problem::new(self.spec, self.members, self.variant, self.budget)?.1),
+        if let Some(machines) = self.machines.take() {
+            return Ok(machines);
         }
+        let (again, machines) = Problem::new(self.spec, self.members, self.variant, self.budget)?;
+        // The walk starts these machines from the first compilation's numbers.
+        assert_eq!(again.initial, self.problem()?.initial, "a model's initial state has the same number each time");
+        Ok(machines)
     }
 
     /// Spares the next walk from compiling again.

@@ -10,6 +10,7 @@ mod generate;
 mod own;
 mod reference;
 mod shrinking;
+mod sound;
 mod verdicts;
 
 use case::{BUILT_IN_MODELS, Case, LEVELS, Model};
@@ -24,15 +25,23 @@ fn chosen_models() -> impl Iterator<Item = Model> {
     BUILT_IN_MODELS.into_iter().filter(move |model| model.name().contains(&word))
 }
 
-fn cases(theme: Theme<'_>, usual_count: u64) -> impl Iterator<Item = Case> {
+fn seeds(usual_count: u64) -> std::ops::Range<u64> {
     let setting = |name| std::env::var(name).ok().map(|text: String| text.parse::<u64>().expect("a whole number"));
     let first = setting("PINE_SEED").unwrap_or(0);
-    (first..first + usual_count * setting("PINE_CASES").unwrap_or(1)).map(move |seed| generate::case(theme, seed))
+    first..first + usual_count * setting("PINE_CASES").unwrap_or(1)
+}
+
+fn cases(theme: Theme<'_>, usual_count: u64) -> impl Iterator<Item = Case> {
+    seeds(usual_count).map(move |seed| generate::case(theme, seed))
 }
 
 fn check(case: &Case, history: &str) -> Outcome {
+    check_from(own::options(&case.rules), case, history)
+}
+
+fn check_from(options: Options, case: &Case, history: &str) -> Outcome {
     let with_flag = |options: Options, (name, value): (&str, String)| options.with(name, &value);
-    let options = case.rules.flags().into_iter().try_fold(own::options(&case.rules), with_flag);
+    let options = case.rules.flags().into_iter().try_fold(options, with_flag);
     let outcome = options.and_then(Checker::new).and_then(|checker| checker.check_str(history));
     outcome.unwrap_or_else(|error| panic!("{error}\n{history}\nin\n{case}"))
 }

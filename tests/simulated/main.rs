@@ -1,6 +1,7 @@
 //! Verdicts on simulated histories, which are far longer than exhaustive search can decide and valid by construction.
 
 mod bugs;
+mod corners;
 mod guesses;
 mod late;
 mod monotone;

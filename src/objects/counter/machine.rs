@@ -11,8 +11,12 @@ pub(super) fn compile(counter: &Counter, ops: &[Op<'_>]) -> Option<Compiled<'sta
     let mut classes = Interner::new();
     let mut role = |action: &Action| match *action {
         Action::Add(_) => Role::write(classes.number(*action), Fate::Open),
-        // Once the sum is one below its count, the ceilings let nothing else change that sum first.
-        Action::RiseTo(_) => Role { eager: only_rises, ..Role::write(classes.number(*action), Fate::Open) },
+        // Once the sum is one below its count, the ceilings let nothing else change that sum first. But they
+        // cannot tell sums beyond 64 bits apart.
+        Action::RiseTo(_) => {
+            let eager = only_rises && action.sum_before().is_some_and(|sum| sum < i64::MAX.into());
+            Role { eager, ..Role::write(classes.number(*action), Fate::Open) }
+        }
         _ => Role::READ,
     };
     let ceiling = |action: &Action| {

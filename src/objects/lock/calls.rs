@@ -95,6 +95,18 @@ impl Calls {
         self
     }
 
+    /// Lets each release start as soon as any of its owner's that is due later. The sweep gives a hold to the release that
+    /// is due first among those that have started, which is right only if none that is due sooner is still to start.
+    pub fn with_releases_unnested(mut self) -> Self {
+        let mut first_starts = vec![NEVER; self.owners()];
+        for call in self.required.iter_mut().rev().filter(|call| !call.is_acquire) {
+            let first = &mut first_starts[call.owner as usize];
+            *first = call.start.min(*first);
+            call.start = *first;
+        }
+        self
+    }
+
     pub fn owners(&self) -> usize {
         self.class_of.len()
     }

@@ -11,8 +11,8 @@
 //!
 //! It runs twice at most. The first run keeps the thriftiest ways, and guesses an order. If that fails, a *generous* run
 //! allows all that a valid order could do and more: a hidden operation's partner need only have begun by now, and is
-//! not held to its fence, and where ways are too many they merge into one that is as good as each. If even that is left
-//! with no way, the history is invalid.
+//! not held to its fence, no release lies within another of its owner's, and where ways are too many they merge into one
+//! that is as good as each. If even that is left with no way, the history is invalid.
 
 use super::calls::{Calls, Rules};
 use super::moves::Moves;
@@ -66,7 +66,7 @@ fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
     }
     // An acquire with no fence could belong to any of its owner's holds, and the sweep does not try them all.
     let calls = if calls.has_mixed_fences() { calls.without_fences() } else { calls };
-    Ok(if let Ending::Stuck(op) = run(&calls, true)? { invalid(op) } else { Progress::GaveUp })
+    Ok(if let Ending::Stuck(op) = run(&calls.with_releases_unnested(), true)? { invalid(op) } else { Progress::GaveUp })
 }
 
 fn sweep(mut moves: Moves<'_>, budget: &Budget, steps: &mut u64) -> Result<Ending, Cause> {

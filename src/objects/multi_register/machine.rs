@@ -66,7 +66,10 @@ pub(super) fn compile(model: &MultiRegister, ops: &[Op<'_>]) -> Option<Compiled<
         effect.writes = outside.writes.iter().filter_map(|(&key, &value)| content(key, value)).collect();
         effect.writes.iter().for_each(|&(_, number)| usages[number as usize].sources.push(Some(index)));
     }
-    let initial: Vec<Content> = registers.keys().filter_map(|&key| content(key, model.initial_value(key))).collect();
+    let mut initial: Vec<Content> =
+        registers.keys().filter_map(|&key| content(key, model.initial_value(key))).collect();
+    // The order decides the initial state's number, which must be the same in every compilation.
+    initial.sort_unstable();
     initial.iter().for_each(|&(_, number)| usages[number as usize].sources.push(None));
 
     let transactions = number_apart(&effects, &initial, usages.len() as u32);

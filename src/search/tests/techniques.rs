@@ -9,11 +9,11 @@ use rayon::prelude::*;
 use super::plain_search::is_valid;
 use super::sample::{PLAIN, ROUGH_POSITIONS, Recipe, Sample, WRITES, seeds};
 use super::simulated;
-use crate::history::Member;
+use crate::history::{Independent, Member};
 use crate::limits::Budget;
 use crate::model::Acceptance;
 use crate::objects::{CUSTOM, OBJECTS};
-use crate::order::{Clock, Clocks};
+use crate::order::{Clock, Clocks, Scope};
 use crate::search::engine::{Rations, Reached, Reductions, Walk};
 use crate::search::schedule::techniques_for;
 use crate::search::solve::solve_from;
@@ -60,6 +60,7 @@ fn batches() -> Vec<(Source, &'static [Level], u64)> {
         (Recipe { operations: 5, ..exactly_hinted }, &[LINEARIZABLE], 300),
         (Recipe { operations: 9, ..exactly_hinted }, &[LINEARIZABLE], 600),
         (Recipe { operations: 18, ..hinted }, &[ORDERED, SEQUENTIAL, STALE[0]], 150),
+        (Recipe { operations: 16, keys: 2, ..hinted }, &[STALE[0], STALE[1], LINEARIZABLE], 150),
         (short, &WEAK, 300),
         (Recipe { values: 0, ..short }, &WEAK, 100),
         (Recipe { keys: 2, ..short }, &WEAK, 150),
@@ -158,7 +159,8 @@ fn try_batch(source: Source, levels: &[Level], count: u64) -> Tally {
         };
         let (rules, (clocks, states)) = (sample.rules(), levels[seed as usize % levels.len()]);
         let acceptance = if states > 1 { Acceptance::Stale(states) } else { Acceptance::Latest };
-        let spec = Spec { acceptance, ..sample.spec(clocks, &rules) };
+        // Hints that span keys keep them in one search.
+        let spec = Spec { acceptance, scope: Scope::Global, ..sample.spec(clocks, &rules) };
         let describe = || format!("{}, seed {seed}, {clocks:?}, {states} states:\n{}", source.object(), sample.text);
         try_each_part(spec, &sample.members, &describe, &mut tally);
     }
@@ -189,6 +191,20 @@ fn the_manual_lists_every_technique_and_reduction() {
         techniques_for(spec).for_each(|technique| _ = is_listed(technique.name));
     }
     Reductions::named(is_listed);
+}
+
+/// Each walk after the first compiles the model again, and hash maps then have other seeds.
+#[test]
+fn every_walk_starts_from_the_same_state() {
+    let read = "[[:read :a 1] [:read :b 2] [:read :c 3] [:read :d 4]]";
+    let text = ["invoke", "ok"].map(|kind| format!("{{:process 0, :type :{kind}, :f :txn, :value {read}}}\n")).concat();
+    let sample = Sample::read(text, "multi-register", "{:a 1 :b 2 :c 3 :d 4}".parse().ok(), None, Independent::No);
+    let (rules, budget, switches) = (sample.rules(), Budget::unlimited(), Switches::default());
+    let question = Question::new(sample.spec(Clocks::SEQUENTIAL, &rules), &sample.members, &budget, &switches);
+    let initial = question.problem().unwrap().initial[0];
+    for _ in 0..20 {
+        assert!(question.machines().unwrap()[0].step(initial, 0).is_some());
+    }
 }
 
 #[test]

@@ -24,6 +24,18 @@ pub fn attach(case: &mut Case, rng: &mut Rng) {
     }
 }
 
+/// Gives some of the operations that saw the newest state their step of the serial run as `:hint`.
+pub fn attach_some_steps(case: &mut Case, is_fresh: &[bool], rng: &mut Rng) {
+    let share = pick(rng, &[10, 50, 90]);
+    let able = case.operations.iter_mut().enumerate().filter(|(step, op)| op.ending == Ending::Ok && is_fresh[*step]);
+    for (nth, (step, op)) in able.enumerate() {
+        // A history with no hint at all is refused.
+        if nth == 0 || percent(rng, share) {
+            op.completion_fields.insert("hint", step.into());
+        }
+    }
+}
+
 /// Loses some hints, and puts the others on completions, on invocations, or on both with the invocation's wrong.
 fn scatter(operations: &mut [Operation], hints: Vec<Fields>, loses_single_fields: bool, rng: &mut Rng) {
     let lost = pick(rng, &[0, 0, 15, 50]);

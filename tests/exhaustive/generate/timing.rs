@@ -8,9 +8,8 @@ use crate::case::{Case, Ending, Operation};
 /// The time between two steps of the serial run.
 const STEP: i64 = 10;
 
-pub fn spread(case: &mut Case, is_long: bool, rng: &mut Rng) {
-    let width = if is_long { pick(rng, &[4, 12, 20]) } else { pick(rng, &[4, 12, 12, 25, 25, 60]) };
-    let displaced = if case.rules.keeps_real_time() { pick(rng, &[0, 0, 10]) } else { pick(rng, &[0, 15, 40]) };
+/// An operation reaches about `width` to each side of its step, and `displaced` percent are moved off theirs.
+pub fn spread(case: &mut Case, width: i64, displaced: u32, rng: &mut Rng) {
     let mut events = Vec::new();
     for (step, op) in case.operations.iter().enumerate() {
         let shift = if percent(rng, displaced) { rng.i64(-4 * STEP..=4 * STEP) } else { 0 };

@@ -10,7 +10,7 @@
 //! ```
 //!
 //! Where a read may see any of the last K states, it is no witness; and for it the first two rules hold only of a witness
-//! that K - 1 further writes follow before the read, since the read then sees no state from before that witness.
+//! that K - 1 further writes of its key follow before the read, which then sees no state from before that witness.
 
 use std::ops::Range;
 
@@ -49,7 +49,8 @@ struct Witnesses {
     of_register: HashMap<usize, Vec<u64>>,
     /// By value: those that saw it, and left it there.
     keepers: HashMap<u32, Vec<u32>>,
-    writes: Vec<u64>,
+    /// By key, since a read's staleness counts only the writes of its own.
+    writes: HashMap<u32, Vec<u64>>,
 }
 
 impl<'p, 'a> Stretch<'p, 'a> {
@@ -103,6 +104,10 @@ impl<'p, 'a> Stretch<'p, 'a> {
         edges.filter(|&(from, to)| self.problem.required[from as usize] && self.problem.required[to as usize])
     }
 
+    fn key(&self, op: u32) -> u32 {
+        self.problem.ops[self.ops[op as usize] as usize].operation().key
+    }
+
     fn is_write(&self, op: u32) -> bool {
         !self.problem.spec.is_read(self.problem.ops[self.ops[op as usize] as usize])
     }
@@ -114,7 +119,7 @@ impl<'p, 'a> Stretch<'p, 'a> {
 
     fn witnesses(&self) -> Witnesses {
         let none = vec![0; self.ops.len().div_ceil(64)];
-        let mut witnesses = Witnesses { of_register: HashMap::new(), keepers: HashMap::new(), writes: none.clone() };
+        let mut witnesses = Witnesses { of_register: HashMap::new(), keepers: HashMap::new(), writes: HashMap::new() };
         for (op, &number) in (0..).zip(&self.ops).filter(|&(op, _)| self.took_effect[op as usize] && self.lag(op) == 0)
         {
             let (needs, gives) = (self.transactions.needs(number), self.transactions.gives(number));
@@ -126,7 +131,7 @@ impl<'p, 'a> Stretch<'p, 'a> {
                 witnesses.keepers.entry(*value).or_default().push(op);
             }
             if self.is_write(op) {
-                insert(&mut witnesses.writes, op);
+                insert(witnesses.writes.entry(self.key(op)).or_insert_with(|| none.clone()), op);
             }
         }
         witnesses
@@ -135,6 +140,7 @@ impl<'p, 'a> Stretch<'p, 'a> {
     /// Fails with an operation that has no source left.
     fn apply_rules(&mut self, closure: &Closure) -> Result<(), u32> {
         let witnesses = self.witnesses();
+        let none = vec![0; self.ops.len().div_ceil(64)];
         let mut against: HashMap<u32, Vec<u64>> = HashMap::new();
         for observer in 0..self.ops.len() as u32 {
             if !self.took_effect[observer as usize] {
@@ -143,11 +149,12 @@ impl<'p, 'a> Stretch<'p, 'a> {
             for &value in self.transactions.needs(self.ops[observer as usize]) {
                 let against = against.entry(value).or_insert_with(|| {
                     let of_register = witnesses.of_register.get(&self.transactions.register(value));
-                    let mut against = of_register.cloned().unwrap_or_else(|| vec![0; witnesses.writes.len()]);
+                    let mut against = of_register.unwrap_or(&none).clone();
                     witnesses.keepers.get(&value).into_iter().flatten().for_each(|&op| remove(&mut against, op));
                     against
                 });
-                self.observe(observer, value, against, &witnesses.writes, closure)?;
+                let writes = witnesses.writes.get(&self.key(observer)).unwrap_or(&none);
+                self.observe(observer, value, against, writes, closure)?;
             }
         }
         Ok(())
