@@ -5,8 +5,9 @@
 
 use super::model::{Action, Counter};
 use crate::error::Cause;
-use crate::history::{NEVER, Op, Position};
+use crate::history::Op;
 use crate::model::Model;
+use crate::search::engine::by_return;
 use crate::search::{Progress, Question, Standing, Technique, Turn};
 
 pub(super) static BOUNDS: Technique = Technique::before_the_graph("counter-bounds", refute);
@@ -25,12 +26,10 @@ fn refute(question: &Question<'_>, _: &mut Turn) -> Result<Progress, Cause> {
 }
 
 fn first_out_of_bounds(ops: &[Op<'_>], actions: &[Action], initial: i128) -> Option<usize> {
-    let mut returns: Vec<(Position, usize)> = ops.iter().map(|op| op.returned()).zip(0..).collect();
-    returns.retain(|&(at, _)| at != NEVER);
-    returns.sort_unstable();
     let (mut begun, mut returned, mut highest_seen) = (initial, initial, initial);
     let mut floors = Vec::with_capacity(ops.len());
-    for (at, op) in returns {
+    for (at, op) in by_return(ops.iter().map(|op| op.returned())) {
+        let op = op as usize;
         for (_, action) in ops.iter().zip(actions).skip(floors.len()).take_while(|(op, _)| op.invoked() < at) {
             floors.push(returned.max(highest_seen));
             begun += i128::from(action.amount().unwrap_or(0));

@@ -21,7 +21,7 @@ use super::model::Queue;
 use super::numbered::{Numbered, Part, QueueOp};
 use crate::error::Cause;
 use crate::history::{NEVER, Op, Position};
-use crate::order::sort_nearly_sorted;
+use crate::search::engine::by_return;
 use crate::search::{Progress, Question, Standing, Technique, Turn};
 
 pub(super) static UNIQUE_QUEUE: Technique = Technique::before_the_graph("unique-queue", decide);
@@ -61,9 +61,7 @@ fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
 
 /// The order found, or the operation at which the sweep got stuck.
 fn sweep(ops: &[Span], numbered: &Numbered, parts: &[Part], is_fifo: bool) -> Result<Vec<u32>, u32> {
-    let mut returns: Vec<(Position, u32)> = ops.iter().map(|op| op.returned).zip(0..).collect();
-    returns.retain(|&(at, _)| at != NEVER);
-    sort_nearly_sorted(&mut returns, |&(at, _)| at);
+    let returns = by_return(ops.iter().map(|op| op.returned));
     let mut sweep = Sweep {
         ops,
         is_fifo,

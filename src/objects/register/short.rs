@@ -28,7 +28,7 @@ fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
     let Some(register) = spec.model.as_register(spec.history, members) else { return Ok(Progress::GaveUp) };
     let nodes: Vec<Node> =
         members.iter().zip(register.accesses).map(|(&member, access)| Node::bare(spec.op(member), access)).collect();
-    let returns = by_return(&nodes);
+    let returns = by_return(nodes.iter().map(|node| node.returned));
     let timeline = Timeline { nodes: &nodes, returns: &returns, values: register.values, initial: register.initial };
 
     if let Some(op) = stale_read::find(timeline, spec.acceptance) {

@@ -17,9 +17,10 @@ use super::gaps::{self, Filler, Filling};
 use super::model::VersionedRegister;
 use super::slots::{Call, Slots};
 use crate::error::Cause;
-use crate::history::{NEVER, Op};
+use crate::history::Op;
 use crate::model::{ANY, Acceptance};
-use crate::order::{Clock, Clocks, sort_nearly_sorted};
+use crate::order::{Clock, Clocks};
+use crate::search::engine::by_return;
 use crate::search::{Progress, Question, Standing, Technique, Turn};
 
 pub(super) static BY_VERSION: Technique = Technique::before_the_graph("by-version", decide);
@@ -84,21 +85,19 @@ fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
 
 /// No valid order has an operation before its place. Fails with one that the level's edges put too late for its version.
 fn earliest_places(ops: &[Op<'_>], calls: &[Call], clocks: Clocks, staleness: usize) -> Result<Vec<Place>, usize> {
-    let mut returns: Vec<_> = ops.iter().map(|op| op.returned()).zip(0..).filter(|&(at, _)| at != NEVER).collect();
-    sort_nearly_sorted(&mut returns, |&(at, _)| at);
-    let mut returns = returns.into_iter().peekable();
+    let mut returns = by_return(ops.iter().map(|op| op.returned())).into_iter().peekable();
     let mut places: Vec<Place> = Vec::with_capacity(ops.len());
     // The last place among the operations that have returned.
     let (mut of_all, mut of_writes, mut of_process) = (0, 0, HashMap::<u32, Place>::new());
     for (at, (op, call)) in ops.iter().zip(calls).enumerate() {
         while let Some((_, done)) = returns.next_if(|&(returned, _)| returned < op.invoked()) {
-            let place: Place = places[done];
+            let place: Place = places[done as usize];
             of_all = place.max(of_all);
-            if calls[done].is_write() {
+            if calls[done as usize].is_write() {
                 of_writes = place.max(of_writes);
             }
             if !clocks.has(Clock::RealTime) {
-                let own = of_process.entry(ops[done].operation().process).or_default();
+                let own = of_process.entry(ops[done as usize].operation().process).or_default();
                 *own = place.max(*own);
             }
         }

@@ -47,10 +47,10 @@ pub(crate) struct Timeline<'p> {
     pub initial: u32,
 }
 
-/// The operations that returned, in that order.
-pub(crate) fn by_return(nodes: &[Node]) -> Vec<(Position, u32)> {
-    let mut returns = Vec::with_capacity(nodes.len());
-    returns.extend(nodes.iter().zip(0..).map(|(node, op)| (node.returned, op)).filter(|&(at, _)| at != NEVER));
+/// From each operation's completion: those that returned, in that order, with their places.
+pub(crate) fn by_return(completions: impl ExactSizeIterator<Item = Position>) -> Vec<(Position, u32)> {
+    let mut returns = Vec::with_capacity(completions.len());
+    returns.extend(completions.zip(0..).filter(|&(at, _)| at != NEVER));
     sort_nearly_sorted(&mut returns, |&(at, _)| at);
     returns
 }
@@ -185,7 +185,7 @@ impl<'a> Problem<'a> {
 
     /// The operations that returned, in that order.
     pub fn by_return(&self) -> &[(Position, u32)] {
-        self.by_return.get_or_init(|| by_return(&self.nodes))
+        self.by_return.get_or_init(|| by_return(self.nodes.iter().map(|node| node.returned)))
     }
 
     /// `None` unless this is one register in real time.
