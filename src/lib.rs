@@ -37,6 +37,7 @@ mod error;
 
 mod limits;
 
+mod cores;
 mod edn;
 
 mod history;

@@ -19,6 +19,7 @@ use std::time::Instant;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use crate::cores::FEWEST_SHARED;
 use crate::edn::Value;
 use crate::error::{Error, Halt};
 use crate::history::{History, Wanted};
@@ -164,7 +165,9 @@ impl Checker {
             Ok(history) => {
                 let file = history.file.clone();
                 let read = start.elapsed();
-                let outcome = findings::check(self, history, &budget);
+                let is_shared = history.operations.len() >= FEWEST_SHARED;
+                let check = || findings::check(self, history, &budget);
+                let outcome = if is_shared { self.on_pool(check) } else { check() };
                 plan.refuse_several_outcomes()?;
                 let outcome = outcome.map_err(|error| file.iter().fold(error, |error, file| error.in_file(file)))?;
                 Ok(Outcome { times: Times { read, ..outcome.times }, ..outcome })

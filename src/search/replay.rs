@@ -3,6 +3,7 @@
 use hashbrown::HashMap;
 
 use super::spec::Spec;
+use crate::cores::side_by_side;
 use crate::error::{Error, Halt};
 use crate::history::{Member, Op};
 use crate::limits::Budget;
@@ -17,13 +18,19 @@ pub(super) fn confirm(spec: Spec<'_>, members: &[Member], order: &[Member], budg
     let keys = if spec.spans_keys(order) { super::by_key(spec.history, order) } else { Vec::new() };
     let of_each_key: Vec<&[Member]> =
         if keys.is_empty() { vec![order] } else { keys.iter().map(Vec::as_slice).collect() };
-    of_each_key.iter().try_for_each(|order| replay.is_accepted(order))?;
-    replay.has_the_operations(members)?;
-    replay.keeps_the_clocks()?;
-    match spec.scope {
-        Scope::Key => of_each_key.iter().try_for_each(|order| replay.keeps_the_hints(order)),
-        Scope::Global => replay.keeps_the_hints(order),
-    }
+    let by_the_model = || {
+        of_each_key.iter().try_for_each(|order| replay.is_accepted(order))?;
+        replay.has_the_operations(members)
+    };
+    let by_the_edges = || {
+        replay.keeps_the_clocks()?;
+        match spec.scope {
+            Scope::Key => of_each_key.iter().try_for_each(|order| replay.keeps_the_hints(order)),
+            Scope::Global => replay.keeps_the_hints(order),
+        }
+    };
+    let (by_the_model, by_the_edges) = side_by_side(order.len(), by_the_model, by_the_edges);
+    by_the_model.and(by_the_edges)
 }
 
 struct Replay<'r> {

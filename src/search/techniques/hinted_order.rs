@@ -3,6 +3,7 @@
 //! It is only a guess, and the replay judges it, so it needs no argument. Where the hints are positions in a sound
 //! history it is nearly always right, and no graph need be built.
 
+use crate::cores::side_by_side;
 use crate::history::Member;
 use crate::order::{Rule, Scope, Shape};
 use crate::search::{Progress, Question, Technique};
@@ -29,13 +30,26 @@ pub(crate) fn ranking<'a>(question: &Question<'a>) -> Option<&'a dyn Rule> {
 /// The required operations, in the order of their ranks, if those are places in a log.
 pub(crate) fn by_position(question: &Question<'_>) -> Option<Vec<Member>> {
     let (spec, rule) = (question.spec, ranking(question).filter(|rule| rule.shape() == Shape::Ladder)?);
-    let mut ranked = Vec::with_capacity(question.members.len());
-    for &member in question.members.iter().filter(|member| member.required) {
-        ranked.push((rule.rank(spec.op(member))?, member));
-    }
     let in_real_time = spec.in_real_time();
-    sort_by_rank(&mut ranked, |a, b| in_real_time && spec.op(a).returns_before(spec.op(b)));
-    Some(ranked.into_iter().map(|(_, member)| member).collect())
+    let precedes = |a, b| in_real_time && spec.op(a).returns_before(spec.op(b));
+    let sorted = |members: &[Member]| {
+        let mut ranked = Vec::with_capacity(members.len());
+        for &member in members.iter().filter(|member| member.required) {
+            ranked.push((rule.rank(spec.op(member))?, member));
+        }
+        sort_by_rank(&mut ranked, precedes);
+        Some(ranked)
+    };
+    let (early, late) = question.members.split_at(question.members.len() / 2);
+    let (early, late) = side_by_side(question.members.len(), || sorted(early), || sorted(late));
+    let (mut early, late) = (early?, late?);
+    let (highest, lowest) =
+        (early.last().map_or(i64::MIN, |last| last.0), late.first().map_or(i64::MAX, |first| first.0));
+    let mut seam = early.split_off(early.partition_point(|&(rank, _)| rank <= lowest));
+    let overlap = late.partition_point(|&(rank, _)| rank < highest);
+    seam.extend(&late[..overlap]);
+    sort_by_rank(&mut seam, precedes);
+    Some(early.iter().chain(&seam).chain(&late[overlap..]).map(|&(_, member)| member).collect())
 }
 
 /// A stable sort of operations that are in order of invocation. One that would pass an operation that precedes it stops
