@@ -104,7 +104,7 @@ pub(crate) struct Checked {
     /// `custom` for a user's model.
     pub model_name: &'static str,
     pub explainer: &'static dyn Explainer,
-    /// What the warnings that `explain` gave claim.
+    /// What the warnings about the verdict claim.
     pub warned: Vec<Claim>,
     /// For an invalid history.
     pub screening: Option<Screening>,

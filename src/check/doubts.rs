@@ -1,20 +1,29 @@
-//! Warnings for a "valid" that shows less than it seems to.
+//! Warnings for a verdict that shows less than it seems to.
 
 use super::setup::Setup;
-use crate::explain::count;
+use crate::explain::Claim;
 use crate::mention::option;
 use crate::outcome::{Conclusion, Finding};
 
 /// For a valid history. One in which nothing at all succeeded has a warning of its own.
-pub(super) fn shows_little(setup: &Setup<'_>, findings: &[Finding]) -> Vec<String> {
+pub(super) fn shows_little(setup: &Setup<'_>, findings: &[Finding]) -> Vec<Claim> {
     if !setup.members.iter().any(|member| member.required) {
         return Vec::new();
     }
     [no_write(setup, findings), idle_keys(setup), keys_alone(setup)].into_iter().flatten().collect()
 }
 
+/// For an invalid history under a user's model, at a level that allows reads more than writes.
+pub(super) fn no_declared_read(setup: &Setup<'_>) -> Option<Claim> {
+    let spec = setup.spec;
+    let spares_reads = spec.clocks.orders_writes() && !spec.in_real_time() || spec.acceptance.states_seen() > 1;
+    let wording = "Your model declares none of these operations a read, so all were held to real time, as writes are. \
+                   This level asks less only of reads.";
+    (spares_reads && !spec.reads.contains(&true)).then(|| Claim::new("no-declared-read", wording))
+}
+
 /// A crashed write counts if the order found has it take effect.
-fn no_write(setup: &Setup<'_>, findings: &[Finding]) -> Option<String> {
+fn no_write(setup: &Setup<'_>, findings: &[Finding]) -> Option<Claim> {
     let spec = setup.spec;
     let has_write = |finding: &Finding| match &finding.conclusion {
         Conclusion::Valid(order) => order.iter().any(|&member| !spec.is_read(spec.op(member))),
@@ -24,10 +33,11 @@ fn no_write(setup: &Setup<'_>, findings: &[Finding]) -> Option<String> {
         return None;
     }
     let invoked = spec.history.ops().filter(|&op| !spec.is_read(op)).count();
-    Some(format!("No write succeeded ({invoked} invoked), so the verdict shows only that the reads saw no change."))
+    let wording = "No write succeeded ({invoked} invoked), so the verdict shows only that the reads saw no change.";
+    Some(Claim::new("no-write-succeeded", wording).with("invoked", invoked))
 }
 
-fn idle_keys(setup: &Setup<'_>) -> Option<String> {
+fn idle_keys(setup: &Setup<'_>) -> Option<Claim> {
     let history = setup.spec.history;
     let (mut has_success, mut idle) = (vec![false; history.keys.len()], history.keys.len());
     for member in setup.members.iter().filter(|member| member.required) {
@@ -37,18 +47,15 @@ fn idle_keys(setup: &Setup<'_>) -> Option<String> {
         let key = history.operations[member.id as usize].key as usize;
         idle -= usize::from(!std::mem::replace(&mut has_success[key], true));
     }
-    (2 * idle > history.keys.len()).then(|| {
-        let keys = count(history.keys.len(), "key");
-        format!("No operation succeeded on {idle} of the {keys}, so the verdict says nothing about them.")
-    })
+    let wording = "No operation succeeded on {idle} of the {keys} keys, so the verdict says nothing about them.";
+    let claim = Claim::new("idle-keys", wording).with("idle", idle).with("keys", history.keys.len());
+    (2 * idle > history.keys.len()).then_some(claim)
 }
 
-fn keys_alone(setup: &Setup<'_>) -> Option<String> {
+fn keys_alone(setup: &Setup<'_>) -> Option<Claim> {
     let spans_keys = setup.spec.history.keys.len() > 1 && !setup.spec.is_local();
-    (setup.plan.options.keys_apart && spans_keys).then(|| {
-        format!(
-            "This check orders operations across keys, so each key passing alone proves nothing. Check them together with {}.",
-            option("independent").word("yes")
-        )
-    })
+    let wording = "This check orders operations across keys, so each key passing alone proves nothing. Check them together \
+                   with {option}.";
+    (setup.plan.options.keys_apart && spans_keys)
+        .then(|| Claim::new("keys-alone", wording).with("option", option("independent").word("yes").to_string()))
 }

@@ -79,20 +79,20 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
     let first_failure = findings.iter().find(|finding| finding.failure().is_some()).and_then(|finding| finding.key);
     let failures = findings.iter().filter_map(Finding::failure);
     let screening = failures.clone().next().filter(|_| choice.is_none()).and_then(|_| Screening::of(&subject));
-    let doubts = inquiry.explain(|| explain::warnings(&inquiry.subject_for(first_failure), failures, budget));
-    let (warned, doubts) = doubts.into_iter().flatten().map(|doubt| (doubt.claim, doubt.sentence)).unzip();
+    let warned = inquiry.explain(|| explain::warnings(&inquiry.subject_for(first_failure), failures, budget));
     let verdict = Verdict::of_all(findings.iter().map(Finding::verdict));
     let mut outcome = Outcome {
         findings,
-        warnings: doubts,
         chosen_starts: choice.iter().flat_map(|choice| &choice.starts).map(|start| start.shown()).collect(),
         ..Outcome::new(verdict, plan.recorded(Some(chosen.object), hints.system), budget.memory_limit())
     };
-    inquiry.explain(|| further::ask(&setup, &mut outcome, budget)).transpose()?;
+    let doubts = inquiry.explain(|| further::ask(&setup, &mut outcome, budget)).transpose()?;
+    let warned: Vec<_> = warned.into_iter().chain(doubts).flatten().collect();
+    let sentences = inquiry.explain(|| warned.iter().map(|claim| explain::sentence(&subject, claim)).collect());
     let (explain, faults) = inquiry.explaining.into_inner().unwrap_or_default();
     drop(rules);
 
-    let warnings = [std::mem::take(&mut history.warnings), outcome.warnings, faults].concat();
+    let warnings = [std::mem::take(&mut history.warnings), sentences.unwrap_or_default(), faults].concat();
     let checked = Checked {
         history,
         model,

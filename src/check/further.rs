@@ -3,21 +3,24 @@
 use super::setup::Setup;
 use super::{doubts, strongest, valid_from};
 use crate::error::Error;
+use crate::explain::Claim;
 use crate::limits::Budget;
 use crate::options::{ModelChoice, Strongest};
 use crate::outcome::{Outcome, Verdict};
 
-/// Adds to an outcome that has its findings.
-pub(super) fn ask(setup: &Setup<'_>, outcome: &mut Outcome, budget: &Budget) -> Result<(), Error> {
+/// Adds to an outcome that has its findings, and returns what to warn of.
+pub(super) fn ask(setup: &Setup<'_>, outcome: &mut Outcome, budget: &Budget) -> Result<Vec<Claim>, Error> {
     let options = &setup.plan.options;
-    let is_start_open =
-        options.initial.is_none() && !options.any_initial && !matches!(options.model, Some(ModelChoice::Custom(_)));
+    let has_own_model = matches!(options.model, Some(ModelChoice::Custom(_)));
+    let is_start_open = options.initial.is_none() && !options.any_initial;
+    let mut warned = Vec::new();
     match outcome.verdict {
-        Verdict::Valid => outcome.warnings.extend(doubts::shows_little(setup, &outcome.findings)),
+        Verdict::Valid => warned = doubts::shows_little(setup, &outcome.findings),
+        Verdict::Invalid if has_own_model => warned.extend(doubts::no_declared_read(setup)),
         Verdict::Invalid if is_start_open => {
             if let Some(advice) = valid_from::advise(setup, &outcome.findings, budget) {
                 outcome.valid_from = advice.is_enough.then_some(advice.start);
-                outcome.warnings.push(advice.warning);
+                warned.push(advice.claim);
             }
             if options.lists_starts {
                 outcome.likely_starts = valid_from::likely_starts(setup, &outcome.findings);
@@ -33,5 +36,5 @@ pub(super) fn ask(setup: &Setup<'_>, outcome: &mut Outcome, budget: &Budget) -> 
     if wants_levels {
         outcome.levels = Some(strongest::levels(setup, outcome.verdict, budget)?);
     }
-    Ok(())
+    Ok(warned)
 }

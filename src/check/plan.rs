@@ -227,7 +227,7 @@ impl Plan {
         } else if has_several_keys(history) {
             if given.is_none() && self.options.independent == Independent::Auto {
                 return Err(Error::input(format!(
-                    "the operations have several :key fields, and are not those of a kv. Other models take their keys as [key value] pairs. If :key means nothing here, say {}",
+                    "the operations have several :key fields, and are not those of a kv, whose values are strings and whose missing keys read as \"\". Other models take their keys as [key value] pairs. If :key means nothing here, say {}",
                     option("independent").word("no")
                 )));
             }

@@ -2,6 +2,7 @@
 
 use super::setup::Setup;
 use crate::edn::Value;
+use crate::explain::Claim;
 use crate::history::{Completion, Member, Op};
 use crate::limits::Budget;
 use crate::mention::option;
@@ -22,7 +23,7 @@ pub(super) struct Advice {
     pub start: Value,
     /// Whether the whole history is valid from it. If not, it still gets past an operation that failed.
     pub is_enough: bool,
-    pub warning: String,
+    pub claim: Claim,
 }
 
 pub(super) fn advise(setup: &Setup<'_>, findings: &[Finding], budget: &Budget) -> Option<Advice> {
@@ -47,10 +48,9 @@ pub(super) fn advise(setup: &Setup<'_>, findings: &[Finding], budget: &Budget) -
             }
             tried.push(start.clone());
             if is_valid(setup, &*model, setup.members) {
-                return Some(advice(start, true, "The history is valid".to_owned()));
+                return Some(advice(start, culprit, true));
             }
-            let index = setup.spec.history.index(culprit.last_event());
-            partial.get_or_insert_with(|| advice(start, false, format!("The operation at index {index} is possible")));
+            partial.get_or_insert_with(|| advice(start, culprit, false));
         }
     }
     partial
@@ -63,14 +63,17 @@ pub(super) fn likely_starts(setup: &Setup<'_>, findings: &[Finding]) -> Vec<Valu
     starts.elements().unwrap_or_default().iter().take(2 * STARTS_TRIED).cloned().collect()
 }
 
-fn advice(start: Value, is_enough: bool, what: String) -> Advice {
-    let warning = format!(
-        "{what} from the start {}. If that is how the system starts, check with {}; if its start is unknown, with {}.",
-        start.brief(),
-        option("initial").value(&start),
-        option("any-initial").on()
-    );
-    Advice { start, is_enough, warning }
+fn advice(start: Value, culprit: Op<'_>, is_enough: bool) -> Advice {
+    let wording = "{gain} from the start {start}. If that is how the system starts, check with {known}; if its start is \
+                   unknown, with {unknown}.";
+    let claim = Claim::new("start-helps", wording)
+        .with("gain", if is_enough { "The history is valid" } else { "{op} is possible" })
+        .with("op", culprit)
+        .with("enough", usize::from(is_enough))
+        .with("start", &start)
+        .with("known", option("initial").value(&start).to_string())
+        .with("unknown", option("any-initial").on().to_string());
+    Advice { start, is_enough, claim }
 }
 
 fn culprits<'a>(setup: &Setup<'a>, findings: &[Finding]) -> impl Iterator<Item = Op<'a>> {

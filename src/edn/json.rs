@@ -46,7 +46,7 @@ fn key_names(entries: &[(Value, Value)]) -> Vec<Cow<'_, str>> {
 }
 
 impl Value {
-    /// Appends what `serde_json` would print. Results are mostly maps of short keywords and integers, which need no escaping.
+    /// Appends what `serde_json` would print. Results are mostly integers, and keywords and text that need no escaping.
     pub(crate) fn write_json(&self, json: &mut Vec<u8>) {
         if let Some(integer) = self.as_i64() {
             json.extend_from_slice(itoa::Buffer::new().format(integer).as_bytes());
@@ -64,6 +64,11 @@ impl Value {
     fn write_other_json(&self, json: &mut Vec<u8>) {
         match self.view() {
             View::Vector(items) => write_each(json, *b"[]", items, Self::write_json),
+            View::String(text) | View::Keyword(text) if needs_no_escape(text) => {
+                json.push(b'"');
+                json.extend_from_slice(text.as_bytes());
+                json.push(b'"');
+            }
             View::Map(entries) if entries.iter().all(|(key, _)| key.is_keyword()) => {
                 write_each(json, *b"{}", entries, |(key, value), json| {
                     key.write_json(json);
@@ -74,6 +79,11 @@ impl Value {
             _ => serde_json::to_writer(json, self).expect("every value has a JSON form"),
         }
     }
+}
+
+/// With no early exit, the loop tests many bytes at once.
+fn needs_no_escape(text: &str) -> bool {
+    text.bytes().fold(true, |plain, byte| plain & (byte >= b' ') & (byte != b'"') & (byte != b'\\'))
 }
 
 fn is_lower_case(packed_name: u64) -> bool {

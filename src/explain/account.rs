@@ -3,7 +3,7 @@
 use super::claim::{Claim, Term};
 use super::excerpt::{Allowance, Excerpt, Operations};
 use super::failure::{Edge, Failure};
-use super::narrator::{Narrator, is_cut};
+use super::narrator::{Narrator, USUAL_LENGTH, is_cut};
 use super::reasoning::{Proof, Prover, SHORT};
 use super::shrink::{Shrinker, closure};
 use super::subject::Subject;
@@ -17,6 +17,9 @@ use crate::search::{self, Effort, Located};
 const BYTES_PER_OPERATION: usize = 192;
 /// The work that may go into a proof, and more for each operation. It is about a quarter of a second.
 const FOR_REASONING: (usize, usize) = (60_000_000, 200);
+/// With no more, a wide search for a proof takes many times as long as all the rest. So a narrow one comes first, and is
+/// the only one if a short excerpt is in hand.
+const FEW_OPERATIONS: usize = 256;
 
 /// Explains why `members` have no valid order, as far as the budget allows. `effort` is what deciding took.
 pub(crate) fn failure(
@@ -91,7 +94,12 @@ fn account(subject: &Subject<'_>, members: &[Member], located: &Located, effort:
     let has_inferred_value = |&id: &OpId| subject.explainer.has_inferred_value(Op::of(history, id));
     let with_inferred_values = kept.iter().map(|member| member.id).filter(has_inferred_value).collect();
     // A short excerpt lets a reader confirm even the sums.
-    let counterexample = if is_summed_up && kept.len() > SHORT { named.members() } else { kept };
+    let mut counterexample = if is_summed_up && kept.len() > SHORT { named.members() } else { kept };
+    // The excerpt may do without a result that the proof rests on.
+    for member in counterexample.iter_mut().filter(|member| !member.required) {
+        let is_used = claims.iter().any(|claim| claim.op("observer") == Some(member.id));
+        member.required = is_used && Op::of(history, member.id).is_required();
+    }
     let shown = subject.ops(&counterexample);
     let abridged = abridged(subject, &claims, named.ops(), &shown);
     Failure {
@@ -157,12 +165,18 @@ fn prove_and_shrink<'a>(
     let allowance = Allowance::new(FOR_REASONING.0 + FOR_REASONING.1 * all.ops.len(), budget);
     let prover = Prover { all, laws: &*laws, culprit, allowance: &allowance };
     let mut proof = guessed.as_ref().and_then(|guessed| prover.among(guessed.ops()));
-    if !proof.as_ref().is_some_and(Proof::is_short) {
+    let is_short = |proof: &Option<Proof>| proof.as_ref().is_some_and(Proof::is_short);
+    let guessed_members = guessed.as_ref().map(Excerpt::members);
+    let is_small = all.ops.len() <= FEW_OPERATIONS;
+    if !is_short(&proof) && is_small {
+        proof = prover.better(proof, prover.nearby());
+    }
+    if !(is_short(&proof) || is_small && guessed.as_ref().is_some_and(|guessed| guessed.len() <= SHORT)) {
         proof = prover.better(proof, prover.anywhere());
     }
     let seeds = proof.iter().flat_map(|proof| &proof.named).map(|&id| Op::of(spec.history, id));
     let excerpt = shrinker.search(guessed, &seeds.collect::<Vec<_>>(), all);
-    if !proof.as_ref().is_some_and(Proof::is_short) {
+    if !is_short(&proof) && guessed_members != Some(excerpt.members()) {
         let allowance = Allowance::for_operations(all.ops.len(), budget);
         proof = prover.better(proof, Prover { allowance: &allowance, ..prover }.among(excerpt.ops()));
     }
@@ -189,15 +203,17 @@ fn sentences<'a>(
     claims: &[Claim],
 ) -> Vec<String> {
     let Some((conclusion, steps)) = claims.split_last() else { return Vec::new() };
-    let impossible = conclusion.op("impossible").map_or(culprit, |id| Op::of(subject.spec.history, id));
-    let mut with_process = |op: Op<'a>| ["Process ", &op.process().brief(), "'s ", &narrator.name(op.id())].concat();
-    let mut headline = String::with_capacity(160);
+    let impossible =
+        Op::of(subject.spec.history, conclusion.op("impossible").expect("a conclusion names an operation"));
+    let mut headline = String::with_capacity(USUAL_LENGTH);
     if impossible.invoked() != culprit.invoked() && is_earliest {
-        headline.extend([&with_process(culprit), " is where the history stops being valid. "]);
+        headline.extend(["Process ", &culprit.process().brief(), "'s "]);
+        narrator.name(culprit.id(), &mut headline);
+        headline.push_str(" is where the history stops being valid. ");
     }
-    headline.extend([&with_process(impossible), " is impossible: "]);
-    headline.extend([&narrator.words(conclusion), "."]);
-    [vec![headline], narrator.sentences(steps)].concat()
+    headline.extend(["Process ", &impossible.process().brief(), "'s "]);
+    narrator.tell_impossible(conclusion, &mut headline);
+    [headline].into_iter().chain(narrator.sentences(steps)).collect()
 }
 
 fn edge(claim: &Claim) -> Option<Edge> {

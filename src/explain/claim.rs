@@ -36,7 +36,7 @@ pub(crate) enum Term {
 
 impl Claim {
     pub fn new(kind: &'static str, wording: &'static str) -> Self {
-        Self { kind, wording, terms: Vec::with_capacity(6) }
+        Self { kind, wording, terms: Vec::with_capacity(10) }
     }
 
     pub fn with(mut self, name: &'static str, term: impl Into<Term>) -> Self {

@@ -42,17 +42,28 @@ impl<'a> Item<'a> {
     }
 }
 
-/// Operations by item, as linked lists so that a million unique values take two allocations.
-#[derive(Default)]
+/// Operations by item, as linked lists so that a million unique values take few allocations. Links count from 1.
 pub(crate) struct ByItem<'a> {
-    latest: HashMap<Item<'a>, usize>,
-    links: Vec<(Op<'a>, Option<usize>)>,
+    /// The first place met. Tests mostly write small integers to one place, and those need no hashing.
+    usual_place: Option<Place<'a>>,
+    latest_of_small: Vec<u32>,
+    latest_of_others: HashMap<Item<'a>, u32>,
+    links: Vec<(Op<'a>, u32)>,
 }
 
 impl<'a> ByItem<'a> {
+    /// An empty index, for some of these operations.
+    pub fn new(all: Operations<'_, 'a>) -> Self {
+        Self {
+            usual_place: None,
+            latest_of_small: vec![0; 2 * all.ops.len()],
+            latest_of_others: HashMap::default(),
+            links: Vec::with_capacity(all.ops.len()),
+        }
+    }
+
     pub fn writers(all: Operations<'_, 'a>) -> Self {
-        let mut index = Self::default();
-        index.links.reserve(all.ops.len());
+        let mut index = Self::new(all);
         for op in all.writes() {
             all.subject.written(op).into_iter().for_each(|item| index.add(item, op));
         }
@@ -60,26 +71,41 @@ impl<'a> ByItem<'a> {
     }
 
     pub fn add(&mut self, item: Item<'a>, op: Op<'a>) {
-        let earlier = self.latest.insert(item, self.links.len());
-        self.links.push((op, earlier));
+        self.usual_place.get_or_insert(item.place);
+        let latest = match self.as_small(item) {
+            Some(small) => &mut self.latest_of_small[small],
+            None => self.latest_of_others.entry(item).or_default(),
+        };
+        self.links.push((op, *latest));
+        *latest = self.links.len() as u32;
     }
 
     /// The one added last comes first.
     pub fn get(&self, item: Item<'a>) -> impl Iterator<Item = Op<'a>> + Clone {
-        self.chain(self.latest.get(&item).copied())
+        self.chain(match self.as_small(item) {
+            Some(small) => self.latest_of_small[small],
+            None => self.latest_of_others.get(&item).copied().unwrap_or(0),
+        })
     }
 
-    /// Each item with its operations, in no fixed order.
-    pub fn each(&self) -> impl Iterator<Item = (Item<'a>, impl Iterator<Item = Op<'a>>)> {
-        self.latest.iter().map(|(&item, &at)| (item, self.chain(Some(at))))
+    /// The operations of each item, in no fixed order.
+    pub fn each(&self) -> impl Iterator<Item = impl Iterator<Item = Op<'a>> + Clone> {
+        let latest = self.latest_of_small.iter().chain(self.latest_of_others.values());
+        latest.filter(|&&link| link != 0).map(|&link| self.chain(link))
     }
 
-    fn chain(&self, first: Option<usize>) -> impl Iterator<Item = Op<'a>> + Clone {
-        std::iter::successors(first, |&at| self.links[at].1).map(|at| self.links[at].0)
+    fn as_small(&self, item: Item<'a>) -> Option<usize> {
+        let small = usize::try_from(item.value.as_i64()?).ok()?;
+        (small < self.latest_of_small.len() && self.usual_place == Some(item.place)).then_some(small)
+    }
+
+    fn chain(&self, latest: u32) -> impl Iterator<Item = Op<'a>> + Clone {
+        let link = |number: u32| number.checked_sub(1).map(|at| self.links[at as usize]);
+        std::iter::successors(link(latest), move |&(_, earlier)| link(earlier)).map(|(op, _)| op)
     }
 }
 
-/// The writes of each item, found on demand. The usual proof asks for so few that an index would not pay.
+/// The writes of each item, found on demand. The usual proof asks for so few that a large index would not pay.
 pub(crate) struct Writers<'s, 'a> {
     all: Operations<'s, 'a>,
     found: RefCell<HashMap<Item<'a>, Rc<[Op<'a>]>>>,
@@ -89,6 +115,8 @@ pub(crate) struct Writers<'s, 'a> {
 
 impl<'s, 'a> Writers<'s, 'a> {
     const SCANS_BEFORE_INDEXING: usize = 3;
+    /// An index of fewer operations stays in the cache, and takes no longer than a scan.
+    const FEWEST_SCANNED: usize = 1024;
 
     pub fn new(all: Operations<'s, 'a>) -> Self {
         Self { all, found: RefCell::default(), scans: Cell::new(0), index: OnceCell::new() }
@@ -100,7 +128,9 @@ impl<'s, 'a> Writers<'s, 'a> {
     }
 
     fn find(&self, item: Item<'a>) -> Vec<Op<'a>> {
-        if self.scans.replace(self.scans.get() + 1) < Self::SCANS_BEFORE_INDEXING {
+        if self.all.ops.len() >= Self::FEWEST_SCANNED
+            && self.scans.replace(self.scans.get() + 1) < Self::SCANS_BEFORE_INDEXING
+        {
             return self.all.writes().rev().filter(|&op| self.all.subject.written(op).contains(&item)).collect();
         }
         self.index.get_or_init(|| ByItem::writers(self.all)).get(item).collect()

@@ -41,7 +41,7 @@ pub(crate) use excerpt::{Allowance, Excerpt, Operations};
 pub(crate) use explainer::{Closure, Effect, Explainer, KeepsEveryWrite, Opaque, Returns, Wording};
 pub(crate) use failure::{Edge, Failure, PathStep, Undecided};
 pub(crate) use items::{ByItem, Item, Items, Place, Writers};
-pub(crate) use narrator::count;
+pub(crate) use narrator::{count, sentence};
 pub(crate) use overwriting::{KeepsPossibleSources, SeesTheLastWrite};
 pub(crate) use reasoning::{
     Conflict, Group, Known, Laws, Mark, Node, Noun, Point, Sighting, SightingWords, Span, Step, StepId, Tallies, Tally,

@@ -8,6 +8,7 @@ use crate::history::{Op, OpId};
 /// A longer operation is spelled out only once.
 const LONGEST_REPEATED: usize = 32;
 const VALUES_LISTED: usize = 20;
+pub(super) const USUAL_LENGTH: usize = 192;
 
 pub(super) struct Narrator<'s, 'a> {
     subject: &'s Subject<'a>,
@@ -15,9 +16,14 @@ pub(super) struct Narrator<'s, 'a> {
     shown: &'s [Op<'a>],
     abridged: &'s [(OpId, String)],
     /// Each with its short name.
-    named: Vec<(OpId, Option<String>)>,
+    named: Vec<(OpId, String)>,
     /// Cleared at the first operation without a `:time`, since each event must be read again to find out.
     has_times: bool,
+}
+
+/// For a claim that stands alone.
+pub(crate) fn sentence(subject: &Subject<'_>, claim: &Claim) -> String {
+    Narrator::new(subject, &[], &[]).sentences(std::slice::from_ref(claim)).concat()
 }
 
 impl<'s, 'a> Narrator<'s, 'a> {
@@ -25,46 +31,39 @@ impl<'s, 'a> Narrator<'s, 'a> {
         Self { subject, shown, abridged, named: Vec::new(), has_times: true }
     }
 
-    /// A claim that stands alone.
-    pub fn sentence(subject: &Subject<'a>, claim: &Claim) -> String {
-        Narrator::new(subject, &[], &[]).sentences(std::slice::from_ref(claim)).concat()
-    }
-
     /// One for each claim that has a wording, but that a run of edges in real time makes one.
     pub fn sentences(&mut self, claims: &[Claim]) -> Vec<String> {
         let is_real_time = |claim: &Claim| claim.kind == "returned-before";
-        let mut sentences = Vec::with_capacity(claims.len());
+        let (mut sentences, mut has_cases) = (Vec::with_capacity(claims.len()), false);
         for run in claims.chunk_by(|a, b| is_real_time(a) && is_real_time(b)) {
-            if is_real_time(&run[0]) {
-                sentences.push(self.real_time(run));
-            } else if !run[0].wording.is_empty() {
-                let mut sentence = self.sentence_of(&run[0]);
-                if let Some(first) = sentence.get_mut(..1) {
-                    first.make_ascii_uppercase();
-                }
-                sentences.push(sentence);
+            let (claim, mut text) = (&run[0], String::with_capacity(USUAL_LENGTH));
+            has_cases |= claim.kind == "suppose";
+            if is_real_time(claim) {
+                self.tell_real_time(run, &mut text);
+            } else if claim.op("impossible").is_some() {
+                text.push_str(if has_cases { "In that case " } else { "But then " });
+                self.tell_impossible(claim, &mut text);
+            } else {
+                self.fill(claim.wording, claim, &mut text);
             }
+            if let Some(first) = text.get_mut(..1) {
+                first.make_ascii_uppercase();
+            }
+            sentences.extend(Some(text).filter(|text| !text.is_empty()));
         }
         sentences
     }
 
-    /// A claim that something is impossible is worded as a clause. Before the end of a proof, it closes a case.
-    fn sentence_of(&mut self, claim: &Claim) -> String {
-        match claim.op("impossible") {
-            Some(op) => format!("In that case {} is impossible: {}.", self.name(op), self.words(claim)),
-            None => self.words(claim),
-        }
-    }
-
-    pub fn words(&mut self, claim: &Claim) -> String {
-        let mut text = String::with_capacity(128);
-        self.fill(claim.wording, claim, &mut text);
-        text
+    /// A claim that something is impossible is worded as a clause.
+    pub fn tell_impossible(&mut self, claim: &Claim, text: &mut String) {
+        self.fill("{impossible} is impossible: ", claim, text);
+        self.fill(claim.wording, claim, text);
+        text.push('.');
     }
 
     fn fill(&mut self, mut wording: &str, claim: &Claim, text: &mut String) {
-        while let Some((plain, rest)) = wording.split_once('{') {
-            let (slot, rest) = rest.split_once('}').expect("a wording closes its braces");
+        while let Some((plain, rest)) = split_at(wording, b'{') {
+            let (slot, rest) = split_at(rest, b'}').expect("a wording closes its braces");
             text.push_str(plain);
             self.fill_slot(slot, claim, text);
             wording = rest;
@@ -74,8 +73,8 @@ impl<'s, 'a> Narrator<'s, 'a> {
 
     fn fill_slot(&mut self, slot: &str, claim: &Claim, text: &mut String) {
         let term = |name| claim.term(name).unwrap_or_else(|| panic!("a claim of {} has no {name}", claim.kind));
-        if let Some((name, words)) = slot.split_once('|') {
-            let (one, many) = words.split_once('|').unwrap_or((words, ""));
+        if let Some((name, words)) = split_at(slot, b'|') {
+            let (one, many) = split_at(words, b'|').unwrap_or((words, ""));
             let is_one = match term(name) {
                 Term::Number(number) => *number == 1,
                 Term::Ops(ops) => ops.len() == 1,
@@ -84,14 +83,15 @@ impl<'s, 'a> Narrator<'s, 'a> {
             };
             return text.push_str(if is_one { one } else { many });
         }
-        let (name, conjunction) = slot.split_once(':').unwrap_or((slot, "and"));
+        let (name, conjunction) = split_at(slot, b':').unwrap_or((slot, "and"));
         match term(name) {
-            Term::Op(id) => text.push_str(&self.name(*id)),
-            Term::Ops(ids) => text.push_str(&list(ids.iter().map(|&id| self.name(id)), conjunction)),
+            Term::Op(id) => self.name(*id, text),
+            Term::Ops(ids) => list(ids, conjunction, text, |&id, text| self.name(id, text)),
             Term::Value(value) => text.push_str(&value.brief()),
             Term::Values(values) => {
                 let rest = (values.len() > VALUES_LISTED).then(|| format!("{} more", values.len() - VALUES_LISTED));
-                text.push_str(&list(values.iter().take(VALUES_LISTED).map(Value::brief).chain(rest), conjunction));
+                let shown: Vec<_> = values.iter().take(VALUES_LISTED).map(Value::brief).chain(rest).collect();
+                list(&shown, conjunction, text, |value, text| text.push_str(value));
             }
             Term::Number(number) => text.push_str(&with_commas(*number)),
             Term::Text(words) => text.push_str(words),
@@ -100,57 +100,54 @@ impl<'s, 'a> Narrator<'s, 'a> {
     }
 
     /// One clause for each run of edges that share an end.
-    fn real_time(&mut self, claims: &[Claim]) -> String {
+    fn tell_real_time(&mut self, claims: &[Claim], text: &mut String) {
         let edges: Vec<_> = claims.iter().filter_map(|claim| claim.op("first").zip(claim.op("second"))).collect();
-        let (mut edges, mut clauses) = (&edges[..], Vec::new());
+        let (mut edges, mut opening) = (&edges[..], "In real time, ");
         while let Some(&(a, b)) = edges.first() {
-            let mut earlier: Vec<_> = edges.iter().take_while(|edge| edge.1 == b).map(|edge| edge.0).collect();
-            let mut later: Vec<_> = edges.iter().take_while(|edge| edge.0 == a).map(|edge| edge.1).collect();
-            (if earlier.len() > 1 { &mut later } else { &mut earlier }).truncate(1);
-            edges = &edges[earlier.len().max(later.len())..];
-            let [earlier, later] = [earlier, later].map(|ids| list(ids.into_iter().map(|id| self.name(id)), "and"));
-            clauses.push([&earlier, " returned before ", &later, " began"].concat());
+            let earlier = edges.iter().take_while(|edge| edge.1 == b).count();
+            let later = if earlier > 1 { 1 } else { edges.iter().take_while(|edge| edge.0 == a).count() };
+            text.push_str(opening);
+            list(&edges[..earlier], "and", text, |edge, text| self.name(edge.0, text));
+            text.push_str(" returned before ");
+            list(&edges[..later], "and", text, |edge, text| self.name(edge.1, text));
+            text.push_str(" began");
+            (edges, opening) = (&edges[earlier.max(later)..], ", and ");
         }
-        ["In real time, ", &clauses.join(", and "), "."].concat()
+        text.push('.');
     }
 
     /// In full the first time, and after that only with what tells it apart.
-    pub fn name(&mut self, id: OpId) -> String {
+    pub fn name(&mut self, id: OpId, text: &mut String) {
         let op = Op::of(self.subject.spec.history, id);
-        let Some(at) = self.named.iter().position(|named| named.0 == id) else {
-            self.named.push((id, None));
-            return self.full_name(op);
-        };
-        let name = self.named[at].1.take().unwrap_or_else(|| self.short_name(op));
-        self.named[at].1.insert(name).clone()
-    }
-
-    /// Such as `:write 3 (index 7, line 8, time 1500)`.
-    fn full_name(&mut self, op: Op<'a>) -> String {
-        let (history, at) = (self.subject.spec.history, op.last_event());
-        let mut name = self.action(op);
-        name.extend([" (index ", itoa::Buffer::new().format(history.index(at))]);
+        if let Some((_, short_name)) = self.named.iter().find(|named| named.0 == id) {
+            return text.push_str(short_name);
+        }
+        let (history, at, action) = (self.subject.spec.history, op.last_event(), self.action(op));
+        let mut digits = itoa::Buffer::new();
+        let index = digits.format(history.index(at));
+        text.extend([&action, " (index ", index]);
         if let Some(line) = history.line(at) {
-            name.extend([", line ", itoa::Buffer::new().format(line)]);
+            text.extend([", line ", itoa::Buffer::new().format(line)]);
         }
         if self.has_times {
             match history.event(at).get("time").filter(|time| !time.is_nil()) {
-                Some(time) => name.extend([", time ", &time.brief()]),
+                Some(time) => text.extend([", time ", &time.brief()]),
                 None => self.has_times = false,
             }
         }
-        name + ")"
+        text.push(')');
+        self.named.push((id, self.short_name(op, action, index)));
     }
 
-    fn short_name(&self, op: Op<'a>) -> String {
+    fn short_name(&self, op: Op<'a>, action: String, index: &str) -> String {
         let is_alike = |other: &Op<'_>| {
-            other.id() != op.id() && (other.f(), other.key(), other.value()) == (op.f(), op.key(), op.value())
+            other.id() != op.id() && (other.value(), other.f(), other.key()) == (op.value(), op.f(), op.key())
         };
-        let (action, index) = (self.action(op), || self.subject.spec.history.index(op.last_event()));
-        if action.len() > LONGEST_REPEATED && op.label().is_none() {
-            format!("{} (index {})", self.function(op), index())
-        } else if op.label().is_some() || self.shown.iter().any(is_alike) {
-            format!("{action} (index {})", index())
+        let has_label = op.label().is_some();
+        if action.len() > LONGEST_REPEATED && !has_label {
+            self.function(op) + " (index " + index + ")"
+        } else if has_label || self.shown.iter().any(is_alike) {
+            action + " (index " + index + ")"
         } else {
             action
         }
@@ -177,16 +174,26 @@ impl<'s, 'a> Narrator<'s, 'a> {
     }
 }
 
+/// As `split_once`, which takes longer to set up than a wording takes to scan.
+fn split_at(text: &str, mark: u8) -> Option<(&str, &str)> {
+    text.bytes().position(|byte| byte == mark).map(|at| (&text[..at], &text[at + 1..]))
+}
+
 /// Whether a value, as shown, leaves some of itself out.
 pub(super) fn is_cut(shown: &str) -> bool {
     shown.contains("...")
 }
 
 /// Such as "a, b or c".
-fn list(items: impl IntoIterator<Item = String>, conjunction: &str) -> String {
-    let mut items: Vec<_> = items.into_iter().collect();
-    let last = items.pop().unwrap_or_default();
-    if items.is_empty() { last } else { format!("{} {conjunction} {last}", items.join(", ")) }
+fn list<T>(items: &[T], conjunction: &str, text: &mut String, mut tell: impl FnMut(&T, &mut String)) {
+    for (at, item) in items.iter().enumerate() {
+        match at {
+            0 => {}
+            _ if at + 1 == items.len() => text.extend([" ", conjunction, " "]),
+            _ => text.push_str(", "),
+        }
+        tell(item, text);
+    }
 }
 
 /// Such as `-3,364`.

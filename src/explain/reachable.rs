@@ -2,7 +2,8 @@
 //!
 //! A sweep through the events keeps each *position*: a state, and which operations in flight are already placed. An
 //! operation is placed as late as it can be, when it or a later one of the order returns, which loses no order.
-//! A position counts only if the operations that return before the culprit can all go on from it.
+//! A position is left out if the operations that return before the culprit cannot all go on from it. But where the culprit
+//! could change the state of such a position, they might go on with its help, and then none is left out.
 
 use foldhash::{HashMap, HashSet};
 
@@ -78,11 +79,15 @@ pub(super) fn states<'a>(
         let into = links[links.partition_point(|link| link.1 < visit)..].iter().take_while(|link| link.1 == visit);
         frontier.extend(into.map(|link| link.0).filter(|&from| goes_on.insert(from)));
     }
+    let state_of = |visit: &usize| sweep.visits[*visit].position.0;
+    let mut states_left_out = candidates.iter().filter(|visit| !goes_on.contains(*visit)).map(state_of);
+    let may_help = states_left_out.any(|state| sweep.machine.step(state, last).is_some_and(|next| next != state));
+    let is_narrowed = !may_help && !goes_on.is_empty();
     let mut seen = HashSet::default();
-    candidates.retain(|visit| goes_on.contains(visit) && seen.insert(sweep.visits[*visit].position.0));
+    candidates.retain(|visit| (!is_narrowed || goes_on.contains(visit)) && seen.insert(state_of(visit)));
     let (fitting, refusing) =
         candidates.into_iter().partition(|&visit| sweep.machine.step(sweep.visits[visit].position.0, last).is_some());
-    Some(Reachable { ops, visits: sweep.visits, refusing, fitting })
+    Some(Reachable { ops, visits: sweep.visits, refusing, fitting, is_narrowed })
 }
 
 pub(super) struct Reachable<'a> {
@@ -92,6 +97,8 @@ pub(super) struct Reachable<'a> {
     pub refusing: Vec<usize>,
     /// One for each that accepts it, after which some other operation cannot happen.
     pub fitting: Vec<usize>,
+    /// Whether these are only the states from which the others can go on.
+    pub is_narrowed: bool,
 }
 
 impl<'a> Reachable<'a> {

@@ -1,7 +1,7 @@
 //! Finding a small excerpt that fails.
 //!
 //! An excerpt is a few *seeds*, closed by the object's [`Closure`] under all that their results could rest on. Any seeds
-//! give a sound excerpt, so this module is free to guess: first the culprit with one predecessor, which is the usual
+//! give a sound excerpt, so this module is free to guess: first the culprit with a few predecessors, as in the usual
 //! stale read, then a proof's operations, and then ever more around the culprit, which delta debugging cuts down.
 
 use std::cell::{Cell, RefCell};
@@ -9,6 +9,7 @@ use std::cmp::Reverse;
 
 use super::excerpt::{Allowance, Excerpt, Operations};
 use super::explainer::{Closure, KeepsEveryWrite, Returns};
+use super::items::Items;
 use super::reasoning::SHORT;
 use super::subject::key;
 use crate::history::{Member, Op};
@@ -16,6 +17,7 @@ use crate::limits::Budget;
 use crate::search::{self, Answer, Effort};
 
 const PREDECESSORS_TRIED: usize = 3;
+const EARLIER_SIGHTINGS: usize = 2;
 /// The steps that its searches may take beyond those that deciding took.
 const SPARE_STEPS: u64 = 100_000;
 
@@ -61,7 +63,7 @@ impl<'s, 'a> Shrinker<'s, 'a> {
         with_sources.unwrap_or_else(|| Excerpt::of(cycle.iter().copied()))
     }
 
-    /// The culprit alone, or with a predecessor.
+    /// The culprit alone, or with a few predecessors.
     pub fn guess(&self) -> Option<Excerpt<'a>> {
         let subject = self.failing.subject;
         let alone = self.close(&[self.culprit]);
@@ -71,7 +73,8 @@ impl<'s, 'a> Shrinker<'s, 'a> {
         let is_promising = |alone: &Excerpt<'_>| {
             !(subject.explainer.overwrites() && subject.spec.hints.is_empty() && has_source(alone))
         };
-        alone.filter(|alone| is_promising(alone) && self.fails(alone)).or_else(|| self.with_a_predecessor(least))
+        let alone = alone.filter(|alone| is_promising(alone) && self.fails(alone));
+        alone.or_else(|| self.with_a_predecessor(least)).or_else(|| self.with_earlier_sightings())
     }
 
     /// Improves on the guess. `all` has the failing operations as recorded, and later ones too.
@@ -125,13 +128,7 @@ impl<'s, 'a> Shrinker<'s, 'a> {
     fn with_a_predecessor(&self, least: usize) -> Option<Excerpt<'a>> {
         let (subject, culprit) = (self.failing.subject, self.culprit);
         let seen = subject.seen(culprit);
-        let agrees = |op: Op<'a>| {
-            subject.explainer.overwrites()
-                && !seen.is_empty()
-                && (subject.written(op) == seen || subject.spec.is_read(op) && subject.seen(op) == seen)
-        };
-        let precedes = |op: &Op<'a>| op.is_required() && key(*op) == key(culprit) && subject.spec.before(*op, culprit);
-        let predecessors = self.failing.ops.iter().rev().copied().filter(precedes).filter(|&op| !agrees(op));
+        let predecessors = self.predecessors(culprit).filter(|&op| !self.leaves(op, &seen));
         // A write that saw nothing brings no sources along.
         let blind_writes = predecessors.clone().filter(|&op| subject.is_blind(op));
         let overwriting: Vec<_> = blind_writes.take(subject.states_visible(culprit)).collect();
@@ -147,6 +144,42 @@ impl<'s, 'a> Shrinker<'s, 'a> {
             best = self.excerpt_that_fails(&[&[culprit], &guess[..]].concat(), size - 1).or(best);
         }
         best
+    }
+
+    /// A crashed write explains its value only once. So the culprit may fail for the earlier reads of that value, each
+    /// with an operation before it that left another.
+    fn with_earlier_sightings(&self) -> Option<Excerpt<'a>> {
+        let subject = self.failing.subject;
+        let seen = subject.seen(self.culprit);
+        let disagreeing = |op| self.predecessors(op).filter(|&op| !self.leaves(op, &seen));
+        let mut barrier = disagreeing(self.culprit).next()?;
+        let mut seeds = vec![self.culprit, barrier];
+        for _ in 0..EARLIER_SIGHTINGS {
+            let sighting = self.predecessors(barrier).find(|&op| subject.spec.is_read(op) && self.leaves(op, &seen))?;
+            barrier = disagreeing(sighting).next()?;
+            seeds.extend([sighting, barrier]);
+            // Only a write keeps older sources out of the excerpt.
+            seeds.extend(disagreeing(sighting).find(|&op| subject.is_blind(op)));
+            if let Some(excerpt) = self.excerpt_that_fails(&seeds, 2 * SHORT) {
+                return Some(excerpt);
+            }
+        }
+        None
+    }
+
+    /// The required operations of its key that a hard edge puts before it, the latest first.
+    fn predecessors(&self, op: Op<'a>) -> impl Iterator<Item = Op<'a>> + Clone {
+        let spec = self.failing.subject.spec;
+        let precedes = move |&other: &Op<'a>| other.is_required() && key(other) == key(op) && spec.before(other, op);
+        self.failing.ops.iter().rev().copied().filter(precedes)
+    }
+
+    /// Whether the operation surely leaves just these items, as a register's write or read of them does.
+    fn leaves(&self, op: Op<'a>, items: &Items<'a>) -> bool {
+        let subject = self.failing.subject;
+        subject.explainer.overwrites()
+            && !items.is_empty()
+            && (subject.written(op) == *items || subject.spec.is_read(op) && subject.seen(op) == *items)
     }
 
     fn among_the_nearest(&self, least: usize) -> Excerpt<'a> {

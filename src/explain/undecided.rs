@@ -48,11 +48,9 @@ pub(crate) fn undecided(
         ));
         explanation.extend(standing.stuck_at.map(|id| {
             let op = Op::of(subject.spec.history, id);
-            format!(
-                "The search had not got past process {}'s {}, which may or may not be at fault.",
-                op.process().brief(),
-                Narrator::new(subject, &[], &[]).name(id)
-            )
+            let mut sentence = format!("The search had not got past process {}'s ", op.process().brief());
+            Narrator::new(subject, &[], &[]).name(id, &mut sentence);
+            sentence + ", which may or may not be at fault."
         }));
         let hardships = hardships(subject, members, peak_concurrency);
         remedies.extend(hardships.iter().map(|hardship| hardship.remedy.clone()));

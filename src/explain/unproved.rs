@@ -74,22 +74,27 @@ fn by_states<'a>(all: Operations<'_, 'a>, culprit: Op<'a>, effort: Effort, budge
     };
     let (refusing, fitting) = (objects(&reachable.refusing), objects(&reachable.fitting));
     let listed: Vec<_> = refusing.iter().chain(&fitting).map(|object| object.show()).collect();
-    let wording = match listed.len() == states {
-        true => "In every valid order of those, it would find {holding} {states:or}.",
-        false => "In the valid orders of those, it would find {count} different states, such as {states:or}.",
+    let wording = match (reachable.is_narrowed, listed.len() == states) {
+        (true, true) => "In every valid order of those, it would find {holding} {states:or}.",
+        (true, false) => "In the valid orders of those, it would find {count} different states, such as {states:or}.",
+        (false, true) => "Whichever of those go before it, it would find {holding} {states:or}.",
+        (false, false) => "Those that may go before it can leave {count} different states, such as {states:or}.",
     };
     let claim = Claim::new("reaches-only", wording).with("op", culprit).with("count", states).with("states", listed);
+    let claim = claim.with("narrowed", usize::from(reachable.is_narrowed));
     claims.push(claim.with("holding", subject.explainer.wording().holding.unwrap_or("the state")));
     for object in &refusing {
         claims.extend(object.objection(culprit).map(|words| objection(culprit, &object.show(), &words)));
     }
     let wording = match fitting.len() {
+        0 if reachable.is_narrowed => "the model refuses it in every state that a valid order of the rest can reach",
         0 => "the model refuses it in every state that the history before it can reach",
         _ => {
             "the model accepts it in {fitting} of the {count} {count|state|states} that it can find, but then refuses an operation in flight"
         }
     };
     let conclusion = Claim::new("no-state", wording).with("count", states).with("fitting", reachable.fitting.len());
+    let conclusion = conclusion.with("narrowed", usize::from(reachable.is_narrowed));
     claims.push(conclusion.with("impossible", culprit));
     Some(claims)
 }

@@ -6,9 +6,9 @@ use super::claim::Claim;
 use super::explainer::Returns;
 use super::failure::Failure;
 use super::items::{Item, Place};
-use super::narrator::Narrator;
 use super::subject::{Subject, key};
 use super::unwritten::{failed_writes, unwritten};
+use crate::cores::side_by_side;
 use crate::edn::Value;
 use crate::history::{Member, NEVER, Op};
 use crate::limits::Budget;
@@ -20,28 +20,25 @@ const FAILURES_EXAMINED: usize = 5;
 /// Each takes a search.
 const FAILED_WRITES_TRIED: usize = 3;
 
-pub(crate) struct Warning {
-    pub claim: Claim,
-    pub sentence: String,
-}
-
 pub(crate) fn warnings<'f>(
     subject: &Subject<'_>,
     failures: impl Iterator<Item = &'f Failure>,
     budget: &Budget,
-) -> Vec<Warning> {
+) -> Vec<Claim> {
     let failures: Vec<_> = failures.take(FAILURES_EXAMINED).collect();
     let culprits = failures.iter().map(|failure| Op::of(subject.spec.history, failure.op));
     let culprits: Vec<_> = culprits.map(|culprit| (culprit, unwritten(subject, culprit))).collect();
+    let operations = subject.spec.history.operations.len();
+    let (nil_read, few_hints) = side_by_side(operations, || nil_read_after_write(subject), || few_hints(subject));
     let all = [
         nothing_succeeded(subject),
         culprits.iter().find_map(|&(culprit, item)| failed_write_seen(subject, culprit, item, budget)),
         culprits.iter().find_map(|&(culprit, item)| lookalike_written(subject, culprit, item?)),
         failures.first().and_then(|failure| write_changed(subject, failure)),
-        nil_read_after_write(subject),
-        few_hints(subject),
+        nil_read,
+        few_hints,
     ];
-    all.into_iter().flatten().map(|claim| Warning { sentence: Narrator::sentence(subject, &claim), claim }).collect()
+    all.into_iter().flatten().collect()
 }
 
 fn nothing_succeeded(subject: &Subject<'_>) -> Option<Claim> {

@@ -62,6 +62,8 @@ pub(crate) struct Known<'s, 'a> {
     pub(super) hard: Rc<[FixedBitSet]>,
     later: Vec<FixedBitSet>,
     earlier: Vec<FixedBitSet>,
+    /// The nodes at which something has been learned since the last [`close`](Self::close).
+    changed: FixedBitSet,
     pub(super) steps: Vec<Rc<Step<'a>>>,
     /// The orderings inferred.
     pub(super) inferred: Vec<(Node, Node, StepId)>,
@@ -87,6 +89,10 @@ impl<'s, 'a> Known<'s, 'a> {
             set
         };
         let later: Vec<_> = ops.iter().map(|&a| set_of(&|b| is_hard(subject, a, b))).collect();
+        let mut earlier = vec![FixedBitSet::with_capacity(ops.len()); ops.len()];
+        for (first, later) in later.iter().enumerate() {
+            later.ones().for_each(|second| earlier[second].insert(first));
+        }
         let mut known = Self {
             subject,
             ops,
@@ -95,7 +101,9 @@ impl<'s, 'a> Known<'s, 'a> {
             happened: set_of(&Op::is_required),
             hard: later.as_slice().into(),
             later,
-            earlier: vec![FixedBitSet::with_capacity(ops.len()); ops.len()],
+            earlier,
+            // Real time is transitive as it is.
+            changed: set_of(&|_| !subject.spec.has_only_real_time()),
             steps: Vec::new(),
             inferred: Vec::new(),
             needed: Vec::new(),
@@ -175,6 +183,7 @@ impl<'s, 'a> Known<'s, 'a> {
     /// Concludes from a step already kept that `first` precedes `second`.
     pub fn order_by(&mut self, first: Node, second: Node, step: StepId) {
         self.inferred.push((first, second, step));
+        self.changed.extend([first, second]);
         // Enough of the closure to keep this round from inferring the same again.
         absorb(&mut self.later, first, second, self.happened[second]);
         absorb(&mut self.earlier, second, first, self.happened[first]);
@@ -184,23 +193,20 @@ impl<'s, 'a> Known<'s, 'a> {
     pub fn need(&mut self, node: Node, step: StepId) {
         if !self.happened.put(node) {
             self.needed.push((node, step));
+            self.changed.insert(node);
         }
     }
 
-    /// Draws what follows by transitivity, which passes only through operations that took effect.
+    /// Draws what follows by transitivity, which passes only through operations that took effect. A path through an
+    /// unchanged node was shortened past it last time.
     pub(super) fn close(&mut self) -> Option<()> {
         let count = self.ops.len();
         self.allowance.spend(count * count * (1 + count / 512))?;
-        for middle in self.happened.ones() {
-            for first in 0..count {
-                if self.later[first][middle] {
-                    absorb(&mut self.later, first, middle, true);
-                }
-            }
+        for middle in self.changed.intersection(&self.happened) {
+            self.earlier[middle].ones().for_each(|first| absorb(&mut self.later, first, middle, true));
+            self.later[middle].ones().for_each(|last| absorb(&mut self.earlier, last, middle, true));
         }
-        for (first, later) in self.later.iter().enumerate() {
-            later.ones().for_each(|second| self.earlier[second].insert(first));
-        }
+        self.changed.clear();
         Some(())
     }
 }

@@ -18,13 +18,13 @@
 
 mod group;
 mod known;
+mod observation;
 mod proof;
 mod prover;
 mod saturation;
 mod sighting;
 mod staleness;
 mod tally;
-mod unfed;
 
 pub(crate) use group::{Group, Noun, Point, Span};
 pub(crate) use known::{Known, Node, Step, StepId};

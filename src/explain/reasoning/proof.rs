@@ -46,8 +46,14 @@ impl Proof {
         Self::new(cycle[0].id(), lines.collect())
     }
 
-    pub(super) fn of_refutation(known: &Known<'_, '_>, impossible: Op<'_>, step: StepId) -> Self {
+    /// If the impossible operation is the culprit's one source, the proof starts with that.
+    pub(super) fn of_refutation(known: &Known<'_, '_>, impossible: Op<'_>, step: StepId, culprit: OpId) -> Self {
         let mut teller = Teller::new(known);
+        if let Some((source, why)) = known.node(culprit).and_then(|culprit| known.source(culprit))
+            && known.ops[source].id() == impossible.id()
+        {
+            teller.tell(why);
+        }
         teller.tell(step);
         // The conclusion comes last, even after its own hard edges.
         let at = teller.lines.iter().position(|line| line.step == Some(step)).unwrap_or_default();

@@ -1,17 +1,19 @@
 //! Chooses casts to reason about: a few operations around the culprit, then more, and then as few as will do.
 
 use std::cell::Cell;
+use std::ops::Range;
 
 use super::Laws;
 use super::known::Known;
-use super::proof::Proof;
+use super::proof::{Proof, SHORT};
 use super::saturation::Saturation;
 use crate::explain::excerpt::{Allowance, Operations};
 use crate::history::{NEVER, Op, Position};
 
 /// A proof with no more operations is not worth cutting down.
 const LEAST: usize = 3;
-/// Nor is one with no more, if it comes from an excerpt in real time, which has little to spare.
+/// Nor is one with no more, if it comes from an excerpt in real time, which has little to spare. Proving cases
+/// again is so slow that such a proof by cases is cut down only if it is long.
 const LEAST_OF_AN_EXCERPT: usize = 8;
 /// One with more is too long to be worth it.
 const MOST_CUT_DOWN: usize = 80;
@@ -19,11 +21,16 @@ const MOST_CUT_DOWN: usize = 80;
 const MOST_SPLIT: usize = 100;
 const DEEPEST_CASES: usize = 4;
 /// The cases tried on one cast: a few, and more in a long history, which took longer to decide.
-const CASES_TRIED: (usize, usize) = (16, 120);
+const CASES_TRIED: (usize, usize) = (12, 120);
 /// So many of the history's operations earn one more case, and one more operation in a cast that is split.
 const OPERATIONS_PER_CASE: usize = 8;
+/// How many operations on each side of the culprit count as near it.
+const NEARBY: usize = 6;
 /// How often a cast is widened by the sources that it lacks.
 const WIDENINGS: usize = 4;
+
+/// Places among all the operations, and the last completion whose result may be used.
+type Stretch = (Range<usize>, Position);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Prover<'s, 'a> {
@@ -41,7 +48,8 @@ impl<'a> Prover<'_, 'a> {
         }
         let cast = cast.iter().map(|op| op.as_recorded()).collect();
         let proof = self.widening(cast, NEVER, MOST_SPLIT)?;
-        let is_plain = proof.named.len() <= LEAST_OF_AN_EXCERPT && self.all.subject.spec.in_real_time();
+        let least = if proof.has_cases() { SHORT } else { LEAST_OF_AN_EXCERPT };
+        let is_plain = proof.named.len() <= least && self.all.subject.spec.in_real_time();
         Some(if is_plain { proof } else { self.cut_down(proof, NEVER) })
     }
 
@@ -49,30 +57,52 @@ impl<'a> Prover<'_, 'a> {
         one.into_iter().chain(other).min_by_key(|proof| proof.rank(self.culprit.id()))
     }
 
-    /// The first short proof found, or else the shortest. One that rests on no result after the culprit's is preferred.
+    /// A proof without cases about the few operations on each side of the culprit.
+    pub fn nearby(&self) -> Option<Proof> {
+        self.widening(self.cast(self.around(NEARBY).0), NEVER, 0).map(|proof| self.cut_down(proof, NEVER))
+    }
+
+    /// One that rests on no result after the culprit's is preferred.
     pub fn anywhere(&self) -> Option<Proof> {
-        let (ops, end) = (self.all.ops, self.culprit.returned());
-        let begun = ops.partition_point(|op| op.invoked() < end);
-        let before = [16, 64, 256].map(|size| (begun.saturating_sub(size)..begun, end));
-        let around = [32, 128, 512].map(|half| (begun.saturating_sub(half)..ops.len().min(begun + half), NEVER));
+        let count = self.all.ops.len();
+        let before = [16, 64, 256].map(|size| self.before(size));
+        let around = [32, 128, 512].map(|half| self.around(half));
         // The fault may be anywhere, if it could not be located.
-        let everywhere = (0..ops.len()).step_by(256).map(|start| (start..ops.len().min(start + 512), NEVER));
+        let everywhere = (0..count).step_by(256).map(|start| (start..count.min(start + 512), NEVER));
+        self.first_short(before.into_iter().chain(around).chain(everywhere))
+    }
+
+    fn cast(&self, range: Range<usize>) -> Vec<Op<'a>> {
+        let matters = |op: &Op<'a>| op.is_required() || !self.all.subject.spec.is_read(*op);
+        self.all.ops[range].iter().copied().filter(matters).chain([self.culprit]).collect()
+    }
+
+    fn begun(&self) -> usize {
+        self.all.ops.partition_point(|op| op.invoked() < self.culprit.returned())
+    }
+
+    fn before(&self, size: usize) -> Stretch {
+        (self.begun().saturating_sub(size)..self.begun(), self.culprit.returned())
+    }
+
+    fn around(&self, half: usize) -> Stretch {
+        (self.begun().saturating_sub(half)..self.all.ops.len().min(self.begun() + half), NEVER)
+    }
+
+    /// The first short proof found in one of these, or else the shortest.
+    fn first_short(&self, stretches: impl IntoIterator<Item = Stretch>) -> Option<Proof> {
+        let most_split = MOST_SPLIT.min(self.all.ops.len() / OPERATIONS_PER_CASE);
         let (mut best, mut tried) = (None::<Proof>, Vec::new());
-        for (range, horizon) in before.into_iter().chain(around).chain(everywhere) {
-            let covers = |(own, until): &(std::ops::Range<usize>, Position)| {
-                *until == horizon && own.start <= range.start && range.end <= own.end
-            };
+        for (range, horizon) in stretches {
+            let covers = |(own, until): &Stretch| *until == horizon && own.start <= range.start && range.end <= own.end;
             if tried.iter().any(covers) {
                 continue;
             }
             if self.allowance.spend(1).is_none() {
                 break;
             }
-            let matters = |op: &Op<'a>| op.is_required() || !self.all.subject.spec.is_read(*op);
-            let cast = ops[range.clone()].iter().copied().filter(matters).chain([self.culprit]).collect();
-            let found = self
-                .widening(cast, horizon, MOST_SPLIT.min(ops.len() / OPERATIONS_PER_CASE))
-                .map(|proof| self.cut_down(proof, horizon));
+            let cast = self.cast(range.clone());
+            let found = self.widening(cast, horizon, most_split).map(|proof| self.cut_down(proof, horizon));
             best = self.better(best, found);
             if best.as_ref().is_some_and(Proof::is_short) {
                 break;

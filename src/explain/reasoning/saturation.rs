@@ -6,8 +6,8 @@ use std::cmp::Reverse;
 use fixedbitset::FixedBitSet;
 
 use super::known::{Known, Node};
+use super::observation::Observation;
 use super::proof::Proof;
-use super::sighting::Observation;
 use super::{Laws, staleness};
 use crate::explain::excerpt::Operations;
 use crate::history::{Op, OpId};
@@ -96,7 +96,8 @@ impl<'s, 'a> Saturation<'s, 'a> {
         in_cycles.sort_by_key(|&node| {
             (known.ops[node].id() != self.culprit, is_blind(known.ops[node]), by_interest(known.ops[node]))
         });
-        let direct = refutations.iter().take(COMPARED).map(|&(op, step)| Proof::of_refutation(known, op, step));
+        let direct =
+            refutations.iter().take(COMPARED).map(|&(op, step)| Proof::of_refutation(known, op, step, self.culprit));
         let cycles = in_cycles.iter().take(COMPARED).map(|&node| Proof::of_cycle(known, node));
         direct.chain(cycles).min_by_key(|proof| proof.rank(self.culprit))
     }

@@ -52,7 +52,7 @@ pub(super) struct Elements<'s, 'a> {
 
 impl<'s, 'a> Elements<'s, 'a> {
     pub fn new(all: Operations<'s, 'a>) -> Self {
-        let mut elements = Self { all, by_element: ByItem::default(), unfinished: Vec::new() };
+        let mut elements = Self { all, by_element: ByItem::new(all), unfinished: Vec::new() };
         for &op in all.ops {
             match element(op) {
                 Some(element) => elements.by_element.add(element, op),
@@ -115,7 +115,8 @@ impl<'s, 'a> QueueLaws<'s, 'a> {
     pub fn new(all: Operations<'s, 'a>, is_fifo: bool) -> Option<Self> {
         let elements = Elements::new(all);
         let mut stays = Vec::new();
-        for (item, uses) in elements.by_element.each() {
+        for uses in elements.by_element.each() {
+            let item = uses.clone().find_map(element)?;
             let (mut spare, mut from, mut until) = (0, NEVER, 0);
             for op in uses {
                 if is_enqueue(&op) {

@@ -49,7 +49,7 @@ struct Elements<'s, 'a> {
 
 impl<'s, 'a> Elements<'s, 'a> {
     fn new(all: Operations<'s, 'a>) -> Self {
-        let mut removes = ByItem::default();
+        let mut removes = ByItem::new(all);
         all.writes().filter(|op| op.verb() == "remove").for_each(|op| removes.add(Item::of(op, op.value()), op));
         Self { all, adds: ByItem::writers(all), removes, initial: all.subject.initial_elements().iter().collect() }
     }

@@ -74,14 +74,16 @@ fn assert_met(kinds: &BTreeSet<String>, expected: &str) {
 
 #[test]
 fn for_every_model_and_level() {
+    // Chains of crashed cas operations are rare among all the rest.
+    let swaps = Theme { models: &[Model::CasRegister], levels: &["linearizable"], ..EVERYTHING };
     assert_met(
-        &assert_true_claims(cases(EVERYTHING, 6000)),
+        &assert_true_claims(cases(EVERYTHING, 6000).chain(cases(swaps, 4000))),
         "returned-before same-process cycle staleness too-old-to-miss \
          source sources suppose no-case no-source source-later source-hidden sources-out-of-reach after-observer \
          before-source sources-unfed failed surely-between possibly-between starts too-high too-low never-falls \
          entry-at other-entry piece pieces-in-order has lacks misses-add enqueued-later stranded same-order \
          taken-twice could-have-seen can-reach order-without no-order \
-         none-succeeded no-read-succeeded failed-write-explains nil-after-write",
+         none-succeeded no-read-succeeded no-write-succeeded idle-keys start-helps failed-write-explains nil-after-write",
     );
 }
 

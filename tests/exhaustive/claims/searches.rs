@@ -32,8 +32,9 @@ fn is_valid_as(reader: &Reader<'_>, id: Id, call: Call) -> bool {
     reference::is_valid_with(&case, |op| role_until(&case, end, op))
 }
 
-/// Every state at a place where the culprit could stand, in a valid order of the rest of its key up to its return.
-fn states_at(reader: &Reader<'_>, culprit: Id) -> BTreeSet<Data> {
+/// Every state at a place where the culprit could stand, in an order of the rest of its key up to its return. Unless it
+/// `must_go_on`, that order need be valid only as far as the culprit.
+fn states_at(reader: &Reader<'_>, culprit: Id, must_go_on: bool) -> BTreeSet<Data> {
     let own = reader.acts[culprit].op;
     let case = reader.case.retain(|op| op.key == own.key && op.invoked != own.invoked);
     // With stale reads or hints this gives too many states, and so checks less.
@@ -56,7 +57,7 @@ fn states_at(reader: &Reader<'_>, culprit: Id) -> BTreeSet<Data> {
         if found.is_none() && returned_before(own.invoked) & !placed == 0 {
             stack.push((placed, state.clone(), Some(state.clone())));
         }
-        if returned_before(usize::MAX) & !placed == 0 {
+        if !must_go_on || returned_before(usize::MAX) & !placed == 0 {
             states.extend(found.clone());
         }
         for m in (0..ops.len()).filter(|&m| placed & 1 << m == 0 && returned_before(ops[m].0.invoked) & !placed == 0) {
@@ -88,8 +89,10 @@ fn shown(reader: &Reader<'_>) -> Vec<BTreeSet<usize>> {
 
 pub fn check(reader: &mut Reader<'_>, claim: Claim<'_>) -> Option<bool> {
     let (rules, op) = (&reader.case.rules, |name| reader.op(claim, name));
-    let reached =
-        |id| states_at(reader, id).iter().map(|state| as_shown(rules.model, state)).collect::<Option<Vec<_>>>();
+    let is_narrowed = claim.data("narrowed") != Some(Data::Int(0));
+    let reached = |id| {
+        states_at(reader, id, is_narrowed).iter().map(|state| as_shown(rules.model, state)).collect::<Option<Vec<_>>>()
+    };
     let has_drains = reader.case.operations.iter().any(|op| op.call.f == "drain");
     Some(match claim.kind() {
         "could-have-seen" => {
@@ -124,12 +127,14 @@ pub fn check(reader: &mut Reader<'_>, claim: Claim<'_>) -> Option<bool> {
         }
         "no-state" => {
             let call = &reader.acts[op("impossible")].op.call;
-            let fitting = states_at(reader, op("impossible"))
-                .iter()
-                .filter(|state| !models::step(rules, state, call, true).is_empty())
-                .count();
+            let [listed, all] = [is_narrowed, false].map(|must_go_on| states_at(reader, op("impossible"), must_go_on));
+            let fitting = listed.iter().filter(|state| !models::step(rules, state, call, true).is_empty()).count();
+            // From a state that is not listed the others cannot go on, which is no argument if the culprit changes it.
+            let is_unchanged = |state: &Data| models::step(rules, state, call, true).iter().all(|next| next == state);
             has_drains
                 || (fitting == 0) == (claim.count("fitting") == 0)
+                    && claim.count("count") > 0
+                    && all.difference(&listed).all(is_unchanged)
                     && !is_valid_as(reader, op("impossible"), call.clone())
         }
         "objection" => {

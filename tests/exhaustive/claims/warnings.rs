@@ -1,5 +1,7 @@
 //! A warning says only what is so, and its advice would help.
 
+use std::collections::BTreeSet;
+
 use super::reader::{Claim, Id, Reader};
 use super::searches::{around, role_until};
 use super::sightings::{seen, written};
@@ -21,6 +23,23 @@ fn would_help_as_info(reader: &Reader<'_>, culprit: Id, write: Id) -> bool {
     reference::is_valid_with(&case, |op| if is_write(op.invoked) { Role::Optional } else { role_until(&case, end, op) })
 }
 
+/// The start advised makes the operation possible, as no write that is concurrent with it or failed does.
+fn start_helps(reader: &Reader<'_>, claim: Claim<'_>) -> bool {
+    let culprit = reader.acts[reader.op(claim, "op")].op;
+    let is_possible = |case: &Case, failed: Role| {
+        reference::is_valid_with(case, |op| match op.ending {
+            _ if op.key != culprit.key => Role::Dropped,
+            Ending::Fail if op.invoked < culprit.completed => failed,
+            _ => role_until(case, culprit.completed, op),
+        })
+    };
+    let rules = Rules { initial: claim.data("start"), ..reader.case.rules.clone() };
+    let advised = Case { rules, ..reader.case.clone() };
+    is_possible(&advised, Role::Dropped)
+        && !is_possible(&reader.case.without_hints(), Role::Optional)
+        && (claim.count("enough") == 0 || reference::is_valid(&advised))
+}
+
 pub fn check(reader: &mut Reader<'_>, claim: Claim<'_>) -> Option<bool> {
     let (op, acts) = (|name| reader.op(claim, name), &reader.acts);
     let item = |name| claim.data(name).map(|value| (claim.data("part"), value));
@@ -30,6 +49,23 @@ pub fn check(reader: &mut Reader<'_>, claim: Claim<'_>) -> Option<bool> {
         "no-read-succeeded" => {
             succeeded.clone().all(|op| !op.call.is_read()) && reference::is_valid(&reader.case.without_hints())
         }
+        "no-write-succeeded" => {
+            let writes = reader.case.operations.iter().filter(|op| !op.call.is_read());
+            writes.clone().all(|op| op.ending != Ending::Ok)
+                && writes.count() == claim.count("invoked")
+                && reference::is_valid(&reader.case.retain(|op| op.call.is_read()))
+        }
+        "idle-keys" => {
+            let keys: BTreeSet<_> = reader.case.operations.iter().map(|op| op.key).collect();
+            let busy: BTreeSet<_> = succeeded.map(|op| op.key).collect();
+            (claim.count("keys"), claim.count("idle")) == (keys.len(), keys.len() - busy.len())
+        }
+        "no-declared-read" => {
+            let mut linearizable = reader.case.clone();
+            linearizable.rules.level = "linearizable";
+            reader.case.operations.iter().all(|op| !op.call.is_read()) && !reference::is_valid(&linearizable)
+        }
+        "start-helps" => start_helps(reader, claim),
         "few-hints" => {
             let hinted =
                 succeeded.clone().filter(|op| !op.invocation_fields.is_empty() || !op.completion_fields.is_empty());

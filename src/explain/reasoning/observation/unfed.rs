@@ -6,12 +6,10 @@
 //!     |- cas 3 to 2 ..........................      and straight before the read: but write 4 is in the way
 //! ```
 
-use super::Laws;
-use super::known::{Known, Node, Step};
-use super::sighting::Conflict;
 use crate::explain::claim::Claim;
 use crate::explain::items::Item;
 use crate::explain::key;
+use crate::explain::reasoning::{Conflict, Known, Laws, Node, Step};
 use crate::history::Op;
 
 /// A reader would not follow more.
