@@ -52,7 +52,7 @@ pub use recorder::{Call, Recorder};
 pub use specification::Specification;
 
 use crate::check::Checker;
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 use crate::model::Extras;
 use model::TypedModel;
 
@@ -70,10 +70,19 @@ impl Checker {
         let operations = Arc::new(operations.into_iter().collect::<Vec<_>>());
         let keys = events::Keys::of(&specification, &operations);
         let model = TypedModel::new(specification, Arc::clone(&operations));
-        let false_read = Arc::clone(&model.false_read);
+        let (false_read, panicked) = (Arc::clone(&model.false_read), Arc::clone(&model.panicked));
         let extras = Extras { has_several_outcomes: TypedModel::has_several_outcomes, ..Extras::default() };
         let checker = self.with_specification(model, extras)?;
-        let outcome = checker.check_with(|wanted, budget| events::history(&operations, keys, wanted, budget))?;
+        let outcome = checker.check_with(|wanted, budget| events::history(&operations, keys, wanted, budget));
+        let outcome = outcome.map_err(|error| match panicked.lock().map_or(None, |step| *step) {
+            Some(step) if error.kind() == ErrorKind::Internal => {
+                let (place, panic) = (step.example as usize, error.cause().trim_start_matches("internal error: "));
+                let output = if step.has_output { "" } else { ", given no output as for a crash" };
+                let operation = quote::operation(&operations[place]);
+                Error::internal(format!("your step panicked on {operation} (index {place}){output}: {panic}"))
+            }
+            _ => error,
+        })?;
 
         if let Some(&place) = false_read.get() {
             let read = quote::operation(&operations[place]);

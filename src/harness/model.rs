@@ -1,7 +1,7 @@
 //! A [`Specification`] and its operations as a [`Model`], which is all that the rest of Pine knows.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use hashbrown::HashMap;
 
@@ -21,13 +21,26 @@ pub(super) struct TypedModel<S: Specification> {
     has_several_outcomes: AtomicBool,
     /// The place of an operation that was declared a read, and changed a state.
     pub false_read: Arc<OnceLock<usize>>,
+    /// The last step that panicked.
+    pub panicked: Arc<Mutex<Option<Action>>>,
 }
 
-#[derive(PartialEq, Eq, Hash)]
+/// Notes a step that ends in a panic. Any other step forgets its watch.
+struct Watch<'a>(&'a Mutex<Option<Action>>, Action);
+
+impl Drop for Watch<'_> {
+    fn drop(&mut self) {
+        if let Ok(mut panicked) = self.0.lock() {
+            *panicked = Some(self.1);
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Action {
     /// The place of the first such operation.
-    example: u32,
-    has_output: bool,
+    pub example: u32,
+    pub has_output: bool,
 }
 
 impl<S: Specification> TypedModel<S> {
@@ -43,7 +56,14 @@ impl<S: Specification> TypedModel<S> {
         });
         let firsts = firsts.collect();
         drop((inputs, outputs));
-        Self { specification, operations, firsts, has_several_outcomes: false.into(), false_read: Arc::default() }
+        Self {
+            specification,
+            operations,
+            firsts,
+            has_several_outcomes: false.into(),
+            false_read: Arc::default(),
+            panicked: Arc::default(),
+        }
     }
 
     pub fn has_several_outcomes(&self) -> bool {
@@ -79,6 +99,7 @@ impl<S: Specification> Model for TypedModel<S> {
         let (input, output) = (operation.input(), operation.output().filter(|_| action.has_output));
         let is_read = self.is_read(action);
         let mut outcomes = smallvec::SmallVec::<[S::State; 1]>::new();
+        let watch = Watch(&self.panicked, *action);
         for state in states.members() {
             for outcome in self.specification.step(state, input, output) {
                 if is_read && outcome != *state {
@@ -87,6 +108,7 @@ impl<S: Specification> Model for TypedModel<S> {
                 outcomes.push(outcome);
             }
         }
+        std::mem::forget(watch);
         let is_possible = states.replace(outcomes);
         if states.members().len() > 1 {
             self.has_several_outcomes.store(true, Relaxed);

@@ -176,6 +176,6 @@ fn opaque_objects(history: &History) -> Option<String> {
     let (op, class) = history.ops().find_map(|op| Some((op, op.value().opaque_class()?)))?;
     Some(format!(
         "The value at {} holds a {class}, whose printed text may not show its content. Objects that print alike were taken as equal and others as different, so the verdict may be wrong. Record their content instead.",
-        history.events.place(if op.completed_ok() { op.last_event() } else { op.invoked() })
+        history.place(if op.completed_ok() { op.last_event() } else { op.invoked() })
     ))
 }

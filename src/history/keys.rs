@@ -3,7 +3,7 @@
 use foldhash::fast::RandomState;
 use indexmap::IndexSet;
 
-use super::{FieldPath, History, Operation, Shape};
+use super::{Completion, FieldPath, History, Operation, Shape};
 use crate::edn::Value;
 use crate::error::Error;
 use crate::mention::option;
@@ -44,6 +44,8 @@ enum Sign {
     Fits,
     /// A pair where a keyed history has another shape.
     Doubtful,
+    /// No value, in an operation with no result. In a list of operations that says nothing.
+    Blank,
     Plain,
 }
 
@@ -68,7 +70,7 @@ impl History {
             return Err(self.error_at(
                 operation.invoked,
                 format!(
-                    "this invocation's value is no [key value] pair, as {} needs",
+                    "this invocation's value is no [key value] pair, as {} needs. One with no value has [key nil]",
                     option("independent").word("yes")
                 ),
             ));
@@ -116,17 +118,20 @@ impl History {
         }
         let verbs: Vec<&str> = self.verbs().collect();
         let may_be_log = reads == Reads::Unknown && verbs.contains(&"append") && !verbs.contains(&"write");
-        let mut first = [None; 4];
+        let mut first = [None; 5];
         for operation in &self.operations {
             let sign = sign(operation, verbs[usize::from(operation.f)], reads == Reads::Index, may_be_log);
             first[sign as usize].get_or_insert(operation.invoked);
         }
         match first {
-            [Some(_), _, _, Some(at)] | [Some(_), _, Some(at), _] => {
+            [Some(_), _, _, _, Some(at)] | [Some(_), _, _, Some(at), _] | [Some(_), _, Some(at), _, _] => {
                 Err(self.question(at, "other invocations look like [key value] pairs, and this one does not"))
             }
-            [None, _, Some(at), None] => Err(self.question(at, "every invocation's value is a pair")),
-            [keyed, fits, None, None] => Ok(keyed.or(fits).is_some()),
+            [None, _, Some(at), None, None] => Err(self.question(at, "every invocation's value is a pair")),
+            [None, _, Some(_), Some(at), None] => {
+                Err(self.question(at, "the other values are pairs, and this one is nil"))
+            }
+            [keyed, fits, None, None, None] => Ok(keyed.or(fits).is_some()),
             _ => Ok(false),
         }
     }
@@ -159,17 +164,23 @@ fn number(keys: &mut IndexSet<Value, RandomState>, key: &Value) -> u32 {
 }
 
 fn sign(operation: &Operation, verb: &str, is_log: bool, may_be_log: bool) -> Sign {
-    let (key, inner) = match operation.value.as_slice() {
-        Some([key, inner]) => (Some(key), inner.as_slice()),
-        _ => (None, None),
-    };
-    let holds_micro_ops = || inner.is_some_and(|inner| inner.iter().all(|part| part.as_slice().is_some()));
+    if operation.invoked_shape == Shape::Other {
+        return if operation.value.is_nil() && operation.completion != Completion::Ok {
+            Sign::Blank
+        } else {
+            Sign::Plain
+        };
+    }
+    let part = |at: usize| operation.value.as_slice().filter(|parts| parts.len() == 2).map(|parts| &parts[at]);
+    let holds_micro_ops =
+        || part(1).and_then(Value::as_slice).is_some_and(|inner| inner.iter().all(|part| part.as_slice().is_some()));
     match (verb, operation.invoked_shape) {
-        (_, Shape::Other) => Sign::Plain,
         ("read", Shape::PairWithSequence) if is_log || may_be_log => Sign::Keyed,
         ("read", _) if is_log => Sign::Plain,
         ("read", _) if may_be_log => Sign::Doubtful,
-        ("read" | "dequeue" | "drain" | "inc", Shape::PairWithNil) if key.is_some_and(Value::is_nil) => Sign::Doubtful,
+        ("read" | "dequeue" | "drain" | "inc", Shape::PairWithNil) if part(0).is_some_and(Value::is_nil) => {
+            Sign::Doubtful
+        }
         ("read" | "dequeue" | "drain" | "inc", Shape::PairWithNil) => Sign::Keyed,
         ("read" | "dequeue", _) => Sign::Doubtful,
         ("cas", Shape::PairWithSequence) => Sign::Fits,

@@ -30,6 +30,15 @@ pub(super) fn pair(
     mut builder: HistoryBuilder,
     events: Box<dyn Events>,
 ) -> Result<History, Halt> {
+    let first = events.event(0);
+    if let Some((written, meant)) = miscased_field(&first) {
+        return Err(error_at(
+            &*events,
+            0,
+            format!("this has :{written} and no :{meant}. Field names are in lower case"),
+        )
+        .into());
+    }
     let mut times = Vec::with_capacity(2 * records.len());
     builder.expect(2 * records.len());
     for (at, record) in (0..).zip(records) {
@@ -48,7 +57,20 @@ pub(super) fn pair(
         operation.invoked_shape = Shape::Pair;
     }
     history.order_by_time(&times)?;
+    let has_own_names = ["input", "output"].iter().any(|name| first.get(name).is_some());
+    if has_own_names && history.operations.iter().all(|operation| operation.value.is_nil()) {
+        let warning = "No record has a :value, so each was taken to read or write nil. An :input or an :output is not \
+                       read: put a write's argument, and a read's result, in :value.";
+        history.warnings.push(warning.to_owned());
+    }
     Ok(history)
+}
+
+/// Go's encoders capitalise names. A record can do without these fields, so their loss would go unseen.
+fn miscased_field(record: &Value) -> Option<(&str, &'static str)> {
+    let mut missing = ["value", "key", "return", "type"].into_iter().filter(|name| record.get(name).is_none());
+    let names = record.entries()?.iter().filter_map(|(key, _)| key.as_keyword());
+    missing.find_map(|meant| Some((names.clone().find(|name| name.eq_ignore_ascii_case(meant))?, meant)))
 }
 
 /// How the operation ended, and the times of its two events.

@@ -190,6 +190,11 @@ impl History {
         self.events.line(at)
     }
 
+    /// Where to find the event, as in "line 7".
+    pub fn place(&self, at: Position) -> String {
+        self.events.place(at)
+    }
+
     /// A refusal that names the event's file and line, or its index where there are no lines.
     pub fn error_at(&self, at: Position, cause: impl Into<String>) -> Error {
         let error = fault::error_at(&*self.events, at, cause.into());

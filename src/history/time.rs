@@ -12,7 +12,7 @@ const ONE: i128 = 1 << 60;
 
 impl Time {
     /// What a time may be, for messages.
-    pub const FORMS: &str = "a number or an RFC 3339 timestamp";
+    pub const FORMS: &str = "a number or an RFC 3339 timestamp with its zone";
 
     pub fn of(value: &Value) -> Option<Self> {
         match value.view() {

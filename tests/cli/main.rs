@@ -4,6 +4,7 @@ mod batches;
 mod first_release;
 mod flags;
 mod inference;
+mod mistakes;
 mod reports;
 mod results;
 mod starts;

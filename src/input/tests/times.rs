@@ -163,7 +163,7 @@ fn a_lists_mistakes_name_their_line() {
         (":process 1, :call 3, :return 2", "this operation returns before it is called"),
         (":process 1, :return 2", "this has no :call time"),
         (":call 1, :return 2", "this operation has no :process"),
-        (":process 1, :call 1, :return \"soon\"", ":return must be a number or an RFC 3339 timestamp, not \"soon\""),
+        (":process 1, :call 1, :return \"soon\"", ":return must be a number or an RFC 3339 timestamp with its"),
         (":process 1, :call ##NaN", ":call must be a number"),
         (":process 1, :call 1, :type :invoke", "in a list of operations, :type must be :ok, :fail or :info"),
     ];

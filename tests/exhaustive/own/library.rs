@@ -225,3 +225,19 @@ fn a_model_declares_its_keys() {
     assert!(twice.explanation().unwrap().contains(":claim {:name :b} (index 5"), "{twice}");
     assert_eq!(check(&["{:name :a}", "nil"]).unwrap_err().line(), Some(3));
 }
+
+#[test]
+fn a_panic_in_a_step_of_the_history_names_the_operation() {
+    let error = checker().check_operations(Careless { is_read: false }, [Operation::completed(0, -1, (), 0..=1)]);
+    let error = error.unwrap_err().to_string();
+    assert!(error.contains("your step panicked on -1 (index 0): called `Option::unwrap()`"), "{error}");
+}
+
+#[test]
+fn a_level_that_spares_reads_warns_if_none_is_declared() {
+    let checker = Checker::new(Options::default().with_consistency(Consistency::OrderedSequential)).unwrap();
+    let outcome = checker.check_operations(Number { declares_reads: false }, stale_read()).unwrap();
+    assert_eq!(outcome.verdict(), Verdict::Invalid);
+    assert!(outcome.warnings()[0].contains("declares none of these operations a read"), "{outcome}");
+    checker.check_operations(NUMBER, stale_read()).unwrap().assert_valid();
+}
