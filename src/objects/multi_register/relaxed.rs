@@ -14,7 +14,7 @@ use crate::model::{AnyModel, Model, erase_with};
 use crate::objects::register;
 use crate::search::engine::Graph;
 use crate::search::techniques::window;
-use crate::search::{Answer, Attempt, Progress, Question, Spec, Technique, Turn, prefix};
+use crate::search::{Answer, Attempt, Progress, Question, Spec, Standing, Technique, Turn, prefix};
 
 /// The reads of one register at a time, which is then a plain register with all of its techniques.
 pub(super) static EACH_REGISTER: Technique = Technique::in_turns("each-register", start_on_each_register);
@@ -59,7 +59,10 @@ fn start_on_each_register<'q>(question: &'q Question<'_>) -> Result<Option<Attem
             let spec = Spec { model: model.as_ref(), techniques: register::TECHNIQUES, ..spec };
             let answer = turn.ask(&question.related(spec, members, variant), steps);
             match answer {
-                Answer::Invalid(standing) => return Ok(Progress::Invalid(standing)),
+                // In a prefix, a transaction in flight writes whatever it reads, as no cas does.
+                Answer::Invalid(standing) => {
+                    return Ok(Progress::Invalid(Standing { prefix_fails: false, ..standing }));
+                }
                 Answer::Unknown(..) => open.push(model),
                 Answer::Valid(_) => {}
             }

@@ -208,6 +208,17 @@ fn every_walk_starts_from_the_same_state() {
 }
 
 #[test]
+fn a_prefix_is_valid_while_the_transaction_that_spoils_it_is_in_flight() {
+    let (read, rewrite) = ("[[:read :y 0]]", "[[:read :y 0] [:write :y 0]]");
+    let events = [(1, "invoke", read), (2, "invoke", rewrite), (1, "ok", read), (2, "ok", rewrite)];
+    let event = |(process, kind, value)| format!("{{:process {process}, :type :{kind}, :f :txn, :value {value}}}\n");
+    let sample = Sample::read(events.map(event).concat(), "multi-register", None, None, Independent::No);
+    let (rules, mut tally) = (sample.rules(), Tally::new());
+    try_each_part(sample.spec(Clocks::LINEARIZABLE, &rules), &sample.members, &|| sample.text.clone(), &mut tally);
+    assert_eq!(tally[&("each-register", false)], 1);
+}
+
+#[test]
 fn each_technique_alone_agrees_with_the_plain_search() {
     let only = std::env::var("PINE_OBJECT").unwrap_or_default();
     let batches = batches().into_par_iter().filter(|batch| batch.0.object().contains(&only));
