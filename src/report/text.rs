@@ -131,12 +131,15 @@ impl Text<'_> {
         let quotes = excerpt(checked, failure, OPERATIONS_LISTED);
         writeln!(f, "\n  Counterexample, {}:", extent(failure, quotes.len()))?;
         let moments = moments(&quotes);
+        let impossible = failure.claims.last().and_then(|conclusion| conclusion.op("impossible")).unwrap_or(failure.op);
         let mut table = self.operation_table("time ->");
         for quote in quotes {
             let mut bar = bar(quote, &moments);
             let is_culprit = quote.op.id() == failure.op;
-            if is_culprit {
+            if quote.op.id() == impossible {
                 bar.push_str(" impossible");
+            } else if is_culprit {
+                bar.push_str(" stops being valid here");
             }
             table.push(if is_culprit { self.palette.bad } else { Style::new() }, cells(quote, bar));
         }

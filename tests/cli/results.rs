@@ -130,3 +130,14 @@ fn escape_codes_and_bidi_controls_stay_text_in_every_format() {
     }
     assert_eq!(folder.run("check in --format json").lines()[0]["failures"][0], hostile.trim_matches('"'));
 }
+
+#[test]
+fn the_table_tells_the_culprit_from_the_operation_that_the_proof_is_about() {
+    let slow = |kind| format!("{{:process 1, :type :{kind}, :f :dequeue, :value nil}}\n");
+    let enqueues = ["1", "2"].map(|element| operation(0, "enqueue", element)).concat();
+    let history = [slow("invoke"), enqueues, operation(2, "dequeue", "2"), slow("ok")].concat();
+    let run = check(&history, "--model fifo-queue").exits(1);
+    let row = |mark| run.out.lines().find(|line| line.ends_with(mark)).unwrap_or_else(|| panic!("{}", run.out));
+    assert_has(row("| impossible"), "dequeue 2");
+    assert_has(row("| stops being valid here"), "dequeue nil");
+}
