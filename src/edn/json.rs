@@ -47,6 +47,7 @@ fn key_names(entries: &[(Value, Value)]) -> Vec<Cow<'_, str>> {
 
 impl Value {
     /// Appends what `serde_json` would print. Results are mostly integers, and keywords and text that need no escaping.
+    #[inline(always)]
     pub(crate) fn write_json(&self, json: &mut Vec<u8>) {
         if let Some(integer) = self.as_i64() {
             json.extend_from_slice(itoa::Buffer::new().format(integer).as_bytes());
@@ -61,6 +62,7 @@ impl Value {
         }
     }
 
+    #[inline(never)]
     fn write_other_json(&self, json: &mut Vec<u8>) {
         match self.view() {
             View::Vector(items) => write_each(json, *b"[]", items, Self::write_json),
@@ -76,6 +78,7 @@ impl Value {
                     value.write_json(json);
                 });
             }
+            View::Nil => json.extend_from_slice(b"null"),
             _ => serde_json::to_writer(json, self).expect("every value has a JSON form"),
         }
     }

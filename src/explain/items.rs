@@ -105,7 +105,7 @@ impl<'a> ByItem<'a> {
     }
 }
 
-/// The writes of each item, found on demand. The usual proof asks for so few that a large index would not pay.
+/// The writes of each item, found on demand. The usual proof asks for so few that an index would not pay.
 pub(crate) struct Writers<'s, 'a> {
     all: Operations<'s, 'a>,
     found: RefCell<HashMap<Item<'a>, Rc<[Op<'a>]>>>,
@@ -115,8 +115,6 @@ pub(crate) struct Writers<'s, 'a> {
 
 impl<'s, 'a> Writers<'s, 'a> {
     const SCANS_BEFORE_INDEXING: usize = 3;
-    /// An index of fewer operations stays in the cache, and takes no longer than a scan.
-    const FEWEST_SCANNED: usize = 1024;
 
     pub fn new(all: Operations<'s, 'a>) -> Self {
         Self { all, found: RefCell::default(), scans: Cell::new(0), index: OnceCell::new() }
@@ -128,9 +126,7 @@ impl<'s, 'a> Writers<'s, 'a> {
     }
 
     fn find(&self, item: Item<'a>) -> Vec<Op<'a>> {
-        if self.all.ops.len() >= Self::FEWEST_SCANNED
-            && self.scans.replace(self.scans.get() + 1) < Self::SCANS_BEFORE_INDEXING
-        {
+        if self.scans.replace(self.scans.get() + 1) < Self::SCANS_BEFORE_INDEXING {
             return self.all.writes().rev().filter(|&op| self.all.subject.written(op).contains(&item)).collect();
         }
         self.index.get_or_init(|| ByItem::writers(self.all)).get(item).collect()

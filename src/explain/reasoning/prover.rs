@@ -21,7 +21,7 @@ const MOST_CUT_DOWN: usize = 80;
 const MOST_SPLIT: usize = 100;
 const DEEPEST_CASES: usize = 4;
 /// The cases tried on one cast: a few, and more in a long history, which took longer to decide.
-const CASES_TRIED: (usize, usize) = (12, 120);
+const CASES_TRIED: (usize, usize) = (8, 120);
 /// So many of the history's operations earn one more case, and one more operation in a cast that is split.
 const OPERATIONS_PER_CASE: usize = 8;
 /// How many operations on each side of the culprit count as near it.
