@@ -192,9 +192,10 @@ impl Checker {
 
     /// Runs `work` once on each of those threads, and `meanwhile` on this one. `work` is dropped when all have ended.
     pub(crate) fn on_each_thread(&self, work: impl Fn() + Send + Sync, meanwhile: impl FnOnce()) {
-        // The caller could be one of rayon's own threads, and so never come to its share.
-        let own = self.pool().is_none().then(|| ThreadPoolBuilder::new().build().ok()).flatten();
-        match self.pool().or(own.as_ref()) {
+        // Not rayon's own, since the caller could be one of its threads and never come to its share. It is kept, because
+        // ending threads takes as long as checking a few small histories.
+        static SPARE: OnceLock<Option<ThreadPool>> = OnceLock::new();
+        match self.pool().or_else(|| SPARE.get_or_init(|| ThreadPoolBuilder::new().build().ok()).as_ref()) {
             Some(pool) => pool.in_place_scope(|scope| {
                 scope.spawn_broadcast(move |_, _| work());
                 meanwhile();

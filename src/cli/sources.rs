@@ -25,7 +25,8 @@ pub(super) enum Kind {
     StandardInput,
     /// A named pipe or a device, as `<(command)` gives.
     Pipe,
-    File,
+    /// With its length, if that is known.
+    File(Option<u64>),
     /// A run's directory.
     Run,
     Unreadable(Error),
@@ -40,7 +41,7 @@ impl Source {
                 let path = self.path.clone();
                 stream::read(|| File::open(path), Some(&self.path), wanted, budget)
             }
-            Kind::File => input::read_file(&self.path, wanted, budget),
+            Kind::File(len) => input::read_file(&self.path, *len, wanted, budget),
             Kind::Run => input::read_path(&self.path, wanted, budget),
             Kind::Unreadable(error) => Err(error.clone().into()),
         }
@@ -50,7 +51,7 @@ impl Source {
     pub fn run(&self) -> Option<&Path> {
         match self.kind {
             Kind::Run => Some(&self.path),
-            Kind::File => input::run_of(&self.path),
+            Kind::File(_) => input::run_of(&self.path),
             _ => None,
         }
     }
@@ -82,7 +83,7 @@ pub(super) fn find(paths: &[PathBuf]) -> Vec<Source> {
                 continue;
             }
             Ok(metadata) if !metadata.is_file() => Kind::Pipe,
-            _ => Kind::File,
+            metadata => Kind::File(metadata.ok().map(|metadata| metadata.len())),
         };
         sources.push(Source { path: path.clone(), kind });
     }
@@ -95,7 +96,7 @@ fn below(folder: &Path) -> Vec<Source> {
         found.push(Err(Error::input("there is no history in this folder").in_file(folder)));
     }
     let source = |found: Result<PathBuf, Error>| match found {
-        Ok(path) => Source { kind: if path.is_dir() { Kind::Run } else { Kind::File }, path },
+        Ok(path) => Source { kind: if path.is_dir() { Kind::Run } else { Kind::File(None) }, path },
         Err(error) => Source { path: error.file().unwrap_or(folder).to_owned(), kind: Kind::Unreadable(error) },
     };
     found.into_iter().map(source).collect()

@@ -64,7 +64,7 @@ fn write_value(f: &mut Formatter<'_>, value: &Value) -> fmt::Result {
     match value.view() {
         View::Nil => f.write_str("nil"),
         View::Bool(truth) => write!(f, "{truth}"),
-        View::Int(integer) => write!(f, "{integer}"),
+        View::Int(integer) => f.write_str(itoa::Buffer::new().format(integer)),
         View::BigInt(integer) => write!(f, "{integer}N"),
         View::Float(float) => write_float(f, float),
         View::Ratio([numerator, denominator]) => write!(f, "{numerator}/{denominator}"),

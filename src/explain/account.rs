@@ -185,6 +185,9 @@ fn prove_and_shrink<'a>(
 }
 
 fn staleness_note(subject: &Subject<'_>, claims: &[Claim]) -> Option<Claim> {
+    if subject.spec.acceptance.states_seen() == 1 {
+        return None;
+    }
     let visible = claims.iter().flat_map(Claim::ops).map(|id| subject.states_visible(Op::of(subject.spec.history, id)));
     let is_inferred = claims.iter().any(|claim| claim.term("reason").is_none() && claim.kind != "cycle");
     let wording = "A read may see any of the last {states} states, and counts here as coming at the one that it saw.";
@@ -222,7 +225,8 @@ fn edge(claim: &Claim) -> Option<Edge> {
 }
 
 fn abridged<'a>(subject: &Subject<'a>, claims: &[Claim], named: &[Op<'a>], shown: &[Op<'a>]) -> Vec<(OpId, String)> {
-    let mut large = shown.iter().take(8 * SHORT).filter(|op| is_cut(&op.value().brief())).peekable();
+    let mut large =
+        shown.iter().take(8 * SHORT).filter(|op| op.value().is_on_heap() && is_cut(&op.value().brief())).peekable();
     if large.peek().is_none() {
         return Vec::new();
     }

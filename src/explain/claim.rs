@@ -53,7 +53,9 @@ impl Claim {
     }
 
     pub fn term(&self, name: &str) -> Option<&Term> {
-        self.terms.iter().find(|term| term.0 == name).map(|term| &term.1)
+        // Most names differ in their first letter, and comparing them whole is a call.
+        let is_named = |own: &str| own.as_bytes().first() == name.as_bytes().first() && own == name;
+        self.terms.iter().find(|term| is_named(term.0)).map(|term| &term.1)
     }
 
     pub fn op(&self, name: &str) -> Option<OpId> {

@@ -28,7 +28,7 @@ pub(crate) fn sentence(subject: &Subject<'_>, claim: &Claim) -> String {
 
 impl<'s, 'a> Narrator<'s, 'a> {
     pub fn new(subject: &'s Subject<'a>, shown: &'s [Op<'a>], abridged: &'s [(OpId, String)]) -> Self {
-        Self { subject, shown, abridged, named: Vec::new(), has_times: true }
+        Self { subject, shown, abridged, named: Vec::with_capacity(shown.len()), has_times: true }
     }
 
     /// One for each claim that has a wording, but that a run of edges in real time makes one.
@@ -73,7 +73,9 @@ impl<'s, 'a> Narrator<'s, 'a> {
 
     fn fill_slot(&mut self, slot: &str, claim: &Claim, text: &mut String) {
         let term = |name| claim.term(name).unwrap_or_else(|| panic!("a claim of {} has no {name}", claim.kind));
-        if let Some((name, words)) = split_at(slot, b'|') {
+        let (name, rest) =
+            slot.split_at(slot.bytes().position(|byte| matches!(byte, b'|' | b':')).unwrap_or(slot.len()));
+        if let Some(words) = rest.strip_prefix('|') {
             let (one, many) = split_at(words, b'|').unwrap_or((words, ""));
             let is_one = match term(name) {
                 Term::Number(number) => *number == 1,
@@ -83,7 +85,7 @@ impl<'s, 'a> Narrator<'s, 'a> {
             };
             return text.push_str(if is_one { one } else { many });
         }
-        let (name, conjunction) = split_at(slot, b':').unwrap_or((slot, "and"));
+        let conjunction = rest.strip_prefix(':').unwrap_or("and");
         match term(name) {
             Term::Op(id) => self.name(*id, text),
             Term::Ops(ids) => list(ids, conjunction, text, |&id, text| self.name(id, text)),
@@ -130,7 +132,7 @@ impl<'s, 'a> Narrator<'s, 'a> {
             text.extend([", line ", itoa::Buffer::new().format(line)]);
         }
         if self.has_times {
-            match history.event(at).get("time").filter(|time| !time.is_nil()) {
+            match history.time(at) {
                 Some(time) => text.extend([", time ", &time.brief()]),
                 None => self.has_times = false,
             }

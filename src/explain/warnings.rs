@@ -1,6 +1,7 @@
 //! Signs that the test, and not the system under test, is at fault.
 
 use foldhash::HashMap;
+use smallvec::SmallVec;
 
 use super::claim::Claim;
 use super::explainer::Returns;
@@ -139,9 +140,9 @@ fn nil_read_after_write<'a>(subject: &Subject<'a>) -> Option<Claim> {
     if subject.strict_nil || subject.has_custom_validity() {
         return None;
     }
-    let may_hold_nil = |op: &Op<'_>| op.value().is_nil() || op.value().is_on_heap();
-    let succeeded = subject.recorded().filter(may_hold_nil).filter(|op| op.is_required());
-    let reads = succeeded.map(|op| (op, subject.explainer.nil_reads(op)));
+    // Each part is as good as random, so none gets a branch of its own.
+    let may_have_seen_nil = |op: &Op<'_>| op.completed_ok() & (op.value().is_nil() | op.value().is_on_heap());
+    let reads = subject.recorded().filter(may_have_seen_nil).map(|op| (op, subject.explainer.nil_reads(op)));
     let reads: Vec<_> = reads.filter(|(_, places)| !places.is_empty()).collect();
     let most_states = reads.iter().map(|read| subject.states_visible(read.0)).max()?;
 
@@ -149,7 +150,8 @@ fn nil_read_after_write<'a>(subject: &Subject<'a>) -> Option<Claim> {
     let mut first_writes: HashMap<Place<'a>, Option<Vec<Op<'a>>>> = HashMap::default();
     let end = if subject.spec.in_real_time() { reads.iter().map(|read| read.0.returned()).max()? } else { NEVER };
     for op in subject.not_failed().take_while(|op| op.invoked() < end).filter(|&op| !subject.spec.is_read(op)) {
-        let mut written: Vec<_> = subject.written(op).iter().map(|item| (item.place, item.value.is_nil())).collect();
+        let mut written: SmallVec<[_; 1]> =
+            subject.written(op).iter().map(|item| (item.place, item.value.is_nil())).collect();
         if written.is_empty() {
             written.push((Place { key: key(op), part: None }, false));
         }

@@ -15,6 +15,11 @@ pub(crate) trait Events: Send + Sync {
         self.event(at).get("index")?.as_i64()
     }
 
+    /// The event's `:time`, as it has it.
+    fn time(&self, at: Position) -> Option<Value> {
+        self.event(at).get("time").cloned()
+    }
+
     /// The whole name of the event's operation, where it is of a user's own types.
     fn label(&self, _at: Position) -> Option<String> {
         None

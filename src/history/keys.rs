@@ -120,6 +120,10 @@ impl History {
         let may_be_log = reads == Reads::Unknown && verbs.contains(&"append") && !verbs.contains(&"write");
         let mut first = [None; 5];
         for operation in &self.operations {
+            // Once one is plain, only one that can be keyed changes the answer.
+            if first[Sign::Plain as usize].is_some() && matches!(operation.invoked_shape, Shape::Other | Shape::Pair) {
+                continue;
+            }
             let sign = sign(operation, verbs[usize::from(operation.f)], reads == Reads::Index, may_be_log);
             first[sign as usize].get_or_insert(operation.invoked);
         }

@@ -185,6 +185,11 @@ impl History {
         self.events.number(at)
     }
 
+    /// The event's `:time`, as it has it.
+    pub fn time(&self, at: Position) -> Option<Value> {
+        self.events.time(at).filter(|time| !time.is_nil())
+    }
+
     /// The line on which the event starts, if the history came from text.
     pub fn line(&self, at: Position) -> Option<usize> {
         self.events.line(at)

@@ -38,15 +38,16 @@ use crate::limits::Budget;
 /// Reads a file of any format, or the best history of a run directory.
 pub(crate) fn read_path(path: &Path, wanted: &Wanted, budget: &Budget) -> Result<History, Halt> {
     if !path.is_dir() {
-        return read_file(path, wanted, budget);
+        return read_file(path, None, wanted, budget);
     }
     let mut history = run::read(path, wanted, budget)?;
     history.warnings.extend(store::skipped_beside_a_run(path));
     Ok(history)
 }
 
-pub(crate) fn read_file(path: &Path, wanted: &Wanted, budget: &Budget) -> Result<History, Halt> {
-    file::read(Source::open(path, budget), Some(path), Role::Export, wanted, budget)
+/// `len` is the length that it had when it was listed, if that is known.
+pub(crate) fn read_file(path: &Path, len: Option<u64>, wanted: &Wanted, budget: &Budget) -> Result<History, Halt> {
+    file::read(Source::open(path, len, budget), Some(path), Role::Export, wanted, budget)
 }
 
 pub(crate) fn read_stream(

@@ -34,7 +34,7 @@ pub(super) fn read(run: &Path, wanted: &Wanted, budget: &Budget) -> Result<Histo
             break;
         }
         let path = run.join(name);
-        match file::read(Source::open(&path, budget), Some(&path), role(name), wanted, budget) {
+        match file::read(Source::open(&path, None, budget), Some(&path), role(name), wanted, budget) {
             // A run that was killed before its first operation has shown nothing.
             Ok(history) if role(name) == Role::Log && history.event_count == 0 => {}
             Ok(history) if Some(history.event_count) > events_so_far => {

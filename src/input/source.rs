@@ -25,8 +25,12 @@ pub(super) enum Source {
 }
 
 impl Source {
-    pub fn open(path: &Path, budget: &Budget) -> Result<Self, Halt> {
+    /// `listed` is the length of a regular file that the caller has looked at, which spares asking again.
+    pub fn open(path: &Path, listed: Option<u64>, budget: &Budget) -> Result<Self, Halt> {
         let file = File::open(path).map_err(unreadable)?;
+        if let Some(bytes) = listed.and_then(|len| read_small(&file, len)) {
+            return Self::from_bytes(bytes, budget);
+        }
         let metadata = file.metadata().map_err(unreadable)?;
         let len = usize::try_from(metadata.len()).map_err(|_| unreadable(ErrorKind::FileTooLarge.into()))?;
         if !metadata.is_file() || len == 0 {
@@ -142,6 +146,15 @@ impl Read for FileStream<'_> {
         self.at += count;
         Ok(count)
     }
+}
+
+/// `None` unless the file is small and still has this length. Asking for a byte more shows whether it has grown.
+fn read_small(file: &File, len: u64) -> Option<Vec<u8>> {
+    let len = usize::try_from(len).ok().filter(|len| (1..=SMALL_FILE).contains(len))?;
+    let mut bytes = vec![0; len + 1];
+    let count = FileStream { file, at: 0 }.read(&mut bytes).ok()?;
+    bytes.pop();
+    (count == len).then_some(bytes)
 }
 
 fn read_at(file: &File, buffer: &mut [u8], at: usize) -> io::Result<()> {

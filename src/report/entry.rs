@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use super::escape::inert;
+use super::escape::{inert, made_inert};
 use super::stored;
 use super::text::verdict_word;
 use crate::explain::count;
@@ -28,7 +28,7 @@ impl Entry {
         let outcome = result.as_ref().ok();
         let checked = outcome.and_then(|outcome| outcome.checked.as_ref());
         Self {
-            name: inert(path.display()),
+            name: made_inert(path.to_string_lossy().into_owned()),
             verdict: outcome.map(Outcome::verdict),
             stored: result.as_ref().map_or_else(|refusal| &refusal.review, |outcome| &outcome.review).stored.clone(),
             link: None,
@@ -72,7 +72,7 @@ fn remark(outcome: &Outcome) -> String {
         Some(Conclusion::Unknown(undecided)) => &undecided.explanation,
         _ => &outcome.warnings,
     };
-    sentences.first().map(inert).unwrap_or_default()
+    sentences.first().cloned().map(made_inert).unwrap_or_default()
 }
 
 /// Such as `5 histories: 3 valid, 2 invalid.`

@@ -33,7 +33,8 @@ struct Line {
 
 impl Proof {
     fn new(impossible: OpId, lines: Vec<Line>) -> Self {
-        let mut named: Vec<_> = lines.iter().flat_map(|line| line.claim.ops()).collect();
+        let mut named = Vec::with_capacity(4 * lines.len());
+        lines.iter().flat_map(|line| line.claim.ops()).for_each(|id| named.push(id));
         named.sort_unstable();
         named.dedup();
         Self { impossible, lines, named }

@@ -71,11 +71,16 @@ impl<'s, 'a> Saturation<'s, 'a> {
         let mut observers = self.known.observers();
         // The plainest proof rests on no other operation's result, so the culprit goes before any is inferred from.
         observers.sort_by_key(|&node| ops[node].id() != self.culprit);
-        for node in observers.into_iter().filter(|&node| !self.observed.put(node)) {
-            let sightings = self.laws.sightings(ops[node], ops);
-            self.observations.extend(sightings.into_iter().map(|sighting| Observation::new(node, sighting)));
-        }
-        for observation in &mut self.observations {
+        let mut unobserved = observers.into_iter().filter(|&node| !self.observed.put(node));
+        for at in 0.. {
+            // Finding a sighting's sources is slow, and the culprit's alone are often enough.
+            while at == self.observations.len()
+                && let Some(node) = unobserved.next()
+            {
+                let sightings = self.laws.sightings(ops[node], ops);
+                self.observations.extend(sightings.into_iter().map(|sighting| Observation::new(node, sighting)));
+            }
+            let Some(observation) = self.observations.get_mut(at) else { break };
             observation.infer(&mut self.known, self.laws)?;
             if self.known.refutations.last().is_some_and(|(op, _)| op.id() == self.culprit) {
                 break;

@@ -26,7 +26,7 @@ use super::selection::Selection;
 use super::source::Source;
 use crate::edn::{Value, line_end};
 use crate::error::{Error, Halt};
-use crate::history::{History, Intake, Wanted};
+use crate::history::{EventType, History, Intake, Wanted};
 use crate::limits::Budget;
 
 /// How far into a text a line of Jepsen's is looked for. A build tool's output may come first.
@@ -82,6 +82,9 @@ fn first_map<S: Syntax>(source: &Source, start: usize) -> Result<Value, Error> {
     let (mut buffer, mut size) = (Vec::new(), 1024);
     loop {
         let text = source.window(start..start + size, &mut buffer)?;
+        if head::read(text, &mut head::Pattern::default()).is_some_and(|head| head.kind == EventType::Invoke) {
+            return Ok(Value::NIL);
+        }
         let is_last = text.len() < size || size >= MAX_EVENT_BYTES;
         let read = |at| S::event(Window { text, is_last }, at, &Selection::new(&[]), &mut Batch::default());
         let end = S::skip_gap(text, 0).and_then(|at| Ok((at, read(at)?)));

@@ -131,6 +131,12 @@ impl<S: Syntax> Events for TextEvents<S> {
         Some(chunk.lines.get(number, one, || self.with_text(chunk.bytes.clone(), |text| chunk.count_all_lines(text))))
     }
 
+    fn time(&self, at: Position) -> Option<Value> {
+        let (chunk, number) = self.find(at)?;
+        let may_have_one = |text: &[u8]| text.windows(4).any(|letters| letters == b"time");
+        self.with_text(chunk.bytes_of(number), |text| may_have_one(text).then(|| S::whole(text)))?.get("time").cloned()
+    }
+
     fn index(&self, at: Position) -> Option<i64> {
         let (chunk, number) = self.find(at)?;
         let read_one = |text: &[u8]| leading_index(text).or_else(|| read_indices::<S>(text, [0].into_iter())[0]);
