@@ -63,7 +63,8 @@ impl Layer {
         Self { numbers, summaries, by_numbers: HashTable::new() }
     }
 
-    /// At most `width` ways for each total of crashed adds, so that no total crowds the true one out.
+    /// At most `width` ways for each total of crashed adds, so that no total crowds the true one out, and for as many
+    /// totals. Those are the lowest, since a crashed add that is not spent now can mostly be spent later.
     pub fn best(&self, width: usize, care: &mut Care) -> Vec<Way<'_>> {
         let length = self.numbers.len() / self.summaries.len();
         let way = |(at, &summary): (usize, &Summary)| Way { numbers: &self.numbers[at * length..][..length], summary };
@@ -71,7 +72,8 @@ impl Layer {
         if ways.len() > width {
             ways.sort_unstable_by_key(|way| (way.summary.crashed, !way.is_real(), way.summary.lateness));
             let by_total = ways.chunk_by(|a, b| a.summary.crashed == b.summary.crashed);
-            ways = by_total.flat_map(|equal| equal.iter().take(width)).copied().collect();
+            let lowest = by_total.filter(|equal| care.is_complete || equal[0].is_real()).take(width);
+            ways = lowest.flat_map(|equal| equal.iter().take(width)).copied().collect();
             care.is_complete &= ways.len() == self.summaries.len();
         }
         ways.retain(|way| care.is_complete || way.is_real());

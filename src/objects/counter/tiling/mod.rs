@@ -28,9 +28,13 @@ pub(super) static TILING: Technique = Technique::in_turns("counter-tiling", star
 /// Sums from one checkpoint to the next.
 const CHECKPOINT_INTERVAL: usize = 32;
 
-/// At each failure to get further, the search goes this many times as far back, and keeps this many times as many ways.
+/// At each failure to get further, the search goes this many times as far back, and keeps this many times as many ways
+/// and totals.
 const ESCALATION: usize = 4;
 const FIRST_WIDTH: usize = 3;
+
+/// Extending a way looks at every lane, and so takes longer than a walk's step.
+const STEPS_PER_WAY: u64 = 2;
 
 /// From this many failures on, ways that differ only in which crashed adds they spent are kept apart.
 const FAILURES_BEFORE_COUNTING: u32 = 5;
@@ -122,8 +126,8 @@ impl Tiling<'_, '_> {
         let mut care =
             Care { counts_crashes: self.failures >= FAILURES_BEFORE_COUNTING, is_complete: front.is_complete };
         for way in layer.best(FIRST_WIDTH * ESCALATION.pow(self.failures), &mut care) {
-            turn.effort.steps += 1;
-            if turn.effort.steps.is_multiple_of(256) {
+            turn.effort.steps += STEPS_PER_WAY;
+            if trail.len().is_multiple_of(256) {
                 self.graph.budget.poll()?;
             }
             let own = trail.len() as u32;
