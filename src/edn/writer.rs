@@ -26,27 +26,29 @@ impl fmt::Debug for Value {
 impl Value {
     /// The printed value, cut to a length that suits a sentence.
     pub(crate) fn brief(&self) -> String {
+        let mut text = String::with_capacity(16);
+        self.push_brief(&mut text);
+        text
+    }
+
+    pub(crate) fn push_brief(&self, text: &mut String) {
         if let Some(integer) = self.as_i64() {
-            return itoa::Buffer::new().format(integer).to_owned();
+            text.push_str(itoa::Buffer::new().format(integer));
+        } else if let Some(name) = self.as_keyword().filter(|name| name.len() < BRIEF && is_plain_name(name)) {
+            text.extend([":", name]);
+        } else if write!(Bounded { text, room: BRIEF }, "{self}").is_err() {
+            text.push_str("...");
         }
-        if let Some(name) = self.as_keyword().filter(|name| name.len() < BRIEF && is_plain_name(name)) {
-            return [":", name].concat();
-        }
-        let mut start = Bounded { text: String::with_capacity(16), room: BRIEF };
-        if write!(start, "{self}").is_err() {
-            start.text.push_str("...");
-        }
-        start.text
     }
 }
 
 /// Fails once it is full, so that a huge value is not printed only to be cut.
-struct Bounded {
-    text: String,
+struct Bounded<'t> {
+    text: &'t mut String,
     room: usize,
 }
 
-impl Write for Bounded {
+impl Write for Bounded<'_> {
     fn write_str(&mut self, text: &str) -> fmt::Result {
         if text.len() <= self.room && text.is_ascii() {
             self.room -= text.len();

@@ -65,7 +65,7 @@ fn account(subject: &Subject<'_>, members: &[Member], located: &Located, effort:
     let is_about_culprit = impossible.is_none_or(|op| op.id() == culprit.id());
     // Under hints that span keys, an order of one key may not be part of any order of them all.
     let stands_alone = subject.spec.is_local() || members.len() == subject.not_failed().count();
-    let mut claims = Vec::new();
+    let mut claims = Vec::with_capacity(SHORT);
     if located.exact && is_about_culprit && stands_alone {
         claims.extend(dead_ends.alternatives(subject, culprit));
     }
@@ -216,7 +216,9 @@ fn sentences<'a>(
     }
     headline.extend(["Process ", &impossible.process().brief(), "'s "]);
     narrator.tell_impossible(conclusion, &mut headline);
-    [headline].into_iter().chain(narrator.sentences(steps)).collect()
+    let mut sentences = narrator.sentences(steps);
+    sentences.insert(0, headline);
+    sentences
 }
 
 fn edge(claim: &Claim) -> Option<Edge> {

@@ -34,7 +34,7 @@ impl<'s, 'a> Narrator<'s, 'a> {
     /// One for each claim that has a wording, but that a run of edges in real time makes one.
     pub fn sentences(&mut self, claims: &[Claim]) -> Vec<String> {
         let is_real_time = |claim: &Claim| claim.kind == "returned-before";
-        let (mut sentences, mut has_cases) = (Vec::with_capacity(claims.len()), false);
+        let (mut sentences, mut has_cases) = (Vec::with_capacity(claims.len() + 1), false);
         for run in claims.chunk_by(|a, b| is_real_time(a) && is_real_time(b)) {
             let (claim, mut text) = (&run[0], String::with_capacity(USUAL_LENGTH));
             has_cases |= claim.kind == "suppose";
@@ -89,13 +89,13 @@ impl<'s, 'a> Narrator<'s, 'a> {
         match term(name) {
             Term::Op(id) => self.name(*id, text),
             Term::Ops(ids) => list(ids, conjunction, text, |&id, text| self.name(id, text)),
-            Term::Value(value) => text.push_str(&value.brief()),
+            Term::Value(value) => value.push_brief(text),
             Term::Values(values) => {
                 let rest = (values.len() > VALUES_LISTED).then(|| format!("{} more", values.len() - VALUES_LISTED));
                 let shown: Vec<_> = values.iter().take(VALUES_LISTED).map(Value::brief).chain(rest).collect();
                 list(&shown, conjunction, text, |value, text| text.push_str(value));
             }
-            Term::Number(number) => text.push_str(&with_commas(*number)),
+            Term::Number(number) => push_with_commas(*number, text),
             Term::Text(words) => text.push_str(words),
             Term::Phrase(phrase) => self.fill(phrase, claim, text),
         }
@@ -147,7 +147,7 @@ impl<'s, 'a> Narrator<'s, 'a> {
         };
         let has_label = op.label().is_some();
         if action.len() > LONGEST_REPEATED && !has_label {
-            self.function(op) + " (index " + index + ")"
+            self.function(op).brief() + " (index " + index + ")"
         } else if has_label || self.shown.iter().any(is_alike) {
             action + " (index " + index + ")"
         } else {
@@ -155,8 +155,8 @@ impl<'s, 'a> Narrator<'s, 'a> {
         }
     }
 
-    fn function(&self, op: Op<'_>) -> String {
-        self.subject.spec.history.functions[usize::from(op.operation().f)].brief()
+    fn function(&self, op: Op<'_>) -> &Value {
+        &self.subject.spec.history.functions[usize::from(op.operation().f)]
     }
 
     fn action(&self, op: Op<'_>) -> String {
@@ -164,14 +164,19 @@ impl<'s, 'a> Narrator<'s, 'a> {
             return label;
         }
         let wording = self.subject.explainer.wording();
-        let abridged = self.abridged.iter().find(|abridged| abridged.0 == op.id());
-        let value = abridged.map_or_else(|| op.value().brief(), |abridged| abridged.1.clone());
-        let mut action = String::with_capacity(64) + &self.function(op);
-        match op.key().filter(|_| wording.quotes_keys) {
-            Some(key) => action.extend([" [", &key.brief(), " ", &value, "]"]),
-            None if op.value().is_nil() && !wording.quotes_nil => {}
-            None => action.extend([" ", &value]),
+        let mut action = String::with_capacity(64);
+        self.function(op).push_brief(&mut action);
+        let key = op.key().filter(|_| wording.quotes_keys);
+        match key {
+            Some(key) => action.extend([" [", &key.brief(), " "]),
+            None if op.value().is_nil() && !wording.quotes_nil => return action,
+            None => action.push(' '),
         }
+        match self.abridged.iter().find(|abridged| abridged.0 == op.id()) {
+            Some((_, part)) => action.push_str(part),
+            None => op.value().push_brief(&mut action),
+        }
+        action.extend(key.map(|_| ']'));
         action
     }
 }
@@ -199,11 +204,12 @@ fn list<T>(items: &[T], conjunction: &str, text: &mut String, mut tell: impl FnM
 }
 
 /// Such as `-3,364`.
-fn with_commas(number: i128) -> String {
-    match number {
-        -999..=999 => number.to_string(),
-        _ => format!("{},{:03}", with_commas(number / 1000), (number % 1000).abs()),
+fn push_with_commas(number: i128, text: &mut String) {
+    if let Ok(small @ -999..=999) = i16::try_from(number) {
+        return text.push_str(itoa::Buffer::new().format(small));
     }
+    push_with_commas(number / 1000, text);
+    text.push_str(&format!(",{:03}", (number % 1000).abs()));
 }
 
 /// A number and its noun, such as `1 key` or `3 processes`.

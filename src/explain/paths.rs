@@ -126,7 +126,7 @@ fn replay<'a>(subject: &Subject<'a>, order: &[Op<'a>], budget: &Budget) -> Optio
 }
 
 fn refusal(object: &dyn Run, op: Op<'_>) -> String {
-    let name = || op.label().unwrap_or_else(|| format!("{} {}", op.f(), op.value().brief()));
-    let in_general = || format!("can't {} in the state {}", name(), object.show().brief());
+    let name = || op.label().unwrap_or_else(|| [op.f(), " ", &op.value().brief()].concat());
+    let in_general = || ["can't ", &name(), " in the state ", &object.show().brief()].concat();
     object.objection(op).unwrap_or_else(in_general)
 }

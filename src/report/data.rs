@@ -4,13 +4,15 @@ use std::cell::RefCell;
 use std::path::Path;
 use std::time::Duration;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashMapExt};
 
 use super::stored;
 use crate::edn::Value;
 use crate::error::ErrorKind;
 use crate::history::{History, Member, Op, OpId, Position};
 use crate::outcome::{Checked, Conclusion, Failure, Finding, Outcome, PathStep, Refusal, Review, Undecided, Verdict};
+
+const USUALLY_QUOTED: usize = 7;
 
 /// What stands for an event in a result.
 type EventValue<'a> = &'a dyn Fn(&History, Position) -> Value;
@@ -55,7 +57,7 @@ pub(crate) fn describe(outcome: &Outcome, path: Option<&Path>, event: EventValue
         }
         checked.settings.iter().for_each(|(name, value)| fields.put(name, value.clone()));
         put_starts(outcome, &checked.history, &mut fields);
-        let describer = Describer { checked, event, quoted: RefCell::default() };
+        let describer = Describer { checked, event, quoted: RefCell::new(HashMap::with_capacity(USUALLY_QUOTED)) };
         if let Some(finding) = outcome.headline() {
             if let Some(key) = finding.key {
                 fields.put("key", describer.key(key));
@@ -205,11 +207,7 @@ impl Describer<'_> {
         }
         fields.put("counterexample", self.ops(failure.counterexample.iter()));
         let edges = failure.edges.iter().map(|edge| {
-            let mut fields = Fields::default();
-            fields.put("from", self.op(edge.from));
-            fields.put("to", self.op(edge.to));
-            fields.put("reason", edge.reason.as_str());
-            Value::from(fields)
+            map([("from", self.op(edge.from)), ("to", self.op(edge.to)), ("reason", edge.reason.as_str().into())])
         });
         fields.put("edges", Value::vector(edges));
         let paths = failure.final_paths.iter().map(|path| Value::vector(path.iter().map(|step| self.path_step(step))));
@@ -218,16 +216,12 @@ impl Describer<'_> {
 
     /// Shaped as Knossos's, whose users look for `:value` or `:msg` in the model.
     fn path_step(&self, step: &PathStep) -> Value {
-        let holding = |name, value| Value::map([(Value::keyword(name), value)]);
         let model = match &step.model {
             Ok(state) if !self.checked.explainer.wording().wraps_states => state.clone(),
-            Ok(state) => holding("value", state.clone()),
-            Err(message) => holding("msg", Value::from(message.as_str())),
+            Ok(state) => map([("value", state.clone())]),
+            Err(message) => map([("msg", message.as_str().into())]),
         };
-        let mut fields = Fields::default();
-        fields.put("op", self.op(step.op));
-        fields.put("model", model);
-        fields.into()
+        map([("op", self.op(step.op)), ("model", model)])
     }
 
     fn undecided(&self, undecided: &Undecided, fields: &mut Fields) {
@@ -252,6 +246,10 @@ impl Describer<'_> {
     fn ops<'m>(&self, members: impl Iterator<Item = &'m Member>) -> Value {
         Value::vector(members.map(|member| self.op(member.id)))
     }
+}
+
+fn map<const N: usize>(entries: [(&str, Value); N]) -> Value {
+    Value::map_of_distinct_keys(entries.map(|(name, value)| (Value::keyword(name), value)).into())
 }
 
 fn verdict_fields(verdict: Verdict) -> Fields {

@@ -2,7 +2,7 @@
 
 use super::spec::Spec;
 use super::technique::{Stage, Technique};
-use super::techniques::{hinted_order, hinted_sweep, other_levels, repair, room, saturation, walks, window};
+use super::techniques::{beam, hinted_order, hinted_sweep, other_levels, repair, room, saturation, walks, window};
 
 enum Entry {
     General(&'static Technique),
@@ -24,6 +24,7 @@ const SCHEDULE: &[Entry] = &[
     // These take turns until one answers.
     General(&walks::WALK),
     OfTheObject(Stage::InTurns),
+    General(&beam::BEAM),
     General(&walks::RETRIES),
     General(&repair::REPAIR),
     General(&saturation::SATURATION),

@@ -2,6 +2,7 @@
 
 mod bugs;
 mod corners;
+mod crashes;
 mod guesses;
 mod late;
 mod monotone;

@@ -104,7 +104,7 @@ impl<'s, 'a> Known<'s, 'a> {
             earlier,
             // Real time is transitive as it is.
             changed: set_of(&|_| !subject.spec.has_only_real_time()),
-            steps: Vec::new(),
+            steps: Vec::with_capacity(8),
             inferred: Vec::new(),
             needed: Vec::new(),
             sources: vec![None; ops.len()],

@@ -10,7 +10,7 @@ use super::{message, read, refusal, summary};
 use crate::error::{Cause, Halt};
 use crate::history::{FieldPath, Sort, Wanted};
 use crate::input::batch::MAX_EVENT_BYTES;
-use crate::input::{read_memory, read_path, read_stream};
+use crate::input::{read_file, read_memory, read_path, read_stream};
 use crate::limits::{Budget, Control};
 
 const CLEAN: [&str; 5] = [
@@ -84,6 +84,26 @@ fn a_large_file_is_read_and_quoted_from_disk() {
     std::fs::write(&path, text.replace(":value 25000,", ":value 25000x,")).unwrap();
     let expected = format!("{}:50002:58: \"25000x\" is not a number", path.display());
     assert_eq!(message(read_path(&path, &Wanted::default(), &Budget::unlimited())), expected);
+}
+
+#[test]
+fn a_file_whose_length_has_changed_since_it_was_listed_is_read_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, wanted) = (folder.path().join("small.edn"), Wanted::new(Vec::new(), Sort::File));
+    std::fs::write(&path, writes(5)).unwrap();
+    for listed in [0, 4, 5, 6].map(|count| writes(count).len() as u64) {
+        assert_eq!(read_file(&path, Some(listed), &wanted, &Budget::unlimited()).unwrap().counts.ok, 5);
+    }
+}
+
+#[test]
+fn lines_are_found_on_both_sides_of_the_first_that_was_asked_for() {
+    for line_end in ["\n\n", "\r\n\r\n", "\r\r"] {
+        let history = read(writes(5).replace('\n', line_end)).unwrap();
+        for at in [4, 9, 0, 3, 4, 5] {
+            assert_eq!(history.line(at), Some(2 * at as usize + 1));
+        }
+    }
 }
 
 #[test]

@@ -193,7 +193,9 @@ impl Reading<'_> {
         let (base, text) = (self.at, window.text);
         batch.clear();
         let (end, stop) = scan::<S>(window, 0, if self.is_closed { 0 } else { limit }, self.selection, batch);
-        self.accept(batch, end, count_lines(&text[..end]))?;
+        // The count serves only to place later events.
+        let is_finished = window.is_last && matches!(stop, Stop::Exhausted);
+        self.accept(batch, end, if is_finished { 0 } else { count_lines(&text[..end]) })?;
         let error = match stop {
             Stop::Limit if self.is_closed => {
                 SyntaxError::invalid(end, "this follows the bracket that ends the history")

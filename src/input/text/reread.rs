@@ -27,13 +27,23 @@ pub(super) struct Chunk {
     /// Counted from the chunk's first byte.
     starts: Box<[u32]>,
     lines: ByEvent<usize>,
+    /// The first byte and the line of the event that was asked for first. A proof's other events are near it.
+    landmark: OnceLock<(usize, usize)>,
     indices: ByEvent<Option<i64>>,
 }
 
 impl Chunk {
     pub fn new(bytes: Range<usize>, line: usize, first: Position, batch: &Batch) -> Self {
         let starts = batch.starts.as_slice().into();
-        Self { bytes, line, first, starts, lines: ByEvent::default(), indices: ByEvent::default() }
+        Self {
+            bytes,
+            line,
+            first,
+            starts,
+            lines: ByEvent::default(),
+            landmark: OnceLock::new(),
+            indices: ByEvent::default(),
+        }
     }
 
     fn starts(&self) -> impl Iterator<Item = usize> {
@@ -127,7 +137,12 @@ impl<S: Syntax> Events for TextEvents<S> {
 
     fn line(&self, at: Position) -> Option<usize> {
         let (chunk, number) = self.find(at)?;
-        let one = || chunk.line + self.with_text(chunk.bytes.start..chunk.bytes_of(number).start, count_lines);
+        let start = chunk.bytes_of(number).start;
+        let lines_in = |bytes| self.with_text(bytes, count_lines);
+        let one = || match *chunk.landmark.get_or_init(|| (start, chunk.line + lines_in(chunk.bytes.start..start))) {
+            (known, line) if known <= start => line + lines_in(known..start),
+            (known, line) => line.saturating_sub(lines_in(start..known)),
+        };
         Some(chunk.lines.get(number, one, || self.with_text(chunk.bytes.clone(), |text| chunk.count_all_lines(text))))
     }
 

@@ -7,17 +7,18 @@
 //!
 //! It never says that there is no order, and the replay judges what it finds.
 
-mod lanes;
+mod course;
 
 use std::cmp::Reverse;
 
+use course::{Course, Step, Way};
 use hashbrown::HashSet;
-use lanes::{Lanes, Step, Way};
 use smallvec::SmallVec;
 
 use super::model::Counter;
 use crate::error::Cause;
 use crate::model::Model;
+use crate::search::techniques::lanes::Lanes;
 use crate::search::{Attempt, Progress, Question, Standing, Technique, Turn};
 
 pub(super) static OFFSETS: Technique = Technique::in_turns("counter-offsets", start);
@@ -31,7 +32,7 @@ const MOST_STALE_STATES: usize = 8;
 const NOTHING: u32 = u32::MAX;
 
 struct Search {
-    lanes: Lanes,
+    course: Course,
     first: Way,
     ways: Vec<Way>,
     width: usize,
@@ -52,23 +53,24 @@ fn start<'q>(question: &'q Question<'_>) -> Result<Option<Attempt<'q>>, Cause> {
     if !can_fall || !question.is_as_posed() || !question.has_one_key() {
         return Ok(None);
     }
+    let Some(course) = Lanes::new(graph)?.and_then(|lanes| Course::new(problem, lanes, &steps)) else {
+        return Ok(None);
+    };
     let mut memory = question.budget.reserve_spare();
-    let Some(lanes) = Lanes::new(graph, &steps, |bytes| memory.resize(bytes))? else { return Ok(None) };
-    let fixed_bytes = memory.bytes();
-    let mut search = Search::new(lanes, question.spec.acceptance.states_seen().min(MOST_STALE_STATES));
+    let mut search = Search::new(course, question.spec.acceptance.states_seen().min(MOST_STALE_STATES));
     let mut furthest = 0;
     Ok(Some(Box::new(move |turn| {
         while !turn.is_over() {
             question.budget.poll()?;
-            memory.resize(fixed_bytes + search.bytes())?;
-            if let Some(done) = search.ways.iter().find(|way| search.lanes.heads(way).next().is_none()) {
+            memory.resize(search.bytes())?;
+            if let Some(done) = search.ways.iter().find(|way| search.course.heads(way).next().is_none()) {
                 return Ok(Progress::Guess(problem.members(search.order_ending(done.last))));
             }
-            let best = search.ways.iter().map(|way| search.lanes.placed(way)).max().unwrap_or(0);
+            let best = search.ways.iter().map(|way| search.course.placed(way)).max().unwrap_or(0);
             if best > furthest {
                 turn.earn(best - furthest);
                 furthest = best;
-                let due_first = search.lanes.heads(&search.ways[0]).map(|head| head.1).min_by_key(|step| step.due);
+                let due_first = search.course.heads(&search.ways[0]).map(|head| head.1).min_by_key(|step| step.due);
                 turn.advance(Standing {
                     placed: best,
                     stuck_at: due_first.map(|step| problem.id(step.op)),
@@ -82,29 +84,29 @@ fn start<'q>(question: &'q Question<'_>) -> Result<Option<Attempt<'q>>, Cause> {
 }
 
 impl Search {
-    fn new(lanes: Lanes, states: usize) -> Self {
+    fn new(course: Course, states: usize) -> Self {
         let (counts, sums) =
-            (SmallVec::from_elem(0, lanes.lanes.len() + lanes.crashed.len()), SmallVec::from_elem(0, states));
+            (SmallVec::from_elem(0, course.lanes.len() + course.crashed.len()), SmallVec::from_elem(0, states));
         let mut first = Way { counts, sums, offset: 0, spent: 0, rank: (Reverse(0), 0), hash: 0, last: NOTHING };
-        lanes.advance(&mut first, None, drop);
-        Self { lanes, ways: vec![first.clone()], first, width: FIRST_WIDTH, trail: Vec::new() }
+        course.advance(&mut first, None, drop);
+        Self { course, ways: vec![first.clone()], first, width: FIRST_WIDTH, trail: Vec::new() }
     }
 
     /// Takes every way one required add further, with a crashed one before it where that lets a read be placed.
     fn place_an_add(&mut self, turn: &mut Turn) {
-        let (lanes, mut further) = (&self.lanes, Vec::new());
+        let (course, mut further) = (&self.course, Vec::new());
         let after = |way: &Way, counter: usize| {
             let mut next = way.clone();
-            lanes.advance(&mut next, Some(counter), drop);
+            course.advance(&mut next, Some(counter), drop);
             (next, counter as u32)
         };
         for way in &self.ways {
-            let wanted = lanes.heads(way).filter_map(|head| head.1.seen.filter(|_| lanes.is_ready(way, head.1)));
+            let wanted = course.heads(way).filter_map(|head| head.1.seen.filter(|_| course.is_ready(way, head.1)));
             let wanted: SmallVec<[i64; 32]> = wanted.map(|seen| seen.wrapping_sub(way.sums[0])).collect();
             let helps =
-                |step: &Step| step.amount.is_some_and(|amount| wanted.contains(&amount)) && lanes.is_ready(way, step);
+                |step: &Step| step.amount.is_some_and(|amount| wanted.contains(&amount)) && course.is_ready(way, step);
             let helpful =
-                (lanes.lanes.len()..way.counts.len()).filter(|&counter| lanes.next(way, counter).is_some_and(helps));
+                (course.lanes.len()..way.counts.len()).filter(|&counter| course.next(way, counter).is_some_and(helps));
             further.extend(helpful.map(|counter| after(way, counter)));
         }
         let spenders = keep_best(further, self.width, &mut self.trail);
@@ -113,14 +115,14 @@ impl Search {
         for way in self.ways.iter().chain(&spenders) {
             let fits = |step: &Step| step.amount.is_some() && step.seen.is_none_or(|seen| seen == way.sums[0]);
             let mut ready: SmallVec<[_; 32]> =
-                lanes.heads(way).filter(|head| fits(head.1) && lanes.is_ready(way, head.1)).collect();
+                course.heads(way).filter(|head| fits(head.1) && course.is_ready(way, head.1)).collect();
             ready.sort_unstable_by_key(|(lane, step)| (step.amount, step.due, *lane));
             ready.dedup_by_key(|(_, step)| step.amount);
             further.extend(ready.iter().map(|head| after(way, head.0)));
         }
         turn.effort.steps += 1 + further.len() as u64;
         self.ways = keep_best(further, self.width, &mut self.trail);
-        self.ways.extend(spenders.into_iter().filter(|way| lanes.heads(way).next().is_none()));
+        self.ways.extend(spenders.into_iter().filter(|way| course.heads(way).next().is_none()));
         if self.ways.is_empty() {
             turn.effort.backtracks += 1;
             (self.ways, self.width) = (vec![self.first.clone()], self.width.saturating_mul(ESCALATION).min(1 << 12));
@@ -134,7 +136,7 @@ impl Search {
         let mut way = self.first.clone();
         way.counts.fill(0);
         let mut order = Vec::new();
-        counters.into_iter().rev().for_each(|counter| self.lanes.advance(&mut way, counter, |op| order.push(op)));
+        counters.into_iter().rev().for_each(|counter| self.course.advance(&mut way, counter, |op| order.push(op)));
         order
     }
 

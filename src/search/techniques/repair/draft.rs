@@ -6,10 +6,10 @@ use std::ops::Range;
 
 use indexmap::IndexSet;
 
-use super::packed::{Packed, Packing, States};
 use super::stretch::{Places, Stretch};
 use crate::history::NEVER;
 use crate::search::engine::{Graph, Problem, mix};
+use crate::search::techniques::packed::{Packed, Packing, States};
 
 /// A place that costs this much more is e times less likely. From 0.2 to 0.3 all do about as well.
 const TEMPERATURE: f32 = 0.27;

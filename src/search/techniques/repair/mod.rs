@@ -15,12 +15,11 @@
 //! It never says that there is no order, and the replay judges what it finds.
 
 mod draft;
-mod packed;
 mod stretch;
 
 use draft::Draft;
-use packed::Packing;
 
+use super::packed::Packing;
 use crate::error::Cause;
 use crate::model::Acceptance;
 use crate::search::{Attempt, Progress, Question, Standing, Technique, Turn};

@@ -4,8 +4,8 @@
 
 use foldhash::HashSet;
 
-use super::packed::{Packed, Packing, States};
 use crate::search::engine::mix;
+use crate::search::techniques::packed::{Packed, Packing, States};
 
 /// The operations of a stretch, by their places in it.
 pub(super) type Places = u128;

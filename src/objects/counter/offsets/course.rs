@@ -1,16 +1,16 @@
 //! A counter's operations in lanes, and one way through them.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::BTreeMap;
 
-use hashbrown::HashMap;
 use smallvec::SmallVec;
 
-use crate::error::Cause;
 use crate::history::Position;
-use crate::search::engine::{Graph, mix};
+use crate::search::engine::{Problem, mix};
+use crate::search::techniques::lanes::Lanes;
 
-const MOST_LANES: usize = 128;
+/// Each way takes a number for each.
+const MOST_AMOUNTS: usize = 100;
 
 #[derive(Clone, Copy)]
 pub(super) struct Step {
@@ -21,11 +21,9 @@ pub(super) struct Step {
     pub due: Position,
 }
 
-/// The required operations in lanes, one for each client, so that a few numbers say which are placed.
-pub(super) struct Lanes {
+pub(super) struct Course {
     pub lanes: Vec<Vec<Step>>,
-    /// For each node of the graph, how far each lane must have got.
-    needs: Vec<u32>,
+    readiness: Lanes,
     /// For each amount, the crashed adds of it, by invocation.
     pub crashed: Vec<Vec<Step>>,
 }
@@ -46,53 +44,15 @@ pub(super) struct Way {
     pub last: u32,
 }
 
-impl Lanes {
-    /// A process that begins after another's last operation returned takes over its lane, which may add an edge.
-    pub fn new(
-        graph: Graph<'_, '_>,
-        steps: &[Step],
-        mut reserve: impl FnMut(usize) -> Result<(), Cause>,
-    ) -> Result<Option<Self>, Cause> {
-        let Graph { problem, dag, .. } = graph;
-        let process = |step: &Step| problem.ops[step.op as usize].operation().process;
-        let (required, optional): (Vec<Step>, Vec<Step>) =
-            steps.iter().partition(|step| problem.required[step.op as usize]);
-        let ends: HashMap<u32, Position> =
-            required.iter().map(|step| (process(step), problem.node(step.op).returned)).collect();
-        let (mut lanes, mut lane_of, mut free_from) = (Vec::<Vec<Step>>::new(), HashMap::new(), BinaryHeap::new());
-        let mut places = vec![None; dag.nodes()];
-        for step in required {
-            let lane = *lane_of.entry(process(&step)).or_insert_with(|| {
-                let is_free = |first: &Reverse<(Position, usize)>| first.0.0 < problem.node(step.op).invoked;
-                let freed = if free_from.peek().is_some_and(is_free) { free_from.pop() } else { None };
-                let lane = freed.map_or(lanes.len(), |first| first.0.1);
-                free_from.push(Reverse((ends[&process(&step)], lane)));
-                lane
-            });
-            lanes.resize_with(lanes.len().max(lane + 1), Vec::new);
-            lanes[lane].push(step);
-            places[step.op as usize] = Some((lane, lanes[lane].len() as u32));
-        }
+impl Course {
+    /// `steps` are by operation.
+    pub fn new(problem: &Problem<'_>, readiness: Lanes, steps: &[Step]) -> Option<Self> {
+        let lanes = readiness.ops.iter().map(|ops| ops.iter().map(|&op| steps[op as usize]).collect()).collect();
         let mut crashed = BTreeMap::<_, Vec<Step>>::new();
-        optional
-            .into_iter()
-            .filter(|step| step.amount != Some(0))
-            .for_each(|step| crashed.entry(step.amount).or_default().push(step));
-        if lanes.len() + crashed.len() > MOST_LANES {
-            return Ok(None);
+        for &step in steps.iter().filter(|step| !problem.required[step.op as usize] && step.amount != Some(0)) {
+            crashed.entry(step.amount).or_default().push(step);
         }
-
-        reserve(4 * dag.nodes() * lanes.len())?;
-        let mut needs = vec![0; dag.nodes() * lanes.len()];
-        for node in dag.topological_order() {
-            let mut passed_on = needs[node as usize * lanes.len()..][..lanes.len()].to_vec();
-            places[node as usize].into_iter().for_each(|(lane, count)| passed_on[lane] = count);
-            for &next in dag.successors(node) {
-                let of_next = needs[next as usize * lanes.len()..].iter_mut();
-                of_next.zip(&passed_on).for_each(|(need, &other)| *need = other.max(*need));
-            }
-        }
-        Ok(Some(Self { lanes, needs, crashed: crashed.into_values().collect() }))
+        (crashed.len() <= MOST_AMOUNTS).then(|| Self { lanes, readiness, crashed: crashed.into_values().collect() })
     }
 
     /// The next of a lane, or of an amount of crashed adds.
@@ -110,8 +70,7 @@ impl Lanes {
     }
 
     pub fn is_ready(&self, way: &Way, step: &Step) -> bool {
-        let needs = &self.needs[step.op as usize * self.lanes.len()..][..self.lanes.len()];
-        needs.iter().zip(&way.counts).fold(true, |is_ready, (need, count)| is_ready & (need <= count))
+        self.readiness.is_ready(&way.counts, step.op)
     }
 
     /// Places the next add of a lane or amount, if any, and then every read that can be. `placed` hears of each.

@@ -7,8 +7,8 @@ pub(super) type States<const KEPT: usize> = [u64; KEPT];
 
 #[derive(Clone, Copy)]
 pub(super) struct Packed {
-    needs: Lanes,
-    gives: Lanes,
+    needs: Bits,
+    gives: Bits,
     pub key: u32,
     pub is_write: bool,
     pub is_optional: bool,
@@ -16,7 +16,7 @@ pub(super) struct Packed {
 
 /// Some registers, as a mask, and their values.
 #[derive(Clone, Copy, Default)]
-struct Lanes {
+struct Bits {
     mask: u64,
     values: u64,
 }
@@ -27,8 +27,10 @@ pub(super) struct Packing<const KEPT: usize> {
     pub initial: Vec<States<KEPT>>,
     /// How many states a read may see. Fewer than the level allows only makes the search miss orders.
     seen: usize,
-    /// The bits of every lane but its highest, which stays clear.
+    /// The bits of every register but its highest, which stays clear.
     value_bits: u64,
+    /// By register: its mask, and its values in the order of their numbers there.
+    registers: Vec<(u64, Vec<u32>)>,
 }
 
 impl<const KEPT: usize> Packing<KEPT> {
@@ -42,27 +44,31 @@ impl<const KEPT: usize> Packing<KEPT> {
         };
         let numbers: Vec<u64> = transactions.register_of.iter().map(&mut next_in).collect();
         let width = (*counts.iter().max()?).max(1).ilog2() + 2;
-        let lane = (1 << (width - 1)) - 1;
+        let field = (1 << (width - 1)) - 1;
 
         let seen = problem.spec.acceptance.states_seen().min(KEPT);
-        let value_bits = (0..u64::BITS / width).map(|number| lane << (number * width)).sum();
-        let mut packing = Self { ops: Vec::new(), initial: vec![[0; KEPT]; problem.initial.len()], seen, value_bits };
+        let value_bits = (0..u64::BITS / width).map(|number| field << (number * width)).sum();
+        let mut registers = vec![(0, Vec::new()); counts.len()];
+        (0..).zip(&transactions.register_of).for_each(|(value, &register)| registers[register as usize].1.push(value));
+        let initial = vec![[0; KEPT]; problem.initial.len()];
+        let mut packing = Self { ops: Vec::new(), initial, seen, value_bits, registers };
         let (mut shifts, mut bits_used) = (vec![None; counts.len()], vec![0; problem.initial.len()]);
         for (op, node) in (0..).zip(&problem.nodes) {
             let key = node.cell as usize;
             let mut pack = |values: &[u32]| {
-                values.iter().try_fold(Lanes::default(), |lanes, &value| {
+                values.iter().try_fold(Bits::default(), |bits, &value| {
                     let register = transactions.register(value);
                     if shifts[register].is_none() && bits_used[key] + width <= u64::BITS {
                         let initial = numbers[transactions.initial[register] as usize] << bits_used[key];
                         packing.initial[key][..seen].iter_mut().for_each(|state| *state |= initial);
                         shifts[register] = Some(bits_used[key]);
+                        packing.registers[register].0 = field << bits_used[key];
                         bits_used[key] += width;
                     }
                     let shift = shifts[register]?;
-                    Some(Lanes {
-                        mask: lanes.mask | lane << shift,
-                        values: lanes.values | numbers[value as usize] << shift,
+                    Some(Bits {
+                        mask: bits.mask | field << shift,
+                        values: bits.values | numbers[value as usize] << shift,
                     })
                 })
             };
@@ -90,6 +96,14 @@ impl<const KEPT: usize> Packing<KEPT> {
             _ if age < self.seen => states[age - 1],
             _ => 0,
         })
+    }
+
+    /// Where there is one key: the values that a read could see before a step, and cannot after it.
+    pub fn lost(&self, before: States<KEPT>, after: States<KEPT>) -> impl Iterator<Item = u32> {
+        let oldest = before[self.seen - 1];
+        let is_lost = move |mask: u64| after[..self.seen].iter().all(|state| (state ^ oldest) & mask != 0);
+        let lost = self.registers.iter().filter(move |register| is_lost(register.0));
+        lost.map(move |(mask, values)| values[((oldest & mask) >> mask.trailing_zeros()) as usize])
     }
 
     /// How many registers do not hold what a required operation needs.
