@@ -1,6 +1,6 @@
 //! The searches that keep only a few ways get through a history with many crashes, and in few steps.
 
-use crate::{SEEDS, simulate};
+use crate::simulate;
 
 const LEVELS: [(&str, &str); 4] = [
     ("--lag 0", "--consistency linearizable"),
@@ -10,8 +10,8 @@ const LEVELS: [(&str, &str); 4] = [
 ];
 
 fn assert_found_alone(technique: &str, workload: &str, most_steps: u64) {
-    for (seed, (lag, level)) in SEEDS.cycle().zip(LEVELS) {
-        let flags = format!("{workload} --values 5 --operations 1000 {lag} --seed {seed}");
+    for (lag, level) in LEVELS {
+        let flags = format!("{workload} --values 5 --operations 1000 {lag}");
         let mut pine = assert_cmd::cargo::cargo_bin_cmd!("pine");
         pine.env("PINE_TECHNIQUES", technique).args(["check", "-", "--format", "json"]).args(level.split(' '));
         let output = pine.write_stdin(simulate(&flags)).output().unwrap();

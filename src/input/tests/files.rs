@@ -99,7 +99,7 @@ fn a_file_whose_length_has_changed_since_it_was_listed_is_read_whole() {
 #[test]
 fn lines_are_found_on_both_sides_of_the_first_that_was_asked_for() {
     for line_end in ["\n\n", "\r\n\r\n", "\r\r"] {
-        let history = read(writes(5).replace('\n', line_end)).unwrap();
+        let history = read(writes(5).replace('\n', line_end));
         for at in [4, 9, 0, 3, 4, 5] {
             assert_eq!(history.line(at), Some(2 * at as usize + 1));
         }

@@ -35,8 +35,15 @@ impl<'a> Observation<'a> {
                 break;
             }
         }
-        let later_writes = known.later(observer).ones().filter(|&node| known.happened(node) && !is_read(node));
-        fences.extend(later_writes.take(8).min_by_key(|&node| known.ops[node].returned()).map(Obstacle::After));
+        let first_to_return = |reads: bool| {
+            let later = known.later(observer).ones().filter(|&node| known.happened(node) && is_read(node) == reads);
+            later.take(8).min_by_key(|&node| known.ops[node].returned()).map(Obstacle::After)
+        };
+        fences.extend(first_to_return(false));
+        // A crashed observer never returns, so only what follows it can show that a source comes too late.
+        if !known.ops[observer].is_required() {
+            fences.extend(first_to_return(true));
+        }
         fences[1..].sort_by_key(|&fence| match fence {
             Obstacle::After(node) => (node != observer, node != observer),
             Obstacle::Before(node) => (!known.hard[node][observer], is_read(node)),

@@ -31,7 +31,7 @@ const MOST_WIDTH: usize = 4096;
 const CHECKPOINT_INTERVAL: usize = 8;
 const LAYERS_TO_RECOVER: usize = 24;
 
-/// Crashed writes spent in a row before a required write, and after the last one.
+/// Crashed writes spent in a row before a required write, with more after failures, and after the last one.
 const SPENDS_IN_A_LAYER: usize = 2;
 const SPENDS_AT_THE_END: usize = 64;
 
@@ -147,7 +147,7 @@ impl<'p, 'a, const KEPT: usize> Beam<'p, 'a, KEPT> {
     fn advance(&mut self, turn: &mut Turn) -> Option<u32> {
         let is_last = self.layer.writes == self.times.len();
         let (mut ways, mut newest) = (std::mem::take(&mut self.layer.ways), 0);
-        for _ in 0..if is_last { SPENDS_AT_THE_END } else { SPENDS_IN_A_LAYER } {
+        for _ in 0..if is_last { SPENDS_AT_THE_END } else { SPENDS_IN_A_LAYER + self.failures / 2 } {
             let spenders = self.best_after(&ways[newest..], Course::spendings, self.width / 2, turn);
             newest = ways.len();
             ways.extend(spenders);
