@@ -192,10 +192,7 @@ impl Checker {
 
     /// Runs `work` once on each of those threads, and `meanwhile` on this one. `work` is dropped when all have ended.
     pub(crate) fn on_each_thread(&self, work: impl Fn() + Send + Sync, meanwhile: impl FnOnce()) {
-        // Not rayon's own, since the caller could be one of its threads and never come to its share. It is kept, because
-        // ending threads takes as long as checking a few small histories.
-        static SPARE: OnceLock<Option<ThreadPool>> = OnceLock::new();
-        match self.pool().or_else(|| SPARE.get_or_init(|| ThreadPoolBuilder::new().build().ok()).as_ref()) {
+        match self.batch_pool() {
             Some(pool) => pool.in_place_scope(|scope| {
                 scope.spawn_broadcast(move |_, _| work());
                 meanwhile();
@@ -206,6 +203,20 @@ impl Checker {
                 meanwhile();
             }
         }
+    }
+
+    /// Starts those threads, and has one look up the memory limit, while the caller lists its histories.
+    pub(crate) fn warm_up(&self) {
+        if let Some(pool) = self.batch_pool() {
+            pool.spawn(|| _ = memory::default_limit());
+        }
+    }
+
+    /// Never rayon's own, since the caller could be one of its threads and never come to its share.
+    fn batch_pool(&self) -> Option<&ThreadPool> {
+        // It is kept, because ending threads takes as long as checking a few small histories.
+        static SPARE: OnceLock<Option<ThreadPool>> = OnceLock::new();
+        self.pool().or_else(|| SPARE.get_or_init(|| ThreadPoolBuilder::new().build().ok()).as_ref())
     }
 
     /// `None` stands for rayon's own.

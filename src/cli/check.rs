@@ -34,6 +34,9 @@ pub(super) fn run(request: CheckRequest, console: &Console) -> Result<Status> {
     let uses_stored = !request.options.ignores_stored;
     let checker = Checker::unsettled(request.options).with_control(control.clone());
     let paths = sources::or_default(request.paths)?;
+    if paths.len() > 1 {
+        checker.warm_up();
+    }
     let sources = sources::find(&paths);
     // `--staleness 3` is no check by itself, but a run's own options may complete it.
     if let Err(error) = checker.clone().settled()

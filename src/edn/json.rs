@@ -1,9 +1,11 @@
 //! The JSON form of a value.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use hashbrown::HashSet;
 use serde::{Serialize, Serializer};
+use smallvec::SmallVec;
 
 use super::value::{Value, View};
 use super::words::letters;
@@ -47,40 +49,79 @@ fn key_names(entries: &[(Value, Value)]) -> Vec<Cow<'_, str>> {
 
 impl Value {
     /// Appends what `serde_json` would print. Results are mostly integers, and keywords and text that need no escaping.
-    #[inline(always)]
     pub(crate) fn write_json(&self, json: &mut Vec<u8>) {
-        if let Some(integer) = self.as_i64() {
+        Writer { json, printed: SmallVec::new() }.value(self);
+    }
+}
+
+/// A failure quotes the same few events many times, so this many shared maps are copied from where they were printed.
+const REMEMBERED: usize = 16;
+
+type Entries = [(Value, Value)];
+
+struct Writer<'j, 'v> {
+    json: &'j mut Vec<u8>,
+    printed: SmallVec<[(&'v Entries, Range<usize>); REMEMBERED]>,
+}
+
+impl<'v> Writer<'_, 'v> {
+    #[inline(always)]
+    fn value(&mut self, value: &'v Value) {
+        let json = &mut *self.json;
+        if let Some(integer) = value.as_i64() {
             json.extend_from_slice(itoa::Buffer::new().format(integer).as_bytes());
-        } else if let Some(name) = self.as_packed_keyword().filter(|&name| is_lower_case(name)) {
+        } else if let Some(name) = value.as_packed_keyword().filter(|&name| is_lower_case(name)) {
             let end = json.len() + 1 + letters(name);
             json.push(b'"');
             json.extend_from_slice(&name.to_le_bytes());
             json.truncate(end);
             json.push(b'"');
         } else {
-            self.write_other_json(json);
+            self.other(value);
         }
     }
 
     #[inline(never)]
-    fn write_other_json(&self, json: &mut Vec<u8>) {
-        match self.view() {
-            View::Vector(items) => write_each(json, *b"[]", items, Self::write_json),
+    fn other(&mut self, value: &'v Value) {
+        match value.view() {
+            View::Vector(items) => self.each(*b"[]", items, Self::value),
             View::String(text) | View::Keyword(text) if needs_no_escape(text) => {
-                json.push(b'"');
-                json.extend_from_slice(text.as_bytes());
-                json.push(b'"');
+                self.json.push(b'"');
+                self.json.extend_from_slice(text.as_bytes());
+                self.json.push(b'"');
             }
             View::Map(entries) if entries.iter().all(|(key, _)| key.is_keyword()) => {
-                write_each(json, *b"{}", entries, |(key, value), json| {
-                    key.write_json(json);
-                    json.push(b':');
-                    value.write_json(json);
-                });
+                self.map(entries, value.is_shared())
             }
-            View::Nil => json.extend_from_slice(b"null"),
-            _ => serde_json::to_writer(json, self).expect("every value has a JSON form"),
+            View::Nil => self.json.extend_from_slice(b"null"),
+            _ => serde_json::to_writer(&mut *self.json, value).expect("every value has a JSON form"),
         }
+    }
+
+    fn map(&mut self, entries: &'v Entries, is_shared: bool) {
+        if let Some((_, text)) = self.printed.iter().find(|printed| std::ptr::eq(printed.0, entries)) {
+            return self.json.extend_from_within(text.clone());
+        }
+        let start = self.json.len();
+        self.each(*b"{}", entries, |writer, (key, value)| {
+            writer.value(key);
+            writer.json.push(b':');
+            writer.value(value);
+        });
+        if is_shared && self.printed.len() < REMEMBERED {
+            self.printed.push((entries, start..self.json.len()));
+        }
+    }
+
+    fn each<T>(&mut self, [open, close]: [u8; 2], items: &'v [T], write: impl Fn(&mut Self, &'v T)) {
+        self.json.push(open);
+        for (at, item) in items.iter().enumerate() {
+            if at > 0 {
+                self.json.push(b',');
+            }
+            write(self, item);
+        }
+        self.json.push(close);
     }
 }
 
@@ -91,15 +132,4 @@ fn needs_no_escape(text: &str) -> bool {
 
 fn is_lower_case(packed_name: u64) -> bool {
     packed_name.checked_shr(8 * letters(packed_name) as u32).unwrap_or(0) == 0
-}
-
-fn write_each<T>(json: &mut Vec<u8>, [open, close]: [u8; 2], items: &[T], write: impl Fn(&T, &mut Vec<u8>)) {
-    json.push(open);
-    for (at, item) in items.iter().enumerate() {
-        if at > 0 {
-            json.push(b',');
-        }
-        write(item, json);
-    }
-    json.push(close);
 }

@@ -220,6 +220,10 @@ impl Value {
         matches!(self.0, Repr::Pair(_) | Repr::Heap(_))
     }
 
+    pub(super) fn is_shared(&self) -> bool {
+        matches!(&self.0, Repr::Heap(node) if Arc::strong_count(node) > 1)
+    }
+
     /// Whether they differ, if each is nil or an integer. It takes no branch on which.
     #[inline(always)]
     pub(crate) fn differs_if_small(&self, other: &Self) -> Option<bool> {

@@ -219,6 +219,14 @@ fn a_long_past_is_summed_up() {
 }
 
 #[test]
+fn a_read_that_follows_a_crashed_cas_rules_out_its_later_sources() {
+    let steps = "0 write 3; 1 begins write 3; 2 begins cas [3 3]; 0 cas [3 1]; 3 begins write 1; \
+                 0 read 3; 0 read 1; 0 read 3; 0 write 3";
+    let proof = explanation(&check("", &history(steps)));
+    assert!(proof.contains("Suppose that") && !proof.contains("refuses every allowed order"), "{proof}");
+}
+
+#[test]
 fn an_operation_is_quoted_with_its_time() {
     let outcome = check("", &history("0 write 1 :time 1500; 0 write 2 :time 2500; 1 read 1 :time 3500"));
     for quote in [":write 1 (index 1, line 2, time 1500)", "time 2500)", "time 3500)"] {
