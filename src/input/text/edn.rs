@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::head::Pattern;
 use super::ordinary;
 use super::syntax::{Parsed, Syntax, Window, lossy};
 use crate::edn::{Bracket, Reader, SyntaxError, Token, Value, View};
@@ -12,7 +11,7 @@ use crate::input::selection::Selection;
 const SYMBOL_AS_KEY: &str = "expected a key, but found a symbol; a keyword with a space in it cannot be read back";
 
 #[derive(Default)]
-pub(super) struct Edn(Pattern);
+pub(super) struct Edn(ordinary::Recent);
 
 impl Syntax for Edn {
     #[inline(always)]

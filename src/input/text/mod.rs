@@ -7,6 +7,7 @@ mod ending;
 mod head;
 mod json;
 mod ordinary;
+mod pairs;
 mod pieces;
 mod reread;
 mod syntax;

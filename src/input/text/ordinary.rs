@@ -7,10 +7,18 @@ use std::ops::Range;
 
 use super::cursor::Cursor;
 use super::head::{self, Head, Pattern};
+use super::pairs::SmallPairs;
 use crate::edn::Value;
 use crate::history::{Event, push_in_place};
 use crate::input::batch::{Batch, Draft};
 use crate::input::selection::{Key, Selection};
+
+/// What the last events had, and the next is likely to have too.
+#[derive(Default)]
+pub(super) struct Recent {
+    pattern: Pattern,
+    pairs: SmallPairs,
+}
 
 /// As [`Syntax::usual_events`](super::syntax::Syntax::usual_events), for events in Jepsen's order, one on each line.
 #[inline(never)]
@@ -18,7 +26,7 @@ pub(super) fn add_usual_lines(
     text: &[u8],
     starts: Range<usize>,
     origin: usize,
-    pattern: &mut Pattern,
+    recent: &mut Recent,
     selection: &Selection,
     batch: &mut Batch,
 ) -> Option<usize> {
@@ -28,7 +36,7 @@ pub(super) fn add_usual_lines(
     let (mut rest, mut left_after_last) = (Cursor(text.get(starts.start..)?), None);
     let (left_at_origin, left_at_limit) = (text.len() - origin, text.len().saturating_sub(starts.end));
     while rest.0.len() > left_at_limit
-        && let Some(after) = add_in_usual_order(rest, pattern, selection, batch)
+        && let Some(after) = add_in_usual_order(rest, recent, selection, batch)
     {
         batch.starts.push((left_at_origin - rest.0.len()) as u32);
         (rest, left_after_last) = (after, Some(after.0.len()));
@@ -43,13 +51,13 @@ pub(super) fn add_usual_lines(
 #[inline(always)]
 fn add_in_usual_order<'a>(
     mut rest: Cursor<'a>,
-    pattern: &mut Pattern,
+    recent: &mut Recent,
     selection: &Selection,
     batch: &mut Batch,
 ) -> Option<Cursor<'a>> {
-    let Head { time, kind, process, f, length } = head::read(rest.0, pattern)?;
+    let Head { time, kind, process, f, length } = head::read(rest.0, &mut recent.pattern)?;
     rest.0 = rest.0.get(length..)?;
-    let (value, f) = (rest.value()?, Value::packed_keyword(f)?);
+    let (value, f) = (recent.pairs.value(&mut rest)?, Value::packed_keyword(f)?);
     push_in_place(&mut batch.events, || Event { kind: Some(kind), process: process.into(), f, value, time });
     if rest.eat(b"}") { Some(rest) } else { batch.add_fields(selection, |draft| last_entries(rest, draft)) }
 }

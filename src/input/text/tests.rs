@@ -1,6 +1,5 @@
 use fastrand::Rng;
 
-use super::head::Pattern;
 use super::{edn, ordinary};
 use crate::edn::tests::random_text;
 use crate::history::FieldPath;
@@ -103,7 +102,7 @@ fn the_fast_path_agrees_with_the_general_reader() {
 fn the_path_for_jepsens_own_order_agrees_with_the_general_reader() {
     let wanted = [FieldPath(vec!["revision".into()])];
     let (selection, mut rng, mut accepted) = (Selection::new(&wanted), Rng::with_seed(6), 0);
-    let mut pattern = Pattern::default();
+    let mut recent = ordinary::Recent::default();
     for round in 0..40_000 {
         // Eight events in a row have numbers of about one size, so that most fit the last one's pattern.
         let mut sizes = Rng::with_seed(round / 8);
@@ -111,7 +110,10 @@ fn the_path_for_jepsens_own_order_agrees_with_the_general_reader() {
         let kind = rng.choice(["invoke", "ok", "fail", "info"]).unwrap();
         let f = rng.choice(["read", "write", "cas", "r", "transfer", "increment", "read-all", "é"]).unwrap();
         let time = if round % 64 < 32 { format!(", :time {}", number(&mut rng, 84)) } else { String::new() };
-        let pair = format!("[{} {}]", number(&mut rng, 66), rng.u8(..));
+        let pair = match rng.bool() {
+            true => format!("[{} {}]", rng.u8(..11), rng.u8(..11)),
+            false => format!("[{} {}]", number(&mut rng, 66), rng.u8(..)),
+        };
         let value = if rng.bool() { pair } else { random_text(&mut rng, 2, false) };
         let more =
             rng.choice(["", "", ", :revision 7", ", :node \"n1\", :revision [1 2]", ", :f :again", " :a 1"]).unwrap();
@@ -124,7 +126,7 @@ fn the_path_for_jepsens_own_order_agrees_with_the_general_reader() {
             text[at] = rng.choice(*b"0189 ,:}[]-ax\0\xe9").unwrap();
         }
         let (mut fast, mut general) = (Batch::for_bytes(100), Batch::default());
-        match ordinary::add_usual_lines(&text, 0..1, 0, &mut pattern, &selection, &mut fast) {
+        match ordinary::add_usual_lines(&text, 0..1, 0, &mut recent, &selection, &mut fast) {
             Some(end) => {
                 general.starts.push(0);
                 let general_end = general.add(&selection, |draft| edn::read_event(&text, 0, draft));
