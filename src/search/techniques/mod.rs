@@ -9,5 +9,6 @@ mod packed;
 pub(super) mod repair;
 pub(crate) mod room;
 pub(super) mod saturation;
+pub(crate) mod trail;
 pub(crate) mod walks;
 pub(crate) mod window;

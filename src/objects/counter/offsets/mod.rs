@@ -19,6 +19,7 @@ use super::model::Counter;
 use crate::error::Cause;
 use crate::model::Model;
 use crate::search::techniques::lanes::Lanes;
+use crate::search::techniques::trail::moves_back_from;
 use crate::search::{Attempt, Progress, Question, Standing, Technique, Turn};
 
 pub(super) static OFFSETS: Technique = Technique::in_turns("counter-offsets", start);
@@ -131,8 +132,8 @@ impl Search {
     }
 
     fn order_ending(&self, last: u32) -> Vec<u32> {
-        let places = std::iter::successors(self.trail.get(last as usize), |add| self.trail.get(add.0 as usize));
-        let counters: Vec<Option<usize>> = places.map(|add| Some(add.1 as usize)).chain([None]).collect();
+        let adds = moves_back_from(&self.trail, last).map(|counter| Some(counter as usize));
+        let counters: Vec<Option<usize>> = adds.chain([None]).collect();
         let mut way = self.first.clone();
         way.counts.fill(0);
         let mut order = Vec::new();

@@ -21,6 +21,7 @@ use crate::error::Cause;
 use crate::limits::Reservation;
 use crate::search::engine::Graph;
 use crate::search::techniques::room::{Range, ranges, suspect_at};
+use crate::search::techniques::trail::{Checkpoints, moves_back_from};
 use crate::search::{Attempt, Progress, Question, Standing, Technique, Turn};
 
 pub(super) static TILING: Technique = Technique::in_turns("counter-tiling", start);
@@ -59,8 +60,7 @@ struct Tiling<'p, 'a> {
     front: Front,
     /// Each way gone through: the way before it, and the add between them.
     trail: Vec<(u32, u32)>,
-    /// Earlier fronts, the older the sparser, each with the length of the trail then.
-    checkpoints: Vec<(Front, usize)>,
+    checkpoints: Checkpoints<Front>,
     /// The highest sum gone through.
     highest: i64,
     /// The highest sum at which the search has failed, and how often since it last got past that.
@@ -74,7 +74,7 @@ fn start<'q>(question: &'q Question<'_>) -> Result<Option<Attempt<'q>>, Cause> {
     let Some(ranges) = ranges(question)? else { return Ok(None) };
     let Some(adds) = Adds::new(graph.problem, &ranges) else { return Ok(None) };
     let front = Front { layers: [(0, Layer::first(&adds))].into(), passed: 0, reached: 0, is_complete: true };
-    let (checkpoints, memory) = (vec![(front.clone(), 0)], question.budget.reserve_spare());
+    let (checkpoints, memory) = (Checkpoints::new(front.clone()), question.budget.reserve_spare());
     let mut tiling = Tiling {
         graph,
         ranges,
@@ -154,11 +154,8 @@ impl Tiling<'_, '_> {
         if self.front.reached > self.stuck_at && !self.front.is_complete {
             self.failures = 0;
         }
-        let now = self.front.passed;
-        let is_kept = |then: usize| then == 0 || now - then < 4 << then.trailing_zeros();
-        self.checkpoints.retain(|(front, _)| is_kept(front.passed));
-        self.checkpoints.push((self.front.clone(), self.trail.len()));
-        let layers = self.checkpoints.iter().flat_map(|(front, _)| front.layers.values());
+        self.checkpoints.take(self.front.passed, &self.front, &self.trail);
+        let layers = self.checkpoints.fronts().flat_map(|front| front.layers.values());
         self.memory.resize(2 * size_of_val(self.trail.as_slice()) + 2 * layers.map(Layer::bytes).sum::<usize>())
     }
 
@@ -166,21 +163,15 @@ impl Tiling<'_, '_> {
         self.stuck_at = self.stuck_at.max(self.front.reached);
         self.failures += 1;
         let latest = self.front.passed.saturating_sub(CHECKPOINT_INTERVAL * ESCALATION.pow(self.failures) / 2);
-        self.checkpoints.retain(|(front, _)| front.passed <= latest);
-        if let Some((front, length)) = self.checkpoints.last() {
-            self.front = front.clone();
-            self.trail.truncate(*length);
-            // Ways that were counted as one cannot be told apart again.
-            self.front.is_complete &= self.failures < FAILURES_BEFORE_COUNTING || front.passed == 0;
-        }
+        self.front = self.checkpoints.go_back(latest, &mut self.trail);
+        // Ways that were counted as one cannot be told apart again.
+        self.front.is_complete &= self.failures < FAILURES_BEFORE_COUNTING || self.front.passed == 0;
     }
 
     /// The adds on the trail to `last`, with each other required operation as early as its edges and its mark allow.
     fn order_ending(&self, last: u32) -> Vec<u32> {
         let (Graph { problem, dag, .. }, ranges) = (self.graph, &self.ranges);
-        let way =
-            std::iter::successors(Some(self.trail[last as usize]), |came| self.trail.get(came.0 as usize).copied());
-        let mut chosen: Vec<u32> = way.map(|came| came.1).filter(|&op| op != NOTHING).collect();
+        let mut chosen: Vec<u32> = moves_back_from(&self.trail, last).filter(|&op| op != NOTHING).collect();
         let mut is_placed = vec![false; dag.nodes()];
         // The adds that are not chosen come after every read.
         let earliest = |node: u32| match ranges.get(node as usize) {

@@ -16,6 +16,7 @@ use selection::{Selection, Terms};
 
 use super::lanes::Lanes;
 use super::packed::Packing;
+use super::trail::{Checkpoints, moves_back_from};
 use crate::error::Cause;
 use crate::history::Position;
 use crate::model::Acceptance;
@@ -114,8 +115,7 @@ struct Beam<'p, 'a, const KEPT: usize> {
     width: usize,
     /// Each move of a way that was kept, after the place of the move before it.
     trail: Vec<(u32, Move)>,
-    /// Earlier layers, the older the sparser, each with the length of the trail then.
-    checkpoints: Vec<(Layer<KEPT>, usize)>,
+    checkpoints: Checkpoints<Layer<KEPT>>,
     /// The furthest layer at which the search has failed, how often since it was last past that, and how often in all.
     stuck_at: usize,
     failures: usize,
@@ -133,7 +133,7 @@ impl<'p, 'a, const KEPT: usize> Beam<'p, 'a, KEPT> {
             course,
             weighed: Vec::new(),
             times,
-            checkpoints: vec![(layer.clone(), 0)],
+            checkpoints: Checkpoints::new(layer.clone()),
             layer,
             width: FIRST_WIDTH,
             trail: Vec::new(),
@@ -188,9 +188,7 @@ impl<'p, 'a, const KEPT: usize> Beam<'p, 'a, KEPT> {
         if now > self.stuck_at + LAYERS_TO_RECOVER {
             (self.failures, self.width) = (0, FIRST_WIDTH);
         }
-        let is_kept = |then: usize| then == 0 || now - then < 4 << then.trailing_zeros();
-        self.checkpoints.retain(|(layer, _)| is_kept(layer.writes));
-        self.checkpoints.push((self.layer.clone(), self.trail.len()));
+        self.checkpoints.take(now, &self.layer, &self.trail);
     }
 
     /// About as many layers as there are writes in flight, and that much more at each failure.
@@ -198,16 +196,11 @@ impl<'p, 'a, const KEPT: usize> Beam<'p, 'a, KEPT> {
         self.stuck_at = self.stuck_at.max(self.layer.writes);
         (self.failures, self.tries, self.width) = (self.failures + 1, self.tries + 1, self.width * 7 / 5);
         let latest = self.layer.writes.saturating_sub(self.failures * (self.course.lanes.len() / 2 + 2));
-        self.checkpoints.retain(|(layer, _)| layer.writes <= latest);
-        if let Some((layer, length)) = self.checkpoints.last() {
-            self.layer = layer.clone();
-            self.trail.truncate(*length);
-        }
+        self.layer = self.checkpoints.go_back(latest, &mut self.trail);
     }
 
     fn order_ending(&self, last: u32) -> Vec<u32> {
-        let came_by = std::iter::successors(self.trail.get(last as usize), |came| self.trail.get(came.0 as usize));
-        let (moves, mut order): (Vec<Move>, _) = (came_by.map(|came| came.1).collect(), Vec::new());
+        let (moves, mut order): (Vec<Move>, _) = (moves_back_from(&self.trail, last).collect(), Vec::new());
         let mut way = self.course.start(|op| order.push(op));
         moves.into_iter().rev().for_each(|chosen| self.course.make(&mut way, chosen, |op| order.push(op)));
         order
@@ -215,7 +208,7 @@ impl<'p, 'a, const KEPT: usize> Beam<'p, 'a, KEPT> {
 
     /// With room for the next layer.
     fn bytes(&self) -> usize {
-        let kept: usize = self.checkpoints.iter().map(|(layer, _)| layer.ways.len()).sum();
+        let kept: usize = self.checkpoints.fronts().map(|layer| layer.ways.len()).sum();
         let ways = kept + self.weighed.capacity().max(2 * self.width * self.course.lanes.len());
         2 * size_of_val(self.trail.as_slice()) + ways * self.course.bytes_per_way()
     }
