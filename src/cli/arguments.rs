@@ -54,8 +54,13 @@ pub(super) enum Format {
 }
 
 pub(super) fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Request> {
-    let (name, mut matches) =
-        command().try_get_matches_from(arguments).map_err(suggesting_check)?.remove_subcommand().unwrap_or_default();
+    let arguments: Vec<_> = arguments.into_iter().collect();
+    let flags: Vec<_> = arguments.iter().filter_map(|word| word.as_encoded_bytes().strip_prefix(b"--")).collect();
+    let is_named = |name: &str| flags.iter().any(|flag| flag.starts_with(name.as_bytes()));
+    // Building every flag takes a tenth of a short run, and only help and errors need those that are not named.
+    let matches = with_options(&is_named).try_get_matches_from(&arguments);
+    let matches = matches.or_else(|_| command().try_get_matches_from(&arguments));
+    let (name, mut matches) = matches.map_err(suggesting_check)?.remove_subcommand().unwrap_or_default();
     Ok(match name.as_str() {
         "check" => Request::Check(Box::new(check_request(matches)?)),
         "completions" => Request::Completions(matches.remove_one("shell").expect("the shell is required")),
@@ -77,7 +82,7 @@ fn suggesting_check(mut error: clap::Error) -> clap::Error {
 fn check_request(mut matches: ArgMatches) -> Result<CheckRequest> {
     let mut options = Options::default();
     for option in OPTIONS {
-        for value in matches.get_many::<String>(option.name).into_iter().flatten() {
+        for value in matches.try_get_many::<String>(option.name).into_iter().flatten().flatten() {
             options.set(option.name, value)?;
         }
     }
@@ -91,6 +96,10 @@ fn check_request(mut matches: ArgMatches) -> Result<CheckRequest> {
 }
 
 pub(super) fn command() -> Command {
+    with_options(&|_| true)
+}
+
+fn with_options(is_wanted: &dyn Fn(&str) -> bool) -> Command {
     let shell = Arg::new("shell").value_name("SHELL").required(true).value_parser(value_parser!(Shell));
     Command::new("pine")
         .version(env!("CARGO_PKG_VERSION"))
@@ -99,7 +108,7 @@ pub(super) fn command() -> Command {
         .max_term_width(110)
         .subcommand_required(true)
         .arg_required_else_help(true)
-        .subcommand(check_command())
+        .subcommand(check_command(is_wanted))
         .subcommand(Command::new("completions").about("Print a shell's completion script").arg(shell))
         .subcommand(Command::new("man").about("Print the manual page, as roff"))
 }
@@ -107,7 +116,7 @@ pub(super) fn command() -> Command {
 /// `pine check` as a command by itself, so that one page holds all of its options.
 pub(super) fn manual() -> Command {
     let others = "Other commands:\n  pine completions SHELL\n  pine man";
-    check_command()
+    check_command(&|_| true)
         .name("pine")
         .bin_name("pine check")
         .about(ABOUT)
@@ -116,14 +125,14 @@ pub(super) fn manual() -> Command {
         .after_help(format!("{EXAMPLES}\n\n{others}"))
 }
 
-fn check_command() -> Command {
+fn check_command(is_wanted: &dyn Fn(&str) -> bool) -> Command {
     let paths = Arg::new("paths")
         .value_name("PATH")
         .num_args(1..)
         .action(ArgAction::Append)
         .value_parser(value_parser!(PathBuf))
         .help("A history file, - for standard input, a run directory or a folder of runs [default: store/latest]");
-    let options = OPTIONS.iter().map(|option| {
+    let options = OPTIONS.iter().filter(|option| is_wanted(option.name)).map(|option| {
         let action = if option.repeatable { ArgAction::Append } else { ArgAction::Set };
         let flag = Arg::new(option.name).long(option.name).help(option.help).action(action);
         match option.value_name {

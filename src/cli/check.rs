@@ -3,9 +3,9 @@
 use std::convert::Infallible;
 use std::io::{self, IsTerminal};
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use anyhow::Result;
@@ -23,11 +23,11 @@ use super::status::Status;
 use super::summary::closing_table;
 use crate::check::Checker;
 use crate::limits::Control;
-use crate::report::Inert;
+use crate::report::{Entry, Inert};
 use crate::stored::RESULTS;
 
-/// Too short to notice. Waking to print each small history would take a good part of the time that checking it does.
-const PRINTING_INTERVAL: Duration = Duration::from_millis(4);
+/// Too short to notice. Writing each small history's result would take a good part of the time that checking it does.
+const PRINTING_INTERVAL: Duration = Duration::from_millis(30);
 
 pub(super) fn run(request: CheckRequest, console: &Console) -> Result<Status> {
     let control = Control::default();
@@ -56,9 +56,7 @@ pub(super) fn run(request: CheckRequest, console: &Console) -> Result<Status> {
         started: AtomicUsize::new(0),
     };
     let progress = if is_typed { Progress::NONE } else { Progress::start(sources.len(), &control) };
-    let mut printer = Printer::new(console, progress);
-    batch.check_all(&mut printer);
-    let (entries, status) = printer.finish();
+    let (entries, status) = batch.check_all(Printer::new(console, progress, sources.len()));
 
     if is_batch && request.format == Format::Text {
         console.print(&closing_table(&entries, console.palette));
@@ -93,25 +91,32 @@ struct Batch<'a> {
 }
 
 impl Batch<'_> {
-    fn check_all(&self, printer: &mut Printer<'_>) {
-        if self.sources.len() == 1 {
-            return printer.print(self.checker.on_pool(|| self.check_next()));
-        }
-        let (sender, results) = mpsc::channel();
-        // Nothing is sent here: the sender is dropped when the last thread ends, even by a panic.
-        let (working, ended) = mpsc::channel::<Infallible>();
+    fn check_all(&self, printer: Printer<'_>) -> (Vec<Entry>, Status) {
+        let shared = Mutex::new(printer);
+        let printer = || shared.lock().unwrap_or_else(PoisonError::into_inner);
         // One loop for each thread. With a task for each history, a thread that waits inside one check
         // could take up a whole other history while the first one's clock runs.
-        let work = move || {
-            let _working = &working;
-            while self.check_next().is_some_and(|result| sender.send(result).is_ok()) {}
-        };
-        self.checker.on_each_thread(work, || {
-            while ended.recv_timeout(PRINTING_INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                printer.print(results.try_iter());
+        let check_the_rest = || {
+            while let Some((place, result)) = self.check_next() {
+                printer().add(place, result);
             }
-            printer.print(results.try_iter());
-        });
+        };
+        if self.sources.len() == 1 {
+            self.checker.on_pool(check_the_rest);
+        } else {
+            // Nothing is sent here: the sender is dropped when the last thread ends, even by a panic.
+            let (working, ended) = mpsc::channel::<Infallible>();
+            let work = move || {
+                let _working = &working;
+                check_the_rest();
+            };
+            self.checker.on_each_thread(work, || {
+                while ended.recv_timeout(PRINTING_INTERVAL) == Err(RecvTimeoutError::Timeout) {
+                    printer().flush();
+                }
+            });
+        }
+        shared.into_inner().unwrap_or_else(PoisonError::into_inner).finish()
     }
 
     /// The first history that no thread has taken, with its place.

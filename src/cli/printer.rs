@@ -15,45 +15,60 @@ pub(super) struct Printer<'a> {
     progress: Progress,
     /// Results that wait for an earlier one, by their place in the order.
     waiting: BTreeMap<usize, Rendered>,
-    /// One for each result printed.
+    unwritten: String,
+    /// One for each result taken in order.
     entries: Vec<Entry>,
     status: Status,
 }
 
 impl<'a> Printer<'a> {
-    pub fn new(console: &'a Console, progress: Progress) -> Self {
-        Self { console, progress, waiting: BTreeMap::new(), entries: Vec::new(), status: Status::default() }
+    pub fn new(console: &'a Console, progress: Progress, count: usize) -> Self {
+        let (waiting, unwritten, entries) = (BTreeMap::new(), String::new(), Vec::with_capacity(count));
+        Self { console, progress, waiting, unwritten, entries, status: Status::default() }
     }
 
-    /// Takes results with their places, and prints all that wait for no other.
-    pub fn print(&mut self, results: impl IntoIterator<Item = (usize, Rendered)>) {
-        self.waiting.extend(results.into_iter().inspect(|_| self.progress.advance()));
-        let mut text = String::new();
-        while let Some(next) = self.waiting.remove(&self.entries.len()) {
-            let (result, gap) = next.result_and_gap();
-            text += result;
-            if !next.notes.is_empty() || text.len() >= BYTES_FOR_A_WRITE {
-                self.write(&text, &next.notes);
-                text.clear();
-            }
-            text += gap;
-            self.status = self.status.max(next.status);
-            self.entries.push(next.entry);
+    /// Takes a result with its place. A short one is written with later ones, or by [`Self::flush`].
+    pub fn add(&mut self, place: usize, mut result: Rendered) {
+        self.progress.advance();
+        if place > self.entries.len() {
+            result.shrink();
+            self.waiting.insert(place, result);
+            return;
         }
-        if !text.is_empty() {
-            self.write(&text, "");
+        self.add_next(result);
+        while let Some(next) = self.waiting.remove(&self.entries.len()) {
+            self.add_next(next);
+        }
+    }
+
+    pub fn flush(&mut self) {
+        if !self.unwritten.is_empty() {
+            self.write("");
         }
     }
 
     /// An entry for each result, and the status of them all.
-    pub fn finish(self) -> (Vec<Entry>, Status) {
+    pub fn finish(mut self) -> (Vec<Entry>, Status) {
+        self.flush();
         (self.entries, self.status)
     }
 
-    fn write(&self, results: &str, notes: &str) {
+    fn add_next(&mut self, next: Rendered) {
+        let (result, gap) = next.result_and_gap();
+        self.unwritten += result;
+        if !next.notes.is_empty() || self.unwritten.len() >= BYTES_FOR_A_WRITE {
+            self.write(&next.notes);
+        }
+        self.unwritten += gap;
+        self.status = self.status.max(next.status);
+        self.entries.push(next.entry);
+    }
+
+    fn write(&mut self, notes: &str) {
         self.progress.aside(|| {
-            self.console.print(results);
+            self.console.print(&self.unwritten);
             self.console.note(notes);
         });
+        self.unwritten.clear();
     }
 }

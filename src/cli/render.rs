@@ -30,6 +30,11 @@ pub(super) struct Rendered {
 }
 
 impl Rendered {
+    /// For one that must wait, as thousands may.
+    pub fn shrink(&mut self) {
+        self.result = self.result.as_str().into();
+    }
+
     /// The blank line that parts results comes after the notes, which belong with their result.
     pub fn result_and_gap(&self) -> (&str, &str) {
         self.result.split_at(self.result.len() - usize::from(self.result.ends_with("\n\n")))
@@ -105,8 +110,7 @@ fn with_others(reply: &Reply) -> impl Iterator<Item = &Reply> {
 fn json_line(result: &Value) -> String {
     let mut json = Vec::with_capacity(4096);
     result.write_json(&mut json);
-    // The copy is only as long as the line, which may wait to be printed.
-    [&report::made_inert(String::from_utf8(json).expect("JSON is text")), "\n"].concat()
+    report::made_inert(String::from_utf8(json).expect("JSON is text")) + "\n"
 }
 
 fn display_name(path: &Path) -> &Path {

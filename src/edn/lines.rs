@@ -5,7 +5,7 @@ use memchr::{memchr_iter, memchr2, memrchr2};
 /// The line breaks in a text that was not cut between a CR and its LF.
 pub(crate) fn count_lines(text: &[u8]) -> usize {
     let bare_returns = memchr_iter(b'\r', text).filter(|&at| text.get(at + 1) != Some(&b'\n'));
-    memchr_iter(b'\n', text).count() + bare_returns.count()
+    bytecount::count(text, b'\n') + bare_returns.count()
 }
 
 /// The line and the column in characters, both from 1, of whatever follows `before`.

@@ -4,7 +4,7 @@
 //! give a sound excerpt, so this module is free to guess: first the culprit with a few predecessors, as in the usual
 //! stale read, then a proof's operations, and then ever more around the culprit, which delta debugging cuts down.
 
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, LazyCell, RefCell};
 use std::cmp::Reverse;
 
 use super::excerpt::{Allowance, Excerpt, Operations};
@@ -66,15 +66,19 @@ impl<'s, 'a> Shrinker<'s, 'a> {
     /// The culprit alone, or with a few predecessors.
     pub fn guess(&self) -> Option<Excerpt<'a>> {
         let subject = self.failing.subject;
-        let alone = self.close(&[self.culprit]);
-        let least = alone.as_ref().map_or(0, Excerpt::len);
+        let alone = LazyCell::new(|| self.close(&[self.culprit]));
         // A register's operation and a write of its value seldom fail by themselves.
-        let has_source = |alone: &Excerpt<'_>| alone.ops().iter().skip(1).any(|op| op.is_required());
-        let is_promising = |alone: &Excerpt<'_>| {
-            !(subject.explainer.overwrites() && subject.spec.hints.is_empty() && has_source(alone))
-        };
-        let alone = alone.filter(|alone| is_promising(alone) && self.fails(alone));
-        alone.or_else(|| self.with_a_predecessor(least)).or_else(|| self.with_earlier_sightings())
+        let needs_more = subject.explainer.overwrites() && subject.spec.hints.is_empty() && self.has_a_source();
+        let failing_alone = (!needs_more).then(|| alone.as_ref().filter(|alone| self.fails(alone)).cloned()).flatten();
+        let least = || alone.as_ref().map_or(0, Excerpt::len);
+        failing_alone.or_else(|| self.with_a_predecessor(least)).or_else(|| self.with_earlier_sightings())
+    }
+
+    /// Whether a required write may have given the culprit something that it saw.
+    fn has_a_source(&self) -> bool {
+        let (subject, seen) = (self.failing.subject, self.failing.subject.seen(self.culprit));
+        let mut writes = self.failing.writes_not_after(self.culprit).rev().filter(|write| write.is_required());
+        writes.any(|write| subject.written(write).iter().any(|item| seen.contains(item)))
     }
 
     /// Improves on the guess. `all` has the failing operations as recorded, and later ones too.
@@ -125,7 +129,7 @@ impl<'s, 'a> Shrinker<'s, 'a> {
         }
     }
 
-    fn with_a_predecessor(&self, least: usize) -> Option<Excerpt<'a>> {
+    fn with_a_predecessor(&self, least: impl Fn() -> usize) -> Option<Excerpt<'a>> {
         let (subject, culprit) = (self.failing.subject, self.culprit);
         let seen = subject.seen(culprit);
         let predecessors = self.predecessors(culprit).filter(|&op| !self.leaves(op, &seen));
@@ -138,7 +142,7 @@ impl<'s, 'a> Shrinker<'s, 'a> {
         let mut best: Option<Excerpt<'a>> = None;
         for guess in [overwriting.clone()].into_iter().chain(others.map(|op| vec![op])) {
             let size = best.as_ref().map_or(usize::MAX, Excerpt::len);
-            if size <= (SHORT / 2).max(least + 1) {
+            if size <= SHORT / 2 || best.is_some() && size <= least() + 1 {
                 break;
             }
             best = self.excerpt_that_fails(&[&[culprit], &guess[..]].concat(), size - 1).or(best);

@@ -13,7 +13,7 @@ impl History {
             (operation.invoked, operation.completed)
         });
         // The steps of one operation share its positions, and one key's may be few among many.
-        if self.stages.is_empty() && self.event_count as usize <= 16 * members.len() {
+        if self.stages.is_empty() && self.event_count as usize <= 8 * members.len() {
             by_sweep(intervals, self.event_count)
         } else {
             by_heap(intervals)
@@ -21,20 +21,16 @@ impl History {
     }
 }
 
-/// Marks each return in a bitmap, and counts the marks that each invocation has passed. No step takes a branch on them.
+/// Notes at each position how the count changes there, and adds that up. No step takes a branch on the intervals.
 fn by_sweep(intervals: impl Iterator<Item = (Position, Position)>, end: Position) -> usize {
-    let mut returns = vec![0u64; end as usize / 64 + 1];
-    let (mut words_passed, mut returned_in_them, mut peak) = (0, 0, 0);
-    for (earlier, (invoked, returned)) in intervals.enumerate() {
-        returns[returned as usize / 64] |= 1 << (returned % 64);
-        while words_passed < invoked as usize / 64 {
-            returned_in_them += returns[words_passed].count_ones() as usize;
-            words_passed += 1;
-        }
-        let returned_since = (returns[words_passed] & ((1 << (invoked % 64)) - 1)).count_ones() as usize;
-        peak = peak.max(earlier + 1 - returned_in_them - returned_since);
+    let mut changes = vec![0i8; end as usize];
+    intervals.for_each(|(invoked, returned)| (changes[invoked as usize], changes[returned as usize]) = (1, -1));
+    let (mut in_flight, mut peak) = (0, 0);
+    for change in changes {
+        in_flight += isize::from(change);
+        peak = peak.max(in_flight);
     }
-    peak
+    peak as usize
 }
 
 fn by_heap(intervals: impl Iterator<Item = (Position, Position)>) -> usize {

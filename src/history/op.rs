@@ -40,7 +40,7 @@ impl<'h> Op<'h> {
 
     /// The operation as recorded. A failed one is not required.
     pub(crate) fn of(history: &'h History, id: OpId) -> Self {
-        Self::new(history, Member::recorded(history, id).unwrap_or(Member { id, required: false }))
+        Self::new(history, Member { id, required: history.operations[id as usize].completion == Completion::Ok })
     }
 
     /// The name of its `:f`, without the colon; empty if that is not a keyword or a string.

@@ -205,6 +205,11 @@ impl Rule for Positions<'_> {
     }
 
     fn audit(&self, audit: &mut Audit<'_>) -> Misplaced {
+        // Every edge leads to a higher position, or from a write to a read at its own. So a rising order breaks none.
+        let place = |op| Some(2 * self.field(op).integer(op)? + i64::from(self.fields.is_read(op)));
+        if self.ranks.is_empty() && audit.ops().filter_map(place).is_sorted() {
+            return Ok(None);
+        }
         let misplaced = audit.against_the_highest(self, |op| Some((self.position(op)?, self.fields.is_read(op))))?;
         if misplaced.is_some() || self.except != Except::BetweenReads {
             return Ok(misplaced);

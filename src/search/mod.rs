@@ -18,7 +18,7 @@ mod switches;
 mod technique;
 pub(crate) mod techniques;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 pub(crate) use answer::{Answer, Decision, Effort, Standing};
 pub(crate) use cycle::shortest_cycle;

@@ -52,7 +52,7 @@ impl Model for Register {
         action.gives.is_none()
     }
 
-    #[inline]
+    #[inline(always)]
     fn step(&self, state: &mut Value, action: &Self::Action) -> bool {
         let is_allowed = action.needs.as_ref().is_none_or(|needed| needed == state);
         if let Some(given) = action.gives.as_ref().filter(|_| is_allowed) {

@@ -2,9 +2,10 @@
 //!
 //! Most of Jepsen's histories are such, key by key, and so are the excerpts that explaining tries. Building the search's
 //! tables would take several times as long as deciding them. So only each operation's access is worked out here:
-//! [`stale_read`] refutes most faulty histories from that, and [`sweep`] finds an order for most sound ones.
+//! [`stale_read`] refutes most faulty histories from that, and [`sweep`] decides most of the rest.
 
-use super::{stale_read, sweep};
+use super::stale_read;
+use super::sweep::{self, Swept};
 use crate::error::Cause;
 use crate::search::engine::{Node, Timeline, by_return};
 use crate::search::{Progress, Question, Standing, Technique, Turn};
@@ -14,7 +15,7 @@ pub(super) static SHORT_REGISTER: Technique = Technique::before_the_graph("short
 /// In a longer history the sweep is likelier to give up, and has wasted more when it does.
 const MOST_OPERATIONS: usize = 2048;
 
-const BYTES_PER_OPERATION: usize = 128;
+const BYTES_PER_OPERATION: usize = 256;
 
 fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
     let Question { spec, members, budget, .. } = *question;
@@ -35,6 +36,9 @@ fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
         turn.effort.steps += u64::from(op);
         return Ok(Progress::Invalid(Standing::failing_by(members[op as usize].id)));
     }
-    let Some(order) = sweep::find(timeline, &mut turn.effort) else { return Ok(Progress::GaveUp) };
-    Ok(Progress::Valid(order.into_iter().map(|op| members[op as usize]).collect()))
+    Ok(match sweep::find(timeline, &mut turn.effort) {
+        Some(Swept::Order(order)) => Progress::Valid(order.into_iter().map(|op| members[op as usize]).collect()),
+        Some(Swept::FailsBy(op)) => Progress::Invalid(Standing::failing_by(members[op as usize].id)),
+        None => Progress::GaveUp,
+    })
 }

@@ -3,10 +3,11 @@
 //! It is only a guess, and the replay judges it, so it needs no argument. Where the hints are positions in a sound
 //! history it is nearly always right, and no graph need be built.
 
-use crate::cores::side_by_side;
-use crate::history::Member;
+use std::mem::{replace, swap};
+
+use crate::history::{Member, NEVER, OpId, Position};
 use crate::order::{Rule, Scope, Shape};
-use crate::search::{Progress, Question, Technique};
+use crate::search::{Progress, Question, Spec, Technique};
 
 pub(in crate::search) static HINTED_ORDER: Technique = Technique::before_the_graph("hinted-order", |question, turn| {
     let Some(order) = by_position(question) else { return Ok(Progress::GaveUp) };
@@ -17,6 +18,9 @@ pub(in crate::search) static HINTED_ORDER: Technique = Technique::before_the_gra
 /// An insertion sort gives way to a general one once it has moved each operation about this far.
 const MOVES_PER_OPERATION: usize = 32;
 const SPARE_MOVES: usize = 256;
+
+/// Tests use short stretches, so that small histories have several.
+const STRETCH: usize = if cfg!(test) { 16 } else { 2048 };
 
 /// The rule that ranks the operations, if their ranks compare and the replay can judge a guess.
 pub(crate) fn ranking<'a>(question: &Question<'a>) -> Option<&'a dyn Rule> {
@@ -29,27 +33,81 @@ pub(crate) fn ranking<'a>(question: &Question<'a>) -> Option<&'a dyn Rule> {
 
 /// The required operations, in the order of their ranks, if those are places in a log.
 pub(crate) fn by_position(question: &Question<'_>) -> Option<Vec<Member>> {
-    let (spec, rule) = (question.spec, ranking(question).filter(|rule| rule.shape() == Shape::Ladder)?);
+    let rule = ranking(question).filter(|rule| rule.shape() == Shape::Ladder)?;
+    let in_stretches = |length| sort_in_stretches(question.spec, rule, question.members, length);
+    match in_stretches(STRETCH) {
+        Err(Unsorted::TooFar) => in_stretches(usize::MAX).ok(),
+        order => order.ok(),
+    }
+}
+
+enum Unsorted {
+    NoRank,
+    /// An operation belongs more than a quarter of a stretch earlier.
+    TooFar,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Interval {
+    id: OpId,
+    invoked: Position,
+    /// [`NEVER`] unless the level keeps real time.
+    returned: Position,
+}
+
+/// Sorts each stretch together with the end of the last, so that the ranks stay in the cache.
+fn sort_in_stretches(
+    spec: Spec<'_>,
+    rule: &dyn Rule,
+    members: &[Member],
+    length: usize,
+) -> Result<Vec<Member>, Unsorted> {
     let in_real_time = spec.in_real_time();
-    let precedes = |a, b| in_real_time && spec.op(a).returns_before(spec.op(b));
-    let sorted = |members: &[Member]| {
-        let mut ranked = Vec::with_capacity(members.len());
-        for &member in members.iter().filter(|member| member.required) {
-            ranked.push((rule.rank(spec.op(member))?, member));
+    let mut order = Vec::with_capacity(members.len());
+    let mut recent = Vec::with_capacity(members.len().min(length.saturating_mul(2)));
+    let (mut counted, mut highest_placed) = (Vec::new(), i64::MIN);
+    let member = |(_, Interval { id, .. })| Member { id, required: true };
+    for stretch in members.chunks(length) {
+        for op in stretch.iter().filter(|member| member.required).map(|&member| spec.op(member)) {
+            let returned = if in_real_time { op.returned() } else { NEVER };
+            let rank = rule.rank(op).ok_or(Unsorted::NoRank)?;
+            recent.push((rank, Interval { id: op.id(), invoked: op.invoked(), returned }));
         }
-        sort_by_rank(&mut ranked, precedes);
-        Some(ranked)
-    };
-    let (early, late) = question.members.split_at(question.members.len() / 2);
-    let (early, late) = side_by_side(question.members.len(), || sorted(early), || sorted(late));
-    let (mut early, late) = (early?, late?);
-    let (highest, lowest) =
-        (early.last().map_or(i64::MIN, |last| last.0), late.first().map_or(i64::MAX, |first| first.0));
-    let mut seam = early.split_off(early.partition_point(|&(rank, _)| rank <= lowest));
-    let overlap = late.partition_point(|&(rank, _)| rank < highest);
-    seam.extend(&late[..overlap]);
-    sort_by_rank(&mut seam, precedes);
-    Some(early.iter().chain(&seam).chain(&late[overlap..]).map(|&(_, member)| member).collect())
+        if sort_by_counting(&recent, &mut counted).is_some() && keeps_real_time(&counted) {
+            swap(&mut recent, &mut counted);
+        } else {
+            sort_by_rank(&mut recent, |a, b| a.returned < b.invoked);
+        }
+        if recent.first().is_some_and(|&(lowest, _)| lowest < highest_placed) {
+            return Err(Unsorted::TooFar);
+        }
+        let placed = recent.len().saturating_sub(length / 4);
+        highest_placed = recent[..placed].last().map_or(highest_placed, |&(rank, _)| rank);
+        order.extend(recent.drain(..placed).map(member));
+    }
+    order.extend(recent.into_iter().map(member));
+    Ok(order)
+}
+
+/// A stable sort with no branch to mispredict. `None` unless the ranks lie close together, as a log's do.
+fn sort_by_counting(ranked: &[(i64, Interval)], sorted: &mut Vec<(i64, Interval)>) -> Option<()> {
+    let widen = |(lowest, highest): (i64, i64), &(rank, _): &(i64, _)| (lowest.min(rank), highest.max(rank));
+    let (lowest, highest) = ranked.iter().fold((i64::MAX, i64::MIN), widen);
+    let span = usize::try_from(highest.checked_sub(lowest)?).ok().filter(|&span| span < 4 * ranked.len())?;
+    let mut places = vec![0u32; span + 1];
+    ranked.iter().for_each(|&(rank, _)| places[(rank - lowest) as usize] += 1);
+    places.iter_mut().fold(0, |below, count| below + replace(count, below));
+    sorted.resize(ranked.len(), Default::default());
+    for &(rank, interval) in ranked {
+        let place = &mut places[(rank - lowest) as usize];
+        sorted[*place as usize] = (rank, interval);
+        *place += 1;
+    }
+    Some(())
+}
+
+fn keeps_real_time(order: &[(i64, Interval)]) -> bool {
+    order.iter().try_fold(0, |latest, (_, op)| (op.returned >= latest).then(|| op.invoked.max(latest))).is_some()
 }
 
 /// A stable sort of operations that are in order of invocation. One that would pass an operation that precedes it stops

@@ -10,3 +10,5 @@ mod sample;
 mod simulated;
 mod techniques;
 mod users_models;
+
+pub(crate) use sample::seeds;

@@ -1,8 +1,22 @@
-//! A guess at a register's order, from completion to completion: a write is placed only when an operation falls due.
+//! Searches a register's orders from completion to completion: a write is placed only when an operation falls due.
 //!
-//! It may miss an order, so it never says that there is none, and the replay judges what it finds. It gives up as soon as
-//! it stops making headway.
+//! It gives up as soon as it stops making headway. If it runs out of moves first, no order gets past the furthest
+//! completion that it came to, because it leaves out only moves that some other move does as well as:
+//!
+//! - A read is placed as soon as it can be. That changes no value and holds nothing back.
+//! - A crashed write can be dropped from a valid order unless the next operation needs its value. So it is tried only
+//!   where it starts a chain of crashed writes, each needed by the next, that ends at a required operation. All of these
+//!   have begun, since none comes after the operation that is due.
+//! - Of two crashed writes that have begun and do the same, either can stand for the other.
+//! - A point is not searched again with only fewer crashed writes to spend.
 
+mod failures;
+#[cfg(test)]
+mod tests;
+
+use smallvec::SmallVec;
+
+use self::failures::Failures;
 use crate::history::{NEVER, Position};
 use crate::model::ANY;
 use crate::search::Effort;
@@ -12,8 +26,11 @@ use crate::search::engine::{Node, Timeline, mix};
 const LOOKS_TO_BEGIN_WITH: u64 = 2048;
 const LOOKS_FOR_EACH_COMPLETION: u64 = 24;
 
-/// How many failed points are remembered. A point that is mistaken for another only costs the guess.
-const FAILURES_KEPT: usize = 128;
+pub(super) enum Swept {
+    Order(Vec<u32>),
+    /// The first operation whose completion no order gets past.
+    FailsBy(u32),
+}
 
 /// Kinds of write, the most promising first. A write helps if it is the operation that is due, or gives what that needs.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,7 +69,7 @@ struct Sweep<'p> {
     looked_at: u64,
 }
 
-pub(super) fn find(timeline: Timeline<'_>, effort: &mut Effort) -> Option<Vec<u32>> {
+pub(super) fn find(timeline: Timeline<'_>, effort: &mut Effort) -> Option<Swept> {
     let Timeline { nodes, returns, initial, .. } = timeline;
     let mut sweep = Sweep {
         nodes,
@@ -65,22 +82,22 @@ pub(super) fn find(timeline: Timeline<'_>, effort: &mut Effort) -> Option<Vec<u3
         looked_at: 0,
     };
     let mut choices: Vec<(Point, Move)> = Vec::with_capacity(32);
-    let mut failures = Vec::new();
+    let mut failures = Failures::default();
     let (mut last_tried, mut furthest) = (None, 0);
     while let Some(due) = sweep.next_due() {
         furthest = sweep.point.returned.max(furthest);
         if sweep.looked_at >= LOOKS_TO_BEGIN_WITH + LOOKS_FOR_EACH_COMPLETION * u64::from(furthest) {
             return None;
         }
-        let name = sweep.point.hash ^ mix(!u64::from(sweep.point.value));
-        let slot = name as usize % FAILURES_KEPT;
-        if let Some(next) = sweep.best_move(due, last_tried.take()).filter(|_| failures.get(slot) != Some(&name)) {
+        let is_hopeless = last_tried.is_none() && failures.cover(&sweep);
+        if !is_hopeless && let Some(next) = sweep.best_move(due, last_tried.take()) {
             choices.push((sweep.point, next));
             sweep.write(next.2);
         } else {
-            failures.resize(FAILURES_KEPT, 0);
-            failures[slot] = name;
-            let (point, tried) = choices.pop()?;
+            let Some((point, tried)) = choices.pop() else { return Some(Swept::FailsBy(returns[furthest as usize].1)) };
+            if !is_hopeless {
+                failures.add(&sweep);
+            }
             effort.backtracks += 1;
             effort.steps += u64::from(sweep.point.placed - point.placed);
             sweep.go_back_to(point);
@@ -88,7 +105,7 @@ pub(super) fn find(timeline: Timeline<'_>, effort: &mut Effort) -> Option<Vec<u3
         }
     }
     effort.steps += sweep.order.len() as u64;
-    Some(sweep.order)
+    Some(Swept::Order(sweep.order))
 }
 
 impl Sweep<'_> {
@@ -113,7 +130,7 @@ impl Sweep<'_> {
         }
     }
 
-    /// The best write that can happen now and comes after `last_tried`. A crashed one must give what some operation needs.
+    /// The best write that can happen now and comes after `last_tried`.
     fn best_move(&mut self, due: u32, last_tried: Option<Move>) -> Option<Move> {
         let (nodes, value) = (self.nodes, self.point.value);
         let needed = nodes[due as usize].access.needs;
@@ -136,13 +153,42 @@ impl Sweep<'_> {
             return best;
         }
         self.looked_at += self.crashed.len() as u64;
-        let is_needed = |gives: u32| self.in_flight.iter().any(|&op| nodes[op as usize].access.needs == gives);
-        let crashed = self.crashed.iter().filter(can_write).filter_map(|&op| match nodes[op as usize].access {
-            access if access.gives == needed && access.is_blind() => Some((Rank::HelpfulCrashedWrite, NEVER, op)),
-            access if access.gives == needed => Some((Rank::HelpfulCrashedCas, NEVER, op)),
-            access => (access.gives != value && is_needed(access.gives)).then_some((Rank::OtherCrashed, NEVER, op)),
+        let helpful = self.crashed.iter().filter(can_write).filter_map(|&op| match nodes[op as usize].access {
+            access if access.gives != needed => None,
+            access if access.is_blind() => Some((Rank::HelpfulCrashedWrite, NEVER, op)),
+            _ => Some((Rank::HelpfulCrashedCas, NEVER, op)),
         });
-        crashed.filter(is_untried).chain(best).min()
+        let is_new = |next: &Move| is_untried(next) && !self.has_an_earlier_twin(next.2);
+        if let Some(best) = helpful.filter(is_new).chain(best).min() {
+            return Some(best);
+        }
+        let wanted = self.wanted_values();
+        let is_wanted = |gives: u32| gives != value && gives != needed && wanted.contains(&gives);
+        let others = self.crashed.iter().filter(can_write).filter(|&&op| is_wanted(nodes[op as usize].access.gives));
+        let best = others.map(|&op| (Rank::OtherCrashed, NEVER, op)).filter(is_new).min();
+        self.looked_at += (wanted.len() * self.crashed.len() / 8) as u64;
+        best
+    }
+
+    fn has_an_earlier_twin(&self, op: u32) -> bool {
+        let access = |op: u32| self.nodes[op as usize].access;
+        self.crashed.iter().any(|&other| other < op && access(other) == access(op))
+    }
+
+    /// What the required operations in flight need, and what the crashed ones need that would give them that.
+    fn wanted_values(&self) -> SmallVec<[u32; 16]> {
+        let access = |&op: &u32| self.nodes[op as usize].access;
+        let mut wanted: SmallVec<[u32; 16]> = self.in_flight.iter().map(|op| access(op).needs).collect();
+        let mut next = 0;
+        while let Some(&value) = wanted.get(next) {
+            next += 1;
+            for giver in self.crashed.iter().map(access).filter(|access| access.gives == value) {
+                if !wanted.contains(&giver.needs) {
+                    wanted.push(giver.needs);
+                }
+            }
+        }
+        wanted
     }
 
     /// Places a write, and the reads that wait for its value.
