@@ -55,8 +55,7 @@ impl HistoryBuilder {
     /// As [`Self::push`] for each event of a batch, which it empties. `fields` are in the order of their events.
     pub fn push_all(&mut self, events: &mut Vec<Event>, fields: &mut Vec<EventField>) -> ControlFlow<()> {
         let flow = self.attempt(|builder| builder.add_all(events, fields));
-        // Few events still hold anything to free, and a call to find that out for each takes a tenth of the pairing.
-        events.drain(..).filter(|event| !event.is_on_heap()).for_each(std::mem::forget);
+        events.clear();
         fields.clear();
         flow
     }

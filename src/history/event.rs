@@ -71,11 +71,6 @@ impl Event {
     }
 
     #[inline]
-    pub(super) fn is_on_heap(&self) -> bool {
-        self.process.is_on_heap() | self.f.is_on_heap() | self.value.is_on_heap()
-    }
-
-    #[inline]
     pub fn is_nemesis(&self) -> bool {
         self.process.as_i64().is_none() && self.process.as_keyword() == Some("nemesis")
     }

@@ -196,6 +196,10 @@ impl Rule for Positions<'_> {
         }
     }
 
+    fn may_order(&self, op: Op<'_>) -> bool {
+        self.position(op).is_some()
+    }
+
     fn has_ranks(&self) -> bool {
         true
     }

@@ -30,6 +30,15 @@ pub(crate) trait Rule: Send + Sync {
     /// Names, for each ladder at most once, the highest rung from which an edge may come to `b`.
     fn reach(&self, b: Op<'_>, up_to: &mut dyn FnMut(Rung));
 
+    /// Whether the operation has the hints that an edge to it or from it takes.
+    fn may_order(&self, op: Op<'_>) -> bool {
+        let mut is_hinted = self.rung(op).is_some();
+        if !is_hinted {
+            self.reach(op, &mut |_| is_hinted = true);
+        }
+        is_hinted
+    }
+
     /// Looks for an edge that an order breaks, without `rung` and `reach`. It may miss one that a fellow rule of its
     /// system finds.
     fn audit(&self, audit: &mut Audit<'_>) -> Misplaced {

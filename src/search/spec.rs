@@ -83,13 +83,7 @@ impl<'a> Spec<'a> {
 
     /// Whether a hint's hard edge could leave or enter the operation.
     pub fn is_hinted(&self, op: Op<'_>) -> bool {
-        self.hints.iter().any(|rule| {
-            let mut is_hinted = rule.rung(op).is_some();
-            if !is_hinted {
-                rule.reach(op, &mut |_| is_hinted = true);
-            }
-            is_hinted
-        })
+        self.hints.iter().any(|rule| rule.may_order(op))
     }
 
     pub(super) fn orders(&self) -> Orders<'a> {
