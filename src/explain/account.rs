@@ -171,7 +171,15 @@ fn prove_and_shrink<'a>(
     if !is_short(&proof) && is_small {
         proof = prover.better(proof, prover.nearby());
     }
-    if !(is_short(&proof) || is_small && guessed.as_ref().is_some_and(|guessed| guessed.len() <= SHORT)) {
+    let has_enough = is_small && guessed.as_ref().is_some_and(|guessed| guessed.len() <= SHORT);
+    if !is_short(&proof) && !has_enough {
+        proof = prover.better(proof, prover.recent());
+    }
+    if !is_short(&proof) {
+        let allowance = Allowance::for_operations(all.ops.len(), budget);
+        proof = prover.better(proof, Prover { allowance: &allowance, ..prover }.by_crowding());
+    }
+    if !is_short(&proof) && !has_enough {
         proof = prover.better(proof, prover.anywhere());
     }
     let seeds = proof.iter().flat_map(|proof| &proof.named).map(|&id| Op::of(spec.history, id));
@@ -185,7 +193,8 @@ fn prove_and_shrink<'a>(
 }
 
 fn staleness_note(subject: &Subject<'_>, claims: &[Claim]) -> Option<Claim> {
-    if subject.spec.acceptance.states_seen() == 1 {
+    // An argument by crowding has each read at its own place, and says so.
+    if subject.spec.acceptance.states_seen() == 1 || claims.iter().any(|claim| claim.kind == "at-most") {
         return None;
     }
     let visible = claims.iter().flat_map(Claim::ops).map(|id| subject.states_visible(Op::of(subject.spec.history, id)));

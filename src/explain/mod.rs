@@ -44,8 +44,8 @@ pub(crate) use items::{ByItem, Item, Items, Place, Writers};
 pub(crate) use narrator::{count, sentence};
 pub(crate) use overwriting::{KeepsPossibleSources, SeesTheLastWrite};
 pub(crate) use reasoning::{
-    Conflict, Group, Known, Laws, Mark, Node, Noun, Point, Sighting, SightingWords, Span, Step, StepId, Tallies, Tally,
-    TallyWords,
+    Conflict, Group, Height, HeightWords, Heights, Known, Laws, Mark, Node, Noun, Point, Sighting, SightingWords, Span,
+    Step, StepId, Tallies, Tally, TallyWords,
 };
 pub(crate) use screening::Screening;
 pub(crate) use subject::{Subject, key};

@@ -11,7 +11,7 @@ use crate::{EVERYTHING, check_from, chosen_models, own, seeds};
 
 fn assert_never_refuted(theme: Theme<'_>, usual_count: u64) {
     let mut decided = 0;
-    for case in seeds(usual_count).map(|seed| sound_case(theme, seed)) {
+    for case in seeds(usual_count).map(|seed| sound_case(theme, 12..=90, seed)) {
         // Undecided is no wrong answer, so the limit only bounds the test.
         let options = own::options(&case.rules).with_time_limit(Duration::from_millis(300));
         let outcome = check_from(options, &case, &case.history());

@@ -16,6 +16,7 @@
 //! An object gives its [`Laws`]. Two kinds are built in, because most objects need no other: [`Sighting`]s of the last
 //! write, and [`Tally`]s.
 
+mod crowding;
 mod group;
 mod known;
 mod observation;
@@ -26,6 +27,7 @@ mod sighting;
 mod staleness;
 mod tally;
 
+pub(crate) use crowding::{Height, HeightWords, Heights};
 pub(crate) use group::{Group, Noun, Point, Span};
 pub(crate) use known::{Known, Node, Step, StepId};
 pub(super) use proof::{Proof, SHORT, edge};
@@ -52,5 +54,10 @@ pub(crate) trait Laws<'a> {
     /// Adds what else follows from what is known. It is called until it adds nothing. `None` if the allowance ran out.
     fn infer(&self, _known: &mut Known<'_, 'a>) -> Option<()> {
         Some(())
+    }
+
+    /// For an object that is a tally: all that the history shows of one key's.
+    fn heights(&self, _key: u32) -> Option<Heights<'a>> {
+        None
     }
 }

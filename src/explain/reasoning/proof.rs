@@ -43,8 +43,12 @@ impl Proof {
     /// A cycle of hard edges alone.
     pub fn of_hard_cycle<'a>(subject: &Subject<'a>, cycle: &[Op<'a>]) -> Self {
         let links = cycle.iter().zip(cycle.iter().cycle().skip(1)).map(|(&a, &b)| edge(subject, a, b));
-        let lines = links.chain([cycle_claim(cycle)]).map(|claim| Line { step: None, claim });
-        Self::new(cycle[0].id(), lines.collect())
+        Self::of_claims(cycle[0], links.chain([cycle_claim(cycle)]))
+    }
+
+    /// An argument that was not picked out of a cast's steps.
+    pub(super) fn of_claims(impossible: Op<'_>, claims: impl IntoIterator<Item = Claim>) -> Self {
+        Self::new(impossible.id(), claims.into_iter().map(|claim| Line { step: None, claim }).collect())
     }
 
     /// If the impossible operation is the culprit's one source, the proof starts with that.

@@ -3,11 +3,12 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use super::Laws;
 use super::known::Known;
 use super::proof::{Proof, SHORT};
 use super::saturation::Saturation;
+use super::{Laws, crowding};
 use crate::explain::excerpt::{Allowance, Operations};
+use crate::explain::key;
 use crate::history::{NEVER, Op, Position};
 
 /// A proof with no more operations is not worth cutting down.
@@ -26,6 +27,7 @@ const CASES_TRIED: (usize, usize) = (8, 120);
 const OPERATIONS_PER_CASE: usize = 8;
 /// How many operations on each side of the culprit count as near it.
 const NEARBY: usize = 6;
+const RECENT: usize = 64;
 /// How often a cast is widened by the sources that it lacks.
 const WIDENINGS: usize = 4;
 
@@ -62,14 +64,24 @@ impl<'a> Prover<'_, 'a> {
         self.widening(self.cast(self.around(NEARBY).0), NEVER, 0).map(|proof| self.cut_down(proof, NEVER))
     }
 
-    /// One that rests on no result after the culprit's is preferred.
+    /// One about the last operations before the culprit, which rests on no later result.
+    pub fn recent(&self) -> Option<Proof> {
+        self.first_short([16, RECENT].map(|size| self.before(size)))
+    }
+
+    /// Goes on from [`Self::recent`]. One that rests on no result after the culprit's is preferred.
     pub fn anywhere(&self) -> Option<Proof> {
         let count = self.all.ops.len();
-        let before = [16, 64, 256].map(|size| self.before(size));
+        let before = (self.begun() > RECENT).then(|| self.before(256));
         let around = [32, 128, 512].map(|half| self.around(half));
         // The fault may be anywhere, if it could not be located.
         let everywhere = (0..count).step_by(256).map(|start| (start..count.min(start + 512), NEVER));
         self.first_short(before.into_iter().chain(around).chain(everywhere))
+    }
+
+    /// One that counts the writes between two heights of the culprit's key.
+    pub fn by_crowding(&self) -> Option<Proof> {
+        crowding::prove(self.all.subject, &self.laws.heights(key(self.culprit))?, self.culprit, self.allowance)
     }
 
     fn cast(&self, range: Range<usize>) -> Vec<Op<'a>> {

@@ -190,7 +190,7 @@ impl<'a> Tally<'a> {
         Some(())
     }
 
-    fn claim(&self, kind: &'static str, wording: &'static str) -> Claim {
+    pub(super) fn claim(&self, kind: &'static str, wording: &'static str) -> Claim {
         Claim::new(kind, wording).with("tally", self.words.name).with("values", self.rises.values.clone())
     }
 }

@@ -2,8 +2,8 @@
 
 use crate::edn::Value;
 use crate::explain::{
-    Allowance, Closure, Effect, Excerpt, Explainer, Group, Item, KeepsEveryWrite, Known, Laws, Mark, Node, Noun,
-    Operations, Place, Tallies, Tally, TallyWords, Wording, key,
+    Allowance, Closure, Effect, Excerpt, Explainer, Group, Height, HeightWords, Heights, Item, KeepsEveryWrite, Known,
+    Laws, Mark, Node, Noun, Operations, Place, Tallies, Tally, TallyWords, Wording, key,
 };
 use crate::history::Op;
 
@@ -14,6 +14,13 @@ static WORDS: TallyWords = TallyWords {
     start: "The counter starts at {start}.",
     out_of_range: [""; 2],
     never_falls: "No add is negative, and {first} shows a lower count than {second}, so it comes first.",
+};
+
+static HEIGHTS: HeightWords = HeightWords {
+    at_least: "The counter is at least {bound} after {ops:or}.",
+    at_most: "The counter is at most {bound} before {ops:or}{since}.",
+    no_room: "adds that total {total} would have to fit between the counts {low} and {high}",
+    falls: "the counter would have to fall from {low} to {high}, and no add is negative",
 };
 
 const MISFIT: [&str; 2] = ["the counter was at most {bound}", "the counter was at least {bound}"];
@@ -44,16 +51,29 @@ fn tally<'a>(all: Operations<'_, 'a>, own_key: u32) -> Tally<'a> {
     }
 }
 
-struct CounterLaws<'s, 'a>(Tallies<'s, 'a>);
+/// The count just before a read or an increment, and what it adds.
+fn count_before(op: Op<'_>) -> Option<(i128, i128)> {
+    let change = i128::from(op.verb() == "inc");
+    Some((result(op)?.saturating_sub(change), change))
+}
+
+struct CounterLaws<'s, 'a> {
+    all: Operations<'s, 'a>,
+    counts: Tallies<'s, 'a>,
+}
 
 impl<'a> Laws<'a> for CounterLaws<'_, 'a> {
     fn infer(&self, known: &mut Known<'_, 'a>) -> Option<()> {
-        let mark = |node: Node| {
-            let change = i128::from(known.ops[node].verb() == "inc");
-            Some(Mark::exact(node, result(known.ops[node])?.saturating_sub(change), change, MISFIT))
-        };
+        let mark =
+            |node: Node| count_before(known.ops[node]).map(|(count, change)| Mark::exact(node, count, change, MISFIT));
         let marks = known.observers().into_iter().filter_map(mark).collect();
-        self.0.infer(known, marks)
+        self.counts.infer(known, marks)
+    }
+
+    fn heights(&self, own_key: u32) -> Option<Heights<'a>> {
+        let height = |&op: &Op<'a>| Some(Height { op, shown_by: None, range: [Some(count_before(op)?.0); 2] });
+        let shown = self.all.ops.iter().filter(|&&op| key(op) == own_key).filter_map(height).collect();
+        Some(Heights { tally: tally(self.all, own_key), shown, words: &HEIGHTS })
     }
 }
 
@@ -73,7 +93,7 @@ impl<'a> Closure<'a> for KeepsEarlierAdds<'_, 'a> {
 
 impl Explainer for CounterExplainer {
     fn laws<'s, 'a>(&self, all: Operations<'s, 'a>) -> Option<Box<dyn Laws<'a> + 's>> {
-        Some(Box::new(CounterLaws(Tallies::new(all, tally))))
+        Some(Box::new(CounterLaws { all, counts: Tallies::new(all, tally) }))
     }
 
     fn closure<'s, 'a>(&self, all: Operations<'s, 'a>) -> Box<dyn Closure<'a> + 's> {

@@ -1,12 +1,13 @@
 //! A log's length is a tally of its appends, and an entry's index is that length just before its append.
 //! So in an excerpt, an entry rests on every append that may precede its own.
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 
 use crate::edn::Value;
 use crate::explain::{
-    Allowance, Claim, Closure, Effect, Excerpt, Explainer, Group, Item, Items, Known, Laws, Mark, Node, Noun,
-    Operations, Sighting, SightingWords, Step, Subject, Tallies, Tally, TallyWords, Wording, Writers, key,
+    Allowance, Claim, Closure, Effect, Excerpt, Explainer, Group, Height, HeightWords, Heights, Item, Items, Known,
+    Laws, Mark, Node, Noun, Operations, Sighting, SightingWords, Step, Subject, Tallies, Tally, TallyWords, Wording,
+    Writers, key,
 };
 use crate::history::Op;
 
@@ -27,6 +28,13 @@ static LENGTH: TallyWords = TallyWords {
     start: "The log starts with {start} {start|entry|entries}.",
     out_of_range: [""; 2],
     never_falls: "The log only grows, so those indices put {first} before {second}.",
+};
+
+static HEIGHTS: HeightWords = HeightWords {
+    at_least: "The log has at least {bound} {bound|entry|entries} after {ops:or}.",
+    at_most: "The log has at most {bound} {bound|entry|entries} before {ops:or}{since}.",
+    no_room: "{count} {noun} would have to fit between the lengths {low} and {high}",
+    falls: "the log would have to shrink from {low} {low|entry|entries} to {high}",
 };
 
 /// The index that a read asked for, and the entry that it found there, nil past the end.
@@ -51,20 +59,35 @@ fn tally<'a>(all: Operations<'_, 'a>, own_key: u32) -> Tally<'a> {
 }
 
 struct LogLaws<'s, 'a> {
-    subject: &'s Subject<'a>,
+    all: Operations<'s, 'a>,
     appends: Writers<'s, 'a>,
     lengths: Tallies<'s, 'a>,
 }
 
 impl<'a> LogLaws<'_, 'a> {
+    /// Whether what a read found cannot be an entry.
+    fn is_past_the_end(&self, read: Op<'a>, found: &'a Value) -> bool {
+        found.is_nil()
+            && !self.all.subject.initial_elements().contains(found)
+            && self.appends.of(Item::of(read, found)).is_empty()
+    }
+
+    /// The place of the only append of an entry that a read found.
+    fn place_of_append(&self, read: Op<'a>, index: usize, entry: &'a Value) -> Option<Height<'a>> {
+        let is_appended = !entry.is_nil() && index >= self.all.subject.initial_elements().len();
+        let appends = is_appended.then(|| self.appends.of(Item::of(read, entry)))?;
+        let [append] = appends[..] else { return None };
+        let claim = Claim::new("only-append", "Only {append} can explain {read}, so it is at index {index}.");
+        let claim = claim.with("append", append).with("read", read).with("index", &Value::from(index as i64));
+        Some(Height { op: append, shown_by: Some((read, claim)), range: [Some(index as i128); 2] })
+    }
+
     fn mark(&self, known: &mut Known<'_, 'a>, read: Node, index: usize, entry: &'a Value) -> Option<Mark> {
         let (op, length) = (known.ops[read], index as i128);
         let of_read = |range, words| Mark { node: read, observer: read, range, change: 0, basis: None, words };
         if entry.is_nil() {
-            let may_be_an_entry =
-                self.subject.initial_elements().contains(entry) || !self.appends.of(Item::of(op, entry)).is_empty();
-            return (!may_be_an_entry)
-                .then(|| of_read([None, Some(length)], ["", "the log's length was at least {bound}"]));
+            let words = ["", "the log's length was at least {bound}"];
+            return self.is_past_the_end(op, entry).then(|| of_read([None, Some(length)], words));
         }
         let Some((append, why)) = known.source(read) else {
             return Some(of_read([Some(length + 1), None], ["the log's length was at most {bound}", ""]));
@@ -79,9 +102,9 @@ impl<'a> LogLaws<'_, 'a> {
 
 impl<'a> Laws<'a> for LogLaws<'_, 'a> {
     fn sightings(&self, op: Op<'a>, _: &[Op<'a>]) -> Vec<Sighting<'a>> {
-        let is_appended = lookup(op).is_some_and(|(index, _)| index >= self.subject.initial_elements().len());
+        let is_appended = lookup(op).is_some_and(|(index, _)| index >= self.all.subject.initial_elements().len());
         let sighting = |item| Sighting { item, sources: self.appends.of(item), is_initial: false, words: &ENTRY };
-        self.subject.seen(op).into_iter().filter(|_| is_appended).map(sighting).collect()
+        self.all.subject.seen(op).into_iter().filter(|_| is_appended).map(sighting).collect()
     }
 
     fn infer(&self, known: &mut Known<'_, 'a>) -> Option<()> {
@@ -111,6 +134,18 @@ impl<'a> Laws<'a> for LogLaws<'_, 'a> {
         }
         self.lengths.infer(known, marks)
     }
+
+    fn heights(&self, own_key: u32) -> Option<Heights<'a>> {
+        let (mut shown, mut placed) = (Vec::new(), HashSet::default());
+        let ops = self.all.ops.iter().filter(|&&op| key(op) == own_key);
+        for (read, (index, entry)) in ops.filter_map(|&op| Some((op, lookup(op)?))) {
+            let length = index as i128;
+            let range = [(!entry.is_nil()).then_some(length + 1), self.is_past_the_end(read, entry).then_some(length)];
+            shown.push(Height { op: read, shown_by: None, range });
+            shown.extend(self.place_of_append(read, index, entry).filter(|append| placed.insert(append.op.id())));
+        }
+        Some(Heights { tally: tally(self.all, own_key), shown, words: &HEIGHTS })
+    }
 }
 
 struct KeepsEarlierAppends<'s, 'a>(Operations<'s, 'a>);
@@ -132,7 +167,7 @@ impl<'a> Closure<'a> for KeepsEarlierAppends<'_, 'a> {
 
 impl Explainer for LogExplainer {
     fn laws<'s, 'a>(&self, all: Operations<'s, 'a>) -> Option<Box<dyn Laws<'a> + 's>> {
-        Some(Box::new(LogLaws { subject: all.subject, appends: Writers::new(all), lengths: Tallies::new(all, tally) }))
+        Some(Box::new(LogLaws { all, appends: Writers::new(all), lengths: Tallies::new(all, tally) }))
     }
 
     fn closure<'s, 'a>(&self, all: Operations<'s, 'a>) -> Box<dyn Closure<'a> + 's> {

@@ -3,6 +3,7 @@
 //! This reads a proof as a sceptical user would, with the history and the definitions, and none of Pine's code.
 //! A kind of claim that it does not know fails the test, and so does one that no history brings about.
 
+mod bands;
 mod objects;
 mod orderings;
 mod reader;
@@ -14,18 +15,21 @@ mod workloads;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::case::{Case, Model, SYSTEMS};
-use crate::generate::Theme;
-use crate::{EVERYTHING, cases, check};
+use pine::Outcome;
+
+use crate::case::{Case, Ending, Model, SYSTEMS};
+use crate::generate::{self, Theme};
+use crate::{EVERYTHING, cases, check, check_from, own, seeds};
 use reader::{Claim, Reader};
 
 /// Whether the claim holds; `None` if it is of a kind that the function does not know.
 type Check = fn(&mut Reader<'_>, Claim<'_>) -> Option<bool>;
 
-const CHECKS: [Check; 7] = [
+const CHECKS: [Check; 8] = [
     orderings::check,
     sightings::check,
     sums::check,
+    bands::check,
     objects::check,
     searches::check,
     warnings::check,
@@ -34,11 +38,19 @@ const CHECKS: [Check; 7] = [
 
 /// Returns the kinds of claim met.
 fn assert_true_claims(cases: impl Iterator<Item = Case>) -> BTreeSet<String> {
+    assert_true_claims_by(&CHECKS, false, cases.map(|case| (check(&case, &case.history()), case)))
+}
+
+/// `other_kinds` is whether a claim holds that none of the checks knows.
+fn assert_true_claims_by(
+    checks: &[Check],
+    other_kinds: bool,
+    checked: impl Iterator<Item = (Outcome, Case)>,
+) -> BTreeSet<String> {
     let mut kinds = BTreeSet::new();
     // The shortest history for each kind of claim that was false.
     let mut faults = BTreeMap::<String, String>::new();
-    for case in cases {
-        let outcome = check(&case, &case.history());
+    for (outcome, case) in checked {
         let all = outcome.claims();
         let mut fault = |kind: &str, claim: &dyn std::fmt::Display| {
             let report = format!("{claim}\nin\n{outcome}\nof\n{case}");
@@ -50,8 +62,7 @@ fn assert_true_claims(cases: impl Iterator<Item = Case>) -> BTreeSet<String> {
             let claims: Vec<_> = claims.iter().map(Claim).collect();
             let mut reader = Reader::new(&case, &claims, &outcome);
             for &claim in &claims {
-                let holds = CHECKS.iter().find_map(|check| check(&mut reader, claim));
-                if holds != Some(true) {
+                if !checks.iter().find_map(|check| check(&mut reader, claim)).unwrap_or(other_kinds) {
                     fault(claim.kind(), claim.0);
                 }
                 reader.accept(claim);
@@ -130,4 +141,30 @@ fn after_a_long_past() {
         &assert_true_claims(stacks.chain(registers).map(with_past)),
         "in-flight reaches-only no-state too-many-to-miss",
     );
+}
+
+/// A lost write can stay hidden for longer than the usual histories last.
+#[test]
+fn after_a_lost_write() {
+    let theme = Theme { models: &[Model::Counter, Model::Log], ..EVERYTHING };
+    let with_lost_writes = |seed| {
+        let mut case = generate::sound_case(theme, 100..=160, seed);
+        let failed = case.operations.iter_mut().filter(|op| op.ending == Ending::Fail && !op.call.is_read());
+        failed.for_each(|op| op.ending = Ending::Ok);
+        // A few are too hard to decide, and give no claims.
+        let options = own::options(&case.rules).with("time-limit", "0.2").unwrap();
+        (check_from(options, &case, &case.history()), case)
+    };
+    // The others need the reference search, for which these histories are too long.
+    let checks = [orderings::check, sightings::check, sums::check, bands::check, objects::check];
+    assert_met(
+        &assert_true_claims_by(&checks, true, seeds(600).map(with_lost_writes)),
+        "only-append at-least at-most within-band no-room",
+    );
+}
+
+#[test]
+fn for_counters_and_logs_with_stale_reads() {
+    let theme = Theme { models: &[Model::Counter, Model::Log], levels: &["bounded-staleness"], ..EVERYTHING };
+    assert_met(&assert_true_claims(cases(theme, 4000)), "only-append at-least at-most within-band no-room would-fall");
 }

@@ -5,7 +5,7 @@ use super::workloads::{capacity, holds_shown, may_be_of, version};
 use crate::data::Data;
 
 /// What an operation adds to a group; 0 if it is not in it.
-fn weight(reader: &Reader<'_>, group: &str, values: &[Data], id: Id) -> i64 {
+pub fn weight(reader: &Reader<'_>, group: &str, values: &[Data], id: Id) -> i64 {
     let act = &reader.acts[id];
     match (group, act.f) {
         ("positive adds", "add") => act.value.int().unwrap().max(0),
@@ -102,7 +102,7 @@ pub fn stated(
 }
 
 /// A tally's groups, its start, and its range.
-fn tally(reader: &Reader<'_>, claim: Claim<'_>) -> ([&'static str; 2], i64, [Option<i64>; 2]) {
+pub fn tally(reader: &Reader<'_>, claim: Claim<'_>) -> ([&'static str; 2], i64, [Option<i64>; 2]) {
     let initial = reader.initial();
     match claim.word("tally") {
         "counter" => (["positive adds", "negative adds"], initial.int().unwrap(), [None; 2]),
@@ -119,11 +119,12 @@ fn tally(reader: &Reader<'_>, claim: Claim<'_>) -> ([&'static str; 2], i64, [Opt
 }
 
 /// The least and the most that an operation shows the tally to be just before it.
-fn shown(reader: &Reader<'_>, claim: Claim<'_>, id: Id) -> [Option<i64>; 2] {
+pub fn shown(reader: &Reader<'_>, claim: Claim<'_>, id: Id) -> [Option<i64>; 2] {
     let act = &reader.acts[id];
     match (claim.word("tally"), act.f) {
         ("log", "append") => {
-            [reader.told("entry-at").rfind(|&at| reader.op(at, "append") == id).map(|at| at.number("index")); 2]
+            let mut places = reader.told("entry-at").chain(reader.told("only-append"));
+            [places.rfind(|&at| reader.op(at, "append") == id).map(|at| at.number("index")); 2]
         }
         _ if !act.is_ok() => [None; 2],
         ("counter", "read") => [act.value.int(); 2],

@@ -5,6 +5,8 @@ mod hints;
 mod locks;
 mod timing;
 
+use std::ops::RangeInclusive;
+
 use fastrand::Rng;
 
 use crate::case::{Call, Case, Ending, Fields, Model, Naming, ORACLES, Operation, Rules};
@@ -52,11 +54,11 @@ pub fn case(theme: Theme<'_>, seed: u64) -> Case {
 }
 
 /// A history with no fault, and so valid, of a length that the reference could not search. Its hints are `generic`.
-pub fn sound_case(theme: Theme<'_>, seed: u64) -> Case {
+pub fn sound_case(theme: Theme<'_>, lengths: RangeInclusive<usize>, seed: u64) -> Case {
     let rng = &mut Rng::with_seed(seed);
     // Only a lock's client is sure to name the owner that the run had.
     let rules = Rules { naming: Naming::Client, ..rules(theme, rng) };
-    let (operations, is_fresh) = serial_run(&rules, rng.usize(12..=90), pick(rng, &[0, 5, 15, 30]), 0, rng);
+    let (operations, is_fresh) = serial_run(&rules, rng.usize(lengths), pick(rng, &[0, 5, 15, 30]), 0, rng);
     let mut case = Case { operations, rules };
     timing::spread(&mut case, pick(rng, &[12, 25, 40]), 0, rng);
     if case.rules.system.is_some() {
