@@ -112,7 +112,10 @@ impl Prefixes {
                         accesses[op] = Access { needs: from, gives: state };
                         state = from;
                     }
-                    Some(_) => return None,
+                    // An append makes one string, and reads need this one to have made two. So there is no valid order,
+                    // and the register has none either if nothing gives this state.
+                    Some(Source::Append { .. }) => {}
+                    Some(Source::Several) => return None,
                 }
             }
         }
