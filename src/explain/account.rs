@@ -177,7 +177,7 @@ fn prove_and_shrink<'a>(
     }
     if !is_short(&proof) {
         let allowance = Allowance::for_operations(all.ops.len(), budget);
-        proof = prover.better(proof, Prover { allowance: &allowance, ..prover }.by_crowding());
+        proof = prover.better(proof, Prover { allowance: &allowance, ..prover }.by_bands());
     }
     if !is_short(&proof) && !has_enough {
         proof = prover.better(proof, prover.anywhere());
@@ -193,8 +193,10 @@ fn prove_and_shrink<'a>(
 }
 
 fn staleness_note(subject: &Subject<'_>, claims: &[Claim]) -> Option<Claim> {
-    // An argument by crowding has each read at its own place, and says so.
-    if subject.spec.acceptance.states_seen() == 1 || claims.iter().any(|claim| claim.kind == "at-most") {
+    // An argument by bands has each read at its own place, and says so.
+    if subject.spec.acceptance.states_seen() == 1
+        || claims.iter().any(|claim| matches!(claim.kind, "at-least" | "at-most"))
+    {
         return None;
     }
     let visible = claims.iter().flat_map(Claim::ops).map(|id| subject.states_visible(Op::of(subject.spec.history, id)));

@@ -256,3 +256,14 @@ fn the_page_marks_the_other_faults() {
     assert!(page.contains(r#""impossible":[5,7,10]"#), "{page}");
     assert!(page.contains("3 other operations, 2 of them while the nemesis was at work."), "{page}");
 }
+
+#[test]
+fn writes_are_counted_between_two_heights() {
+    let idle = "3 add 1; 3 read 1;".to_owned() + &"3 read 1;".repeat(300);
+    let endings = [
+        ("too many", "0 read 1; 1 read 1; 0 add 2; 1 add 3; 0 read 5; 1 read 5; 2 add 4"),
+        ("too few", "0 add 2; 1 add 3; 0 read 7; 1 read 7; 0 add 4; 1 add 4"),
+    ];
+    let flags = "model counter consistency sequential";
+    assert_snapshot!(endings.map(|(title, steps)| proof(title, flags, &history(&(idle.clone() + steps)))).join("\n"));
+}

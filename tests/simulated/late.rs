@@ -43,3 +43,21 @@ fn writes_that_stay_in_flight_are_kept_too() {
         assert!(is_valid([slow("invoke"), simulate(&flags), surprises(), slow("ok")].concat(), "", &flags));
     }
 }
+
+#[test]
+fn an_append_that_reads_find_in_two_places_is_refuted() {
+    let call = |f: &str, text: &str| {
+        ["invoke", "ok"]
+            .map(|kind| format!("{{:process 9999, :type :{kind}, :f :{f}, :key \"0\", :value \"{text}\"}}\n"))
+            .concat()
+    };
+    let start = call("put", "a") + &call("append", "b");
+    let repeated = call("get", "abb");
+    let reordered = call("append", "c") + &call("get", "abc") + &call("get", "acb");
+    for seed in SEEDS {
+        let flags = format!("--model kv --clients 25 --crashes 0.03 --operations 2000 --seed {seed}");
+        for (fault, level) in [(&repeated, "linearizable"), (&reordered, "sequential")] {
+            assert!(!is_valid(simulate(&flags) + &start + fault, &format!("--consistency {level}"), &flags));
+        }
+    }
+}

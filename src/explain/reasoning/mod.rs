@@ -16,7 +16,7 @@
 //! An object gives its [`Laws`]. Two kinds are built in, because most objects need no other: [`Sighting`]s of the last
 //! write, and [`Tally`]s.
 
-mod crowding;
+mod bands;
 mod group;
 mod known;
 mod observation;
@@ -27,7 +27,7 @@ mod sighting;
 mod staleness;
 mod tally;
 
-pub(crate) use crowding::{Height, HeightWords, Heights};
+pub(crate) use bands::{Height, HeightWords, Heights};
 pub(crate) use group::{Group, Noun, Point, Span};
 pub(crate) use known::{Known, Node, Step, StepId};
 pub(super) use proof::{Proof, SHORT, edge};

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::known::Known;
 use super::proof::{Proof, SHORT};
 use super::saturation::Saturation;
-use super::{Laws, crowding};
+use super::{Laws, bands};
 use crate::explain::excerpt::{Allowance, Operations};
 use crate::explain::key;
 use crate::history::{NEVER, Op, Position};
@@ -80,8 +80,8 @@ impl<'a> Prover<'_, 'a> {
     }
 
     /// One that counts the writes between two heights of the culprit's key.
-    pub fn by_crowding(&self) -> Option<Proof> {
-        crowding::prove(self.all.subject, &self.laws.heights(key(self.culprit))?, self.culprit, self.allowance)
+    pub fn by_bands(&self) -> Option<Proof> {
+        bands::prove(self.all.subject, &self.laws.heights(key(self.culprit))?, self.culprit, self.allowance)
     }
 
     fn cast(&self, range: Range<usize>) -> Vec<Op<'a>> {

@@ -20,6 +20,7 @@ static HEIGHTS: HeightWords = HeightWords {
     at_least: "The counter is at least {bound} after {ops:or}.",
     at_most: "The counter is at most {bound} before {ops:or}{since}.",
     no_room: "adds that total {total} would have to fit between the counts {low} and {high}",
+    unfilled: "the adds that can take the counter from {high} to {low} total only {total}",
     falls: "the counter would have to fall from {low} to {high}, and no add is negative",
 };
 

@@ -34,6 +34,7 @@ static HEIGHTS: HeightWords = HeightWords {
     at_least: "The log has at least {bound} {bound|entry|entries} after {ops:or}.",
     at_most: "The log has at most {bound} {bound|entry|entries} before {ops:or}{since}.",
     no_room: "{count} {noun} would have to fit between the lengths {low} and {high}",
+    unfilled: "only {count} {noun} can take the log from the length {high} to {low}",
     falls: "the log would have to shrink from {low} {low|entry|entries} to {high}",
 };
 

@@ -207,7 +207,7 @@ impl<'s, 'a> QueueLaws<'s, 'a> {
             return Some(());
         };
         let values: Vec<_> = left[..=last].iter().rev().map(|&(value, _)| value).collect();
-        self.refute_by_stranded(known, dequeue, ahead, &values, !takers.is_empty())
+        self.refute_by_stranded(known, dequeue, ahead, &values)
     }
 
     /// Each earlier dequeue of its value took another copy, so the first few enqueues of the value cannot be its own.
@@ -225,7 +225,6 @@ impl<'s, 'a> QueueLaws<'s, 'a> {
         dequeue: Node,
         ahead: Point<'a>,
         values: &[&'a Value],
-        has_takers: bool,
     ) -> Option<()> {
         let (op, at) = (known.ops[dequeue], Point::At(dequeue));
         let mut premises: Vec<_> = known.source(dequeue).map(|source| source.1).into_iter().collect();
@@ -238,8 +237,10 @@ impl<'s, 'a> QueueLaws<'s, 'a> {
         }
         let [enqueues, dequeues] = self.elements.groups(op, values);
         premises.extend([sum_up(&enqueues, known, ahead, true)?, sum_up(&dequeues, known, at, false)?]);
-        if has_takers {
-            premises.push(sum_up(&self.unfinished(op), known, at, false)?);
+        // Those that a hard edge puts later need no mention. That an inferred ordering does must be told.
+        let unfinished = self.unfinished(op);
+        if unfinished.members.iter().any(|&(taker, _)| !known.is_hard(op, taker)) {
+            premises.push(sum_up(&unfinished, known, at, false)?);
         }
         let wording = match element(op) {
             Some(_) => "{values:or} was ahead of its element in the queue",

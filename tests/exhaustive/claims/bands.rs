@@ -21,8 +21,7 @@ fn shows(reader: &Reader<'_>, claim: Claim<'_>, id: Id) -> bool {
     let largest = reader.on_key(reader.key(id)).map(|write| amount(reader, claim, write)).max().unwrap_or(0);
     let slack = if reader.is_read(id) { reader.case.rules.staleness - 1 } else { 0 };
     let is_told = slack == 0 || (slack, largest) == (claim.count("slack"), claim.number("largest"));
-    let writes = reader.on_key(reader.key(id)).filter(|&write| !reader.is_read(write)).count();
-    is_told && most.is_some_and(|most| most + slack.min(writes) as i64 * largest <= claim.number("bound"))
+    is_told && most.is_some_and(|most| most + slack as i64 * largest <= claim.number("bound"))
 }
 
 fn is_bounded(reader: &Reader<'_>, claim: Claim<'_>, id: Id) -> bool {
@@ -34,32 +33,43 @@ fn is_bounded(reader: &Reader<'_>, claim: Claim<'_>, id: Id) -> bool {
     shows(reader, claim, id) || reader.acts[id].is_ok() && by_another()
 }
 
+/// A `within-band` claim counts the writes that keep both bounds, and an `outside-band` one those that keep neither.
 fn is_counted_right(reader: &Reader<'_>, claim: Claim<'_>) -> bool {
     let [lows, highs, placed] = ["lows", "highs", "placed"].map(|name| reader.ops(claim, name));
-    let (low, high) = (claim.number("low"), claim.number("high"));
+    let (low, high, start) = (claim.number("low"), claim.number("high"), tally(reader, claim).1);
     let key = reader.key(*lows.iter().chain(&highs).next().unwrap());
     let is_told = |kind, ops: &[Id], bound| {
         ops.is_empty() || reader.told(kind).any(|told| reader.ops(told, "ops") == ops && told.number("bound") == bound)
     };
-    let is_inside = |&id: &Id| {
-        let is_above =
-            lows.is_empty() && low <= tally(reader, claim).1 || lows.iter().any(|&low| reader.has_edge(low, id));
-        let is_below = highs.iter().any(|&high| reader.has_edge(id, high));
-        reader.acts[id].is_ok() && is_above && is_below || placed.contains(&id)
+    let by_edges = |id: Id| {
+        let is_above = lows.is_empty() || lows.iter().any(|&low| reader.has_edge(low, id));
+        [is_above, highs.iter().any(|&high| reader.has_edge(id, high))]
     };
-    let is_placed = |&id: &Id| match shown(reader, claim, id) {
-        [Some(least), Some(most)] => least >= low && most + amount(reader, claim, id) <= high,
-        _ => false,
+    let by_place = |id: Id| {
+        let [least, most] = shown(reader, claim, id);
+        [least.is_some_and(|least| least >= low), most.is_some_and(|most| most + amount(reader, claim, id) <= high)]
     };
-    let amounts = reader.on_key(key).filter(is_inside).map(|id| amount(reader, claim, id));
+    let is_within = claim.kind() == "within-band";
+    let is_counted = |&id: &Id| match is_within {
+        true => reader.acts[id].is_ok() && by_edges(id) == [true; 2] || placed.contains(&id),
+        false => by_edges(id) == [false; 2] && !placed.contains(&id),
+    };
+    let is_placed = |&id: &Id| if is_within { by_place(id) == [true; 2] } else { by_place(id) != [false; 2] };
+    let amounts = reader.on_key(key).filter(is_counted).map(|id| amount(reader, claim, id));
     let amounts: Vec<_> = amounts.filter(|&amount| amount > 0).collect();
     never_falls(reader, claim, key)
         && lows.iter().chain(&highs).all(|&id| reader.key(id) == key)
         && placed.iter().all(is_placed)
-        && (!lows.is_empty() || low <= tally(reader, claim).1)
+        && (!lows.is_empty() || is_within && low <= start)
+        && (is_within || start <= high)
         && is_told("at-least", &lows, low)
         && is_told("at-most", &highs, high)
         && (amounts.len(), amounts.iter().sum()) == (claim.count("count"), claim.number("total"))
+}
+
+fn is_summed_up(reader: &Reader<'_>, kind: &str, claim: Claim<'_>) -> bool {
+    let terms = |claim: Claim<'_>| ["count", "total", "low", "high"].map(|name| claim.number(name));
+    reader.told(kind).any(|told| terms(told) == terms(claim))
 }
 
 pub fn check(reader: &mut Reader<'_>, claim: Claim<'_>) -> Option<bool> {
@@ -75,14 +85,15 @@ pub fn check(reader: &mut Reader<'_>, claim: Claim<'_>) -> Option<bool> {
                 && reader.on_key(read.op.key).filter(gives_it).eq([append])
         }
         "at-least" | "at-most" => reader.ops(claim, "ops").into_iter().all(|id| is_bounded(reader, claim, id)),
-        "within-band" => is_counted_right(reader, claim),
+        "within-band" | "outside-band" => is_counted_right(reader, claim),
         "no-room" => {
-            let is_same = |told: Claim<'_>| {
-                ["count", "total", "low", "high"].iter().all(|name| told.number(name) == claim.number(name))
-            };
-            reader.told("within-band").any(is_same)
+            is_summed_up(reader, "within-band", claim)
                 && claim.count("count") > 0
                 && claim.number("total") > claim.number("high") - claim.number("low")
+        }
+        "unfilled" => {
+            is_summed_up(reader, "outside-band", claim)
+                && claim.number("total") < claim.number("low") - claim.number("high")
         }
         "would-fall" => {
             let bounded = |kind, bound| {

@@ -118,6 +118,12 @@ fn with_hints() {
 }
 
 #[test]
+fn where_only_an_inferred_ordering_rules_out_a_crashed_dequeue() {
+    let case = generate::case(Theme { systems: &SYSTEMS, ..EVERYTHING }, 504_401);
+    assert_met(&assert_true_claims([case].into_iter()), "stranded");
+}
+
+#[test]
 fn with_a_users_model_oracle_or_validity_rule() {
     let themes = [
         Theme { models: &[Model::Stack], ..EVERYTHING },
@@ -143,14 +149,15 @@ fn after_a_long_past() {
     );
 }
 
-/// A lost write can stay hidden for longer than the usual histories last.
+/// A lost write, or a failed one that took effect, can stay hidden for longer than the usual histories last.
 #[test]
-fn after_a_lost_write() {
+fn after_a_misrecorded_write() {
     let theme = Theme { models: &[Model::Counter, Model::Log], ..EVERYTHING };
-    let with_lost_writes = |seed| {
+    let misrecorded = |seed| {
         let mut case = generate::sound_case(theme, 100..=160, seed);
-        let failed = case.operations.iter_mut().filter(|op| op.ending == Ending::Fail && !op.call.is_read());
-        failed.for_each(|op| op.ending = Ending::Ok);
+        let (recorded, instead) = if seed % 2 == 0 { (Ending::Fail, Ending::Ok) } else { (Ending::Ok, Ending::Fail) };
+        let writes = case.operations.iter_mut().filter(|op| op.ending == recorded && !op.call.is_read());
+        writes.rev().step_by(if seed % 2 == 0 { 1 } else { 40 }).for_each(|op| op.ending = instead);
         // A few are too hard to decide, and give no claims.
         let options = own::options(&case.rules).with("time-limit", "0.2").unwrap();
         (check_from(options, &case, &case.history()), case)
@@ -158,8 +165,8 @@ fn after_a_lost_write() {
     // The others need the reference search, for which these histories are too long.
     let checks = [orderings::check, sightings::check, sums::check, bands::check, objects::check];
     assert_met(
-        &assert_true_claims_by(&checks, true, seeds(600).map(with_lost_writes)),
-        "only-append at-least at-most within-band no-room",
+        &assert_true_claims_by(&checks, true, seeds(800).map(misrecorded)),
+        "only-append at-least at-most within-band no-room outside-band unfilled",
     );
 }
 
