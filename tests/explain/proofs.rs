@@ -261,9 +261,12 @@ fn the_page_marks_the_other_faults() {
 fn writes_are_counted_between_two_heights() {
     let idle = "3 add 1; 3 read 1;".to_owned() + &"3 read 1;".repeat(300);
     let endings = [
-        ("too many", "0 read 1; 1 read 1; 0 add 2; 1 add 3; 0 read 5; 1 read 5; 2 add 4"),
-        ("too few", "0 add 2; 1 add 3; 0 read 7; 1 read 7; 0 add 4; 1 add 4"),
+        ("too many", "sequential", "0 read 1; 1 read 1; 0 add 2; 1 add 3; 0 read 5; 1 read 5; 2 add 4"),
+        ("too few", "sequential", "0 add 2; 1 add 3; 0 read 7; 1 read 7; 0 add 4; 1 add 4"),
+        ("an add is the bound", "ordered-sequential", "0 add 2; 1 add 3; 0 read 9; 0 add 1; 1 add 4; 2 add 4"),
     ];
-    let flags = "model counter consistency sequential";
-    assert_snapshot!(endings.map(|(title, steps)| proof(title, flags, &history(&(idle.clone() + steps)))).join("\n"));
+    let proofs = endings.map(|(title, level, steps)| {
+        proof(title, &format!("model counter consistency {level}"), &history(&(idle.clone() + steps)))
+    });
+    assert_snapshot!(proofs.join("\n"));
 }

@@ -57,7 +57,10 @@ fn is_counted_right(reader: &Reader<'_>, claim: Claim<'_>) -> bool {
     let is_placed = |&id: &Id| if is_within { by_place(id) == [true; 2] } else { by_place(id) != [false; 2] };
     let amounts = reader.on_key(key).filter(is_counted).map(|id| amount(reader, claim, id));
     let amounts: Vec<_> = amounts.filter(|&amount| amount > 0).collect();
+    let is_said =
+        |&id: &Id| !is_counted(&id) || amount(reader, claim, id) == 0 || reader.ops(claim, "selves").contains(&id);
     never_falls(reader, claim, key)
+        && (is_within || lows.iter().chain(&highs).all(is_said) && reader.ops(claim, "selves").iter().all(is_counted))
         && lows.iter().chain(&highs).all(|&id| reader.key(id) == key)
         && placed.iter().all(is_placed)
         && (!lows.is_empty() || is_within && low <= start)

@@ -162,10 +162,12 @@ fn after_a_misrecorded_write() {
         let options = own::options(&case.rules).with("time-limit", "0.2").unwrap();
         (check_from(options, &case, &case.history()), case)
     };
+    // The limit can also fall between the verdict and its proof.
+    let is_explained = |(outcome, _): &(Outcome, Case)| outcome.claims().iter().skip(1).all(|proof| !proof.is_empty());
     // The others need the reference search, for which these histories are too long.
     let checks = [orderings::check, sightings::check, sums::check, bands::check, objects::check];
     assert_met(
-        &assert_true_claims_by(&checks, true, seeds(800).map(misrecorded)),
+        &assert_true_claims_by(&checks, true, seeds(800).map(misrecorded).filter(is_explained)),
         "only-append at-least at-most within-band no-room outside-band unfilled",
     );
 }

@@ -4,6 +4,7 @@
 use std::cmp::Reverse;
 
 use super::survey::{Band, HIGH, LOW, Survey};
+use super::telling::in_order;
 use crate::explain::reasoning::Proof;
 use crate::history::Op;
 
@@ -58,7 +59,8 @@ pub(super) fn prove<'a>(survey: &Survey<'_, 'a>, bounds: [i128; 2], mut lack: i1
 /// The writes are counted afresh, in the whole history and by the witnesses alone.
 fn tell<'h, 'a>(survey: &Survey<'h, 'a>, band: &Band<'h, 'a>, culprit: Op<'a>) -> Option<Proof> {
     let (tally, has_highs) = (&survey.heights.tally, !band.witnesses[HIGH].is_empty());
-    let (count, total) = survey.sum(|op| [LOW, HIGH].iter().all(|&side| !survey.is_held(band, side, op)));
+    let is_counted = |op| [LOW, HIGH].iter().all(|&side| !survey.is_held(band, side, op));
+    let (count, total) = survey.sum(is_counted);
     let (top, floor) = (band.bounds[LOW], -band.bounds[HIGH]);
     if total >= top - floor || !has_highs && floor > tally.start {
         return None;
@@ -69,10 +71,20 @@ fn tell<'h, 'a>(survey: &Survey<'h, 'a>, band: &Band<'h, 'a>, culprit: Op<'a>) -
         (_, false) => "Only {count} {noun} can come {span}{others}.",
     };
     let span = if has_highs { "after {highs} and yet before {lows}" } else { "before {lows}" };
-    let [others, comma] =
-        if band.placed.is_empty() { [""; 2] } else { [", apart from {placed}, whose place is known", ","] };
+    // A write that is a witness cannot come before or after itself, and yet may lie in the band.
+    let is_write = |op: Op<'a>| tally.rises.members.iter().any(|member| member.0.id() == op.id());
+    let witnesses = band.witnesses.iter().flatten().map(|witness| witness.op);
+    let selves = in_order(witnesses.filter(|&op| is_counted(op) && is_write(op)));
+    let others = match (selves.is_empty(), band.placed.is_empty()) {
+        (true, true) => "",
+        (true, false) => ", apart from {placed}, whose place is known",
+        (false, true) => ", counting {selves} {selves|itself|themselves}",
+        (false, false) => ", counting {selves} {selves|itself|themselves} but not {placed}, whose place is known",
+    };
+    let comma = if others.is_empty() { "" } else { "," };
     let sum = |kind, wording| survey.sum_claim(kind, wording, band, (count, total));
     let outside =
         band.named_in(sum("outside-band", wording)).with("span", span).with("others", others).with("comma", comma);
+    let outside = outside.with("selves", &selves[..]);
     Some(survey.conclude(band, outside, sum("unfilled", survey.heights.words.unfilled), culprit))
 }

@@ -93,7 +93,7 @@ impl<'a> Band<'_, 'a> {
     }
 }
 
-fn in_order<'a>(ops: impl Iterator<Item = Op<'a>>) -> Vec<Op<'a>> {
+pub(super) fn in_order<'a>(ops: impl Iterator<Item = Op<'a>>) -> Vec<Op<'a>> {
     let mut ops: Vec<_> = ops.collect();
     ops.sort_unstable_by_key(|op| op.id());
     ops.dedup_by_key(|op| op.id());
