@@ -1,5 +1,6 @@
 //! A counter's adds, laid out so that a few numbers say which are placed.
 
+use std::cell::Cell;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
@@ -52,6 +53,23 @@ pub(super) struct Adds {
     /// By sum: the most that crashed adds can have made by then, as the required ones need the rest or no more have begun.
     needed_by: Vec<(i64, i64)>,
     begun_by: Vec<(i64, i64)>,
+    in_marks: Bookmark,
+    in_needed_by: Bookmark,
+    in_begun_by: Bookmark,
+}
+
+/// Where the last search of one table ended. Every way between two marks asks about much the same place.
+#[derive(Default)]
+struct Bookmark(Cell<usize>);
+
+impl Bookmark {
+    fn partition_point<T>(&self, table: &[T], is_before: impl Fn(&T) -> bool) -> usize {
+        let (before, after) = table.split_at(self.0.get());
+        if !before.last().is_none_or(&is_before) || after.first().is_some_and(&is_before) {
+            self.0.set(table.partition_point(is_before));
+        }
+        self.0.get()
+    }
 }
 
 impl Adds {
@@ -118,19 +136,29 @@ impl Adds {
             lag,
             needed_by,
             begun_by,
+            in_marks: Bookmark::default(),
+            in_needed_by: Bookmark::default(),
+            in_begun_by: Bookmark::default(),
         })
     }
 
     /// The most of this sum that crashed adds can have made.
     pub fn most_crashed(&self, sum: i64) -> i64 {
-        let room = self.needed_by.get(self.needed_by.partition_point(|&(high, _)| high < sum));
-        let begun = self.begun_by[..self.begun_by.partition_point(|&(low, _)| low < sum)].last();
+        let room = self.needed_by.get(self.in_needed_by.partition_point(&self.needed_by, |&(high, _)| high < sum));
+        let begun = self.begun_by[..self.in_begun_by.partition_point(&self.begun_by, |&(low, _)| low < sum)].last();
         room.map_or(NO_LIMIT, |room| room.1).min(begun.map_or(0, |begun| begun.1))
     }
 
-    /// The marks at this sum or above.
-    pub fn marks_from(&self, sum: i64) -> &[Mark] {
-        &self.marks[self.marks.partition_point(|mark| mark.sum < sum)..]
+    pub fn mark_at(&self, sum: i64) -> Option<&Mark> {
+        self.marks[..self.marks_up_to(sum)].last().filter(|mark| mark.sum == sum)
+    }
+
+    pub fn mark_above(&self, sum: i64) -> Option<&Mark> {
+        self.marks.get(self.marks_up_to(sum))
+    }
+
+    fn marks_up_to(&self, sum: i64) -> usize {
+        self.in_marks.partition_point(&self.marks, |mark| mark.sum <= sum)
     }
 }
 

@@ -125,7 +125,7 @@ impl Way<'_> {
 
     /// Whatever began before this has all its predecessors placed.
     fn now(&self, adds: &Adds, sum: i64) -> Position {
-        let higher_read = adds.marks_from(sum + 1).first().filter(|_| adds.lag > 0);
+        let higher_read = adds.mark_above(sum).filter(|_| adds.lag > 0);
         self.heads(adds)
             .map(|add| add.returned)
             .fold(higher_read.map_or(NEVER, |mark| mark.first_returned), Position::min)
@@ -133,7 +133,7 @@ impl Way<'_> {
 
     /// The invocations of the reads that cannot take place yet, by the age of their mark from 0; 0 where there is none.
     fn waiting(&self, adds: &Adds, sum: i64, now: Position) -> SmallVec<[Position; 8]> {
-        let own = adds.marks_from(sum).first().filter(|mark| adds.lag > 0 && mark.sum == sum);
+        let own = adds.mark_at(sum).filter(|_| adds.lag > 0);
         let older = self.numbers[adds.lane_starts.len()..][..adds.lag].iter().copied();
         let all = [own.map_or(0, |mark| mark.last_invoked)].into_iter().chain(older);
         all.map(|invoked| if invoked < now { 0 } else { invoked }).collect()
@@ -152,7 +152,7 @@ impl Way<'_> {
         if waiting.pop() != Some(0) || self.heads(adds).any(|add| sum + add.amount > add.high) {
             return;
         }
-        let room = adds.marks_from(sum + 1).first().map_or(i64::MAX, |mark| mark.sum - sum);
+        let room = adds.mark_above(sum).map_or(i64::MAX, |mark| mark.sum - sum);
         let is_ready = |add: &Add| add.amount <= room && add.low <= sum && add.invoked < now;
         let mut numbers = SmallVec::<[u32; 64]>::from_slice(self.numbers);
         numbers[lanes..][..adds.lag].copy_from_slice(&waiting);
