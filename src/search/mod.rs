@@ -8,6 +8,7 @@ mod answer;
 mod cycle;
 mod decide;
 pub(crate) mod engine;
+pub(crate) mod heights;
 mod locate;
 mod question;
 mod replay;

@@ -4,6 +4,7 @@ use std::any::Any;
 use std::cell::{Cell, OnceCell};
 
 use super::engine::{Graph, Machines, Problem, Reductions, Timing, Variant};
+use super::heights::{self, Range};
 use super::spec::Spec;
 use super::switches::Switches;
 use crate::error::Cause;
@@ -26,6 +27,7 @@ pub(crate) struct Question<'a> {
     dag: OnceCell<Dag>,
     timing: OnceCell<Option<Timing>>,
     with_edges: OnceCell<(Dag, Option<Timing>)>,
+    ranges: OnceCell<Option<Vec<Range>>>,
 }
 
 impl<'a> Question<'a> {
@@ -42,6 +44,7 @@ impl<'a> Question<'a> {
             dag: OnceCell::new(),
             timing: OnceCell::new(),
             with_edges: OnceCell::new(),
+            ranges: OnceCell::new(),
         }
     }
 
@@ -133,6 +136,11 @@ impl<'a> Question<'a> {
     pub fn untimed_graph(&self) -> Result<Graph<'_, 'a>, Cause> {
         let graph = self.graph_with(self.problem()?, self.dag()?, Timing::OWN);
         Ok(Graph { reductions: Reductions { supply: false, just_in_time: false, ..graph.reductions }, ..graph })
+    }
+
+    /// By operation. `None` unless the question is about one object that only rises.
+    pub fn ranges(&self) -> Result<Option<&[Range]>, Cause> {
+        Ok(get_or_try(&self.ranges, || heights::ranges(self))?.as_deref())
     }
 
     fn graph_with<'q>(&self, problem: &'q Problem<'a>, dag: &'q Dag, timing: &'q Timing) -> Graph<'q, 'a> {

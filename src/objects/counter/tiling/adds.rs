@@ -1,6 +1,5 @@
 //! A counter's adds, laid out so that a few numbers say which are placed.
 
-use std::cell::Cell;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
@@ -8,10 +7,10 @@ use hashbrown::HashMap;
 
 use crate::history::{NEVER, Position};
 use crate::search::engine::Problem;
-use crate::search::techniques::room::{NO_LIMIT, Range};
+use crate::search::heights::{NO_LIMIT, Range};
 
 /// Each way takes a number for each lane, each crashed amount and each stale state.
-const MOST_NUMBERS: usize = 200;
+pub(super) const MOST_NUMBERS: usize = 200;
 
 #[derive(Clone, Copy)]
 pub(super) struct Add {
@@ -53,23 +52,18 @@ pub(super) struct Adds {
     /// By sum: the most that crashed adds can have made by then, as the required ones need the rest or no more have begun.
     needed_by: Vec<(i64, i64)>,
     begun_by: Vec<(i64, i64)>,
-    in_marks: Bookmark,
-    in_needed_by: Bookmark,
-    in_begun_by: Bookmark,
 }
 
-/// Where the last search of one table ended. Every way between two marks asks about much the same place.
-#[derive(Default)]
-struct Bookmark(Cell<usize>);
-
-impl Bookmark {
-    fn partition_point<T>(&self, table: &[T], is_before: impl Fn(&T) -> bool) -> usize {
-        let (before, after) = table.split_at(self.0.get());
-        if !before.last().is_none_or(&is_before) || after.first().is_some_and(&is_before) {
-            self.0.set(table.partition_point(is_before));
-        }
-        self.0.get()
-    }
+/// A sum, and what holds for every way to it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Place {
+    pub sum: i64,
+    /// The most of it that crashed adds can have made.
+    pub most_crashed: i64,
+    /// How many rows of each table lie below it. A mark at it counts.
+    marks: usize,
+    needed: usize,
+    begun: usize,
 }
 
 impl Adds {
@@ -123,8 +117,10 @@ impl Adds {
             lane_starts.push(required.len() as u32);
             required.extend(lane.into_iter().chain([end]));
         }
-        let crashed_come_in_order =
-            keep_real_time && crashed.values().all(|adds| adds.is_sorted_by_key(|add| add.invoked));
+        let crashed_come_in_order = keep_real_time
+            && crashed
+                .values()
+                .all(|adds| adds.is_sorted_by_key(|add| add.invoked) && adds.iter().all(|add| add.high == NO_LIMIT));
         let crashed = crashed.into_values().collect();
         Some(Self {
             required,
@@ -136,30 +132,36 @@ impl Adds {
             lag,
             needed_by,
             begun_by,
-            in_marks: Bookmark::default(),
-            in_needed_by: Bookmark::default(),
-            in_begun_by: Bookmark::default(),
         })
     }
 
-    /// The most of this sum that crashed adds can have made.
-    pub fn most_crashed(&self, sum: i64) -> i64 {
-        let room = self.needed_by.get(self.in_needed_by.partition_point(&self.needed_by, |&(high, _)| high < sum));
-        let begun = self.begun_by[..self.in_begun_by.partition_point(&self.begun_by, |&(low, _)| low < sum)].last();
-        room.map_or(NO_LIMIT, |room| room.1).min(begun.map_or(0, |begun| begun.1))
+    /// `lower` is the place of any sum that is no higher. The nearer it is, the less there is to search.
+    pub fn place(&self, sum: i64, lower: Place) -> Place {
+        let marks = partition_point_from(&self.marks, lower.marks, |mark| mark.sum <= sum);
+        let needed = partition_point_from(&self.needed_by, lower.needed, |&(high, _)| high < sum);
+        let begun = partition_point_from(&self.begun_by, lower.begun, |&(low, _)| low < sum);
+        let room = self.needed_by.get(needed).map_or(NO_LIMIT, |room| room.1);
+        let most_crashed = room.min(self.begun_by[..begun].last().map_or(0, |begun| begun.1));
+        Place { sum, most_crashed, marks, needed, begun }
     }
 
-    pub fn mark_at(&self, sum: i64) -> Option<&Mark> {
-        self.marks[..self.marks_up_to(sum)].last().filter(|mark| mark.sum == sum)
+    pub fn mark_at(&self, place: Place) -> Option<&Mark> {
+        self.marks[..place.marks].last().filter(|mark| mark.sum == place.sum)
     }
 
-    pub fn mark_above(&self, sum: i64) -> Option<&Mark> {
-        self.marks.get(self.marks_up_to(sum))
+    pub fn mark_above(&self, place: Place) -> Option<&Mark> {
+        self.marks.get(place.marks)
     }
+}
 
-    fn marks_up_to(&self, sum: i64) -> usize {
-        self.in_marks.partition_point(&self.marks, |mark| mark.sum <= sum)
+/// `partition_point`, for one that is known to be at `from` or after it, and is mostly near.
+fn partition_point_from<T>(table: &[T], mut from: usize, is_before: impl Fn(&T) -> bool) -> usize {
+    let mut stride = 1;
+    while table.get(from + stride - 1).is_some_and(&is_before) {
+        from += stride;
+        stride *= 2;
     }
+    from + table[from..table.len().min(from + stride - 1)].partition_point(is_before)
 }
 
 fn running_totals(mut amounts: Vec<(i64, i64)>) -> Vec<(i64, i64)> {
@@ -192,4 +194,19 @@ fn marks(problem: &Problem<'_>, ranges: &[Range]) -> Vec<Mark> {
     }
     marks.reverse();
     marks
+}
+
+#[cfg(test)]
+mod tests {
+    use super::partition_point_from;
+
+    #[test]
+    fn a_partition_point_is_found_from_any_place_before_it() {
+        for length in 0..40 {
+            let table: Vec<usize> = (0..length).collect();
+            for point in 0..=length {
+                (0..=point).for_each(|from| assert_eq!(partition_point_from(&table, from, |&row| row < point), point));
+            }
+        }
+    }
 }

@@ -1,26 +1,27 @@
 //! Decides a counter that only rises by going up through its sums, with every way to reach each.
 //!
-//! [`room`](crate::search::techniques::room) turns the reads into marks that no add may straddle, and a range for each add. What is left
+//! [`heights`](crate::search::heights) turns the reads into marks that no add may straddle, and a range for each add. What is left
 //! is to order the adds. A walk does badly at that, since a wrong choice of crashed adds can take hundreds of reads to
 //! show; here all choices go forward side by side.
 //!
 //! Only the most promising ways to each sum are kept. Where none gets further, the search goes back some way and keeps
 //! more. An order found is a guess, which the replay judges. If no way gets further and none was ever dropped, there is no
-//! order: [`layer`] says why the ways that it never lists need not be.
+//! order: [`way`] says why the ways that it never lists need not be.
 
 mod adds;
 mod layer;
-
-use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+mod order;
+mod way;
 
 use adds::Adds;
-use layer::{Care, Layer, NOTHING};
+use layer::{Layer, Layers};
+use way::{Care, NOTHING};
 
 use crate::error::Cause;
 use crate::limits::Reservation;
 use crate::search::engine::Graph;
-use crate::search::techniques::room::{Range, ranges, suspect_at};
+use crate::search::heights::Range;
+use crate::search::techniques::room::suspect_at;
 use crate::search::techniques::trail::{Checkpoints, moves_back_from};
 use crate::search::{Attempt, Progress, Question, Standing, Technique, Turn};
 
@@ -32,7 +33,10 @@ const CHECKPOINT_INTERVAL: usize = 32;
 /// At each failure to get further, the search goes this many times as far back, and keeps this many times as many ways
 /// and totals.
 const ESCALATION: usize = 4;
-const FIRST_WIDTH: usize = 3;
+const FIRST_WIDTH: usize = 2;
+
+/// With 2, the true total is often lost long before that shows.
+const FIRST_TOTALS: usize = 4;
 
 /// Extending a way looks at every lane, and so takes longer than a walk's step.
 const STEPS_PER_WAY: u64 = 2;
@@ -44,7 +48,7 @@ const MOST_FAILURES: u32 = 9;
 /// The ways to the sums that are still to be gone through.
 #[derive(Clone)]
 struct Front {
-    layers: BTreeMap<i64, Layer>,
+    layers: Layers,
     /// How many sums have been gone through.
     passed: usize,
     /// The last of them that had a way with only crashed adds that were there to spend.
@@ -55,11 +59,12 @@ struct Front {
 
 struct Tiling<'p, 'a> {
     graph: Graph<'p, 'a>,
-    ranges: Vec<Range>,
+    ranges: &'p [Range],
     adds: Adds,
     front: Front,
     /// Each way gone through: the way before it, and the add between them.
     trail: Vec<(u32, u32)>,
+    best: Vec<u32>,
     checkpoints: Checkpoints<Front>,
     /// The highest sum gone through.
     highest: i64,
@@ -71,9 +76,9 @@ struct Tiling<'p, 'a> {
 
 fn start<'q>(question: &'q Question<'_>) -> Result<Option<Attempt<'q>>, Cause> {
     let Some(graph) = question.graph()? else { return Ok(None) };
-    let Some(ranges) = ranges(question)? else { return Ok(None) };
-    let Some(adds) = Adds::new(graph.problem, &ranges) else { return Ok(None) };
-    let front = Front { layers: [(0, Layer::first(&adds))].into(), passed: 0, reached: 0, is_complete: true };
+    let Some(ranges) = question.ranges()? else { return Ok(None) };
+    let Some(adds) = Adds::new(graph.problem, ranges) else { return Ok(None) };
+    let front = Front { layers: Layers::first(&adds), passed: 0, reached: 0, is_complete: true };
     let (checkpoints, memory) = (Checkpoints::new(front.clone()), question.budget.reserve_spare());
     let mut tiling = Tiling {
         graph,
@@ -81,6 +86,7 @@ fn start<'q>(question: &'q Question<'_>) -> Result<Option<Attempt<'q>>, Cause> {
         adds,
         front,
         trail: Vec::new(),
+        best: Vec::new(),
         checkpoints,
         highest: 0,
         stuck_at: -1,
@@ -93,8 +99,8 @@ fn start<'q>(question: &'q Question<'_>) -> Result<Option<Attempt<'q>>, Cause> {
 impl Tiling<'_, '_> {
     fn run(&mut self, turn: &mut Turn) -> Result<Progress, Cause> {
         loop {
-            let Some((sum, layer)) = self.front.layers.pop_first() else {
-                let standing = suspect_at(self.front.reached + 1, &self.ranges, self.graph);
+            let Some(layer) = self.front.layers.pop() else {
+                let standing = suspect_at(self.front.reached + 1, self.ranges, self.graph);
                 if self.front.is_complete {
                     return Ok(Progress::Invalid(standing));
                 }
@@ -107,13 +113,16 @@ impl Tiling<'_, '_> {
                 self.go_back();
                 continue;
             };
-            if sum > self.highest {
-                self.highest = sum;
+            if layer.place.sum > self.highest {
+                self.highest = layer.place.sum;
                 turn.earn(1);
             }
-            if let Some(last) = self.go_through(sum, &layer, turn)? {
-                return Ok(Progress::Guess(self.graph.problem.members(self.order_ending(last))));
+            if let Some(last) = self.go_through(&layer, turn)? {
+                let chosen = moves_back_from(&self.trail, last).filter(|&op| op != NOTHING).collect();
+                let order = order::around(chosen, self.ranges, self.graph);
+                return Ok(Progress::Guess(self.graph.problem.members(order)));
             }
+            self.front.layers.give_back(layer);
             if turn.is_over() {
                 return Ok(Progress::Paused);
             }
@@ -121,23 +130,26 @@ impl Tiling<'_, '_> {
     }
 
     /// Extends the best ways to a sum by one add. Returns the place in the trail of one that leaves no read to come.
-    fn go_through(&mut self, sum: i64, layer: &Layer, turn: &mut Turn) -> Result<Option<u32>, Cause> {
-        let Self { adds, front, trail, .. } = self;
+    fn go_through(&mut self, layer: &Layer, turn: &mut Turn) -> Result<Option<u32>, Cause> {
+        let Self { adds, front, trail, best, .. } = self;
+        let (place, length) = (layer.place, adds.lane_starts.len() + adds.lag + adds.crashed.len());
         let mut care =
             Care { counts_crashes: self.failures >= FAILURES_BEFORE_COUNTING, is_complete: front.is_complete };
-        for way in layer.best(FIRST_WIDTH * ESCALATION.pow(self.failures), &mut care) {
+        let widening = ESCALATION.pow(self.failures);
+        layer.list_best((FIRST_TOTALS * widening, FIRST_WIDTH * widening), &mut care, best);
+        for way in best.iter().map(|&at| layer.way(at, length)) {
             turn.effort.steps += STEPS_PER_WAY;
             if trail.len().is_multiple_of(256) {
                 self.graph.budget.poll()?;
             }
             let own = trail.len() as u32;
-            trail.push(way.came_by());
-            if way.is_real() {
-                front.reached = sum;
+            trail.push(way.summary.came_by);
+            if way.summary.is_real() {
+                front.reached = place.sum;
             }
-            if !way.is_past_every_read(adds, sum) {
-                way.extend(adds, sum, own, &mut care, &mut front.layers);
-            } else if way.is_real() {
+            if !way.is_past_every_read(adds, place) {
+                way.extend(adds, place, own, &mut care, &mut front.layers);
+            } else if way.summary.is_real() {
                 return Ok(Some(own));
             } else {
                 care.is_complete = false;
@@ -155,8 +167,8 @@ impl Tiling<'_, '_> {
             self.failures = 0;
         }
         self.checkpoints.take(self.front.passed, &self.front, &self.trail);
-        let layers = self.checkpoints.fronts().flat_map(|front| front.layers.values());
-        self.memory.resize(2 * size_of_val(self.trail.as_slice()) + 2 * layers.map(Layer::bytes).sum::<usize>())
+        let layers: usize = self.checkpoints.fronts().map(|front| front.layers.bytes()).sum();
+        self.memory.resize(2 * size_of_val(self.trail.as_slice()) + 2 * layers)
     }
 
     fn go_back(&mut self) {
@@ -166,44 +178,5 @@ impl Tiling<'_, '_> {
         self.front = self.checkpoints.go_back(latest, &mut self.trail);
         // Ways that were counted as one cannot be told apart again.
         self.front.is_complete &= self.failures < FAILURES_BEFORE_COUNTING || self.front.passed == 0;
-    }
-
-    /// The adds on the trail to `last`, with each other required operation as early as its edges and its mark allow.
-    fn order_ending(&self, last: u32) -> Vec<u32> {
-        let (Graph { problem, dag, .. }, ranges) = (self.graph, &self.ranges);
-        let mut chosen: Vec<u32> = moves_back_from(&self.trail, last).filter(|&op| op != NOTHING).collect();
-        let mut is_placed = vec![false; dag.nodes()];
-        // The adds that are not chosen come after every read.
-        let earliest = |node: u32| match ranges.get(node as usize) {
-            Some(range) if range.amount > 0 => i64::MAX,
-            range => range.and_then(|range| range.mark).unwrap_or(0),
-        };
-        let mut blockers = dag.blockers.clone();
-        let free = (0..dag.nodes() as u32).filter(|&node| blockers[node as usize] == 0);
-        let mut ready: BinaryHeap<_> = free.map(|node| Reverse((earliest(node), node))).collect();
-        let (mut sum, mut order) = (0, Vec::with_capacity(ranges.len()));
-        loop {
-            let is_due = ready.peek().is_some_and(|first| first.0.0 <= sum);
-            let (node, is_wanted) = match chosen.pop_if(|_| !is_due) {
-                Some(add) => (add, true),
-                None => match ready.pop() {
-                    Some(Reverse((_, node))) => (node, problem.required.get(node as usize) == Some(&true)),
-                    None => return order,
-                },
-            };
-            if std::mem::replace(&mut is_placed[node as usize], true) {
-                continue;
-            }
-            if is_wanted {
-                order.push(node);
-                sum += ranges[node as usize].amount;
-            }
-            for &next in dag.successors(node) {
-                blockers[next as usize] -= 1;
-                if blockers[next as usize] == 0 {
-                    ready.push(Reverse((earliest(next), next)));
-                }
-            }
-        }
     }
 }
