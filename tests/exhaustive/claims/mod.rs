@@ -14,6 +14,7 @@ mod warnings;
 mod workloads;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::{Duration, Instant};
 
 use pine::Outcome;
 
@@ -159,15 +160,17 @@ fn after_a_misrecorded_write() {
         let writes = case.operations.iter_mut().filter(|op| op.ending == recorded && !op.call.is_read());
         writes.rev().step_by(if seed % 2 == 0 { 1 } else { 40 }).for_each(|op| op.ending = instead);
         // A few are too hard to decide, and give no claims.
-        let options = own::options(&case.rules).with("time-limit", "0.2").unwrap();
-        (check_from(options, &case, &case.history()), case)
+        let (limit, start) = (Duration::from_millis(200), Instant::now());
+        let options = own::options(&case.rules).with("time-limit", limit.as_secs_f64().to_string().as_str()).unwrap();
+        let outcome = check_from(options, &case, &case.history());
+        // The limit can also fall between the verdict and its proof.
+        let is_cut_short = start.elapsed() >= limit && outcome.claims().iter().skip(1).any(Vec::is_empty);
+        (!is_cut_short).then_some((outcome, case))
     };
-    // The limit can also fall between the verdict and its proof.
-    let is_explained = |(outcome, _): &(Outcome, Case)| outcome.claims().iter().skip(1).all(|proof| !proof.is_empty());
     // The others need the reference search, for which these histories are too long.
     let checks = [orderings::check, sightings::check, sums::check, bands::check, objects::check];
     assert_met(
-        &assert_true_claims_by(&checks, true, seeds(800).map(misrecorded).filter(is_explained)),
+        &assert_true_claims_by(&checks, true, seeds(800).filter_map(misrecorded)),
         "only-append at-least at-most within-band no-room outside-band unfilled",
     );
 }
