@@ -92,6 +92,7 @@ impl ClockRule<'_> {
 }
 
 impl Rule for ClockRule<'_> {
+    #[inline]
     fn before(&self, a: Op<'_>, b: Op<'_>) -> bool {
         a.returns_before(b) && self.may_leave(a) && self.may_enter(b) && self.ladder(a) == self.ladder(b)
     }

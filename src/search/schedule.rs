@@ -24,9 +24,9 @@ const SCHEDULE: &[Entry] = &[
     // These take turns until one answers.
     General(&walks::WALK),
     OfTheObject(Stage::InTurns),
+    General(&repair::REPAIR),
     General(&beam::BEAM),
     General(&walks::RETRIES),
-    General(&repair::REPAIR),
     General(&saturation::SATURATION),
     General(&other_levels::STRONGER),
     General(&other_levels::WEAKER),

@@ -98,6 +98,11 @@ impl<const KEPT: usize> Packing<KEPT> {
         })
     }
 
+    /// Whether nothing that `earlier` gave can be seen after `later`.
+    pub fn hides(&self, later: &Packed, earlier: &Packed) -> bool {
+        self.seen == 1 && !later.is_optional && earlier.gives.mask & !later.gives.mask == 0
+    }
+
     /// Where there is one key: the values that a read could see before a step, and cannot after it.
     pub fn lost(&self, before: States<KEPT>, after: States<KEPT>) -> impl Iterator<Item = u32> {
         let oldest = before[self.seen - 1];

@@ -26,6 +26,9 @@ const FURTHEST_EFFECT: usize = 40;
 const CRASHED_WRITES_SAMPLED: usize = 8;
 const FURTHEST_EDGE: usize = 300;
 
+/// A misfit this heavy may take a crashed write from where it is of use, since the draft may have spent it needlessly.
+const WEIGHT_TO_TAKE_A_WRITE: f32 = 20.0;
+
 /// An operation on the key of the one that is moved, as it would be without that one.
 #[derive(Clone, Copy)]
 struct Neighbour<const KEPT: usize> {
@@ -114,17 +117,33 @@ impl<'p, 'a, const KEPT: usize> Draft<'p, 'a, KEPT> {
             let age = self.random_below(recent);
             let op = self.optional[begun - 1 - age];
             let helps = transactions.gives(op).iter().any(|value| transactions.needs(misfit).contains(value));
-            if helps && !self.is_in_order[op as usize] {
+            let may_take = self.weights[misfit as usize] > WEIGHT_TO_TAKE_A_WRITE;
+            if helps && (may_take || !self.is_in_order[op as usize]) {
                 let at = at.min(self.order.len());
                 let (earlier, later) = self.order.split_at(at);
                 let is_blocked = later.iter().take(FURTHEST_EDGE).any(|&other| self.precedes(other, op))
                     || earlier.iter().rev().take(FURTHEST_EDGE).any(|&other| self.precedes(op, other));
                 if !is_blocked {
+                    let at = if self.is_in_order[op as usize] { self.take_out(op, at) } else { at };
                     self.place(op, at..at);
                 }
                 return;
             }
         }
+    }
+
+    /// Returns what has become of the place `near`.
+    fn take_out(&mut self, op: u32, near: usize) -> usize {
+        let (earlier, later) = self.order.split_at(near);
+        let at = earlier
+            .iter()
+            .rposition(|&other| other == op)
+            .or_else(|| Some(near + later.iter().position(|&other| other == op)?));
+        let Some(at) = at else { return near };
+        self.order.remove(at);
+        self.is_in_order[op as usize] = false;
+        self.restate(at..at, self.packing.ops[op as usize].key, self.meets[op as usize]);
+        near - usize::from(at < near)
     }
 
     /// Tries to reorder at most 128 operations so that those up to `through` fit. Returns the tries that it took.
@@ -186,6 +205,11 @@ impl<'p, 'a, const KEPT: usize> Draft<'p, 'a, KEPT> {
                     false => self.order[own.start..before].rotate_left(1),
                 }
                 self.is_in_order[op as usize] = true;
+                if !self.packing.ops[op as usize].is_write {
+                    self.meets[op as usize] = if gap == passable { end } else { self.neighbours[gap].meets };
+                    self.sound_until = self.sound_until.min(first);
+                    return;
+                }
             }
             None if odds_of_none > 0.0 => {
                 self.order.drain(own);
@@ -219,6 +243,8 @@ impl<'p, 'a, const KEPT: usize> Draft<'p, 'a, KEPT> {
                 states = self.packing.after(states, &op);
                 if at < range.end {
                     (passable, end) = (passable + 1, states);
+                } else if self.packing.hides(&op, &self.packing.ops[moved as usize]) {
+                    break;
                 }
             }
         }

@@ -102,11 +102,17 @@ fn mend_from<const KEPT: usize>(first: usize, draft: &mut Draft<'_, '_, KEPT>, t
             *weight -= (*weight - 1.0) * WEIGHT_LOST;
             continue;
         }
+        let is_new = *weight < 1.0 + WEIGHT_LOST;
         *weight += WEIGHT_GAINED;
         if draft.weights[op as usize] > draft.weights[heaviest as usize] {
             heaviest = op;
         }
         draft.move_op_at(at);
+        // Most are mended by that alone, and moving others would only make new ones.
+        if is_new {
+            turn.effort.steps += 1;
+            continue;
+        }
         for _ in 0..NEIGHBOURS {
             let near = (at + draft.random_below(2 * NEIGHBOURHOOD + 1)).saturating_sub(NEIGHBOURHOOD);
             if near < draft.order.len() {
