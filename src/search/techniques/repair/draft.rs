@@ -22,12 +22,13 @@ const FURTHEST_MOVE: usize = 60;
 const FEW_KEYS: usize = 3;
 const FURTHEST_EFFECT: usize = 40;
 
-/// Crashed writes looked at for one that gives what a misfit needs, and how far around its place edges are looked for.
-const CRASHED_WRITES_SAMPLED: usize = 8;
-const FURTHEST_EDGE: usize = 300;
+/// A misfit goes that much further each time that it gains this weight, up to so many times: a slow operation's place can
+/// be far from the middle of its interval.
+const WEIGHT_PER_STRIDE: f32 = 5.0;
+const MOST_STRIDES: usize = 32;
 
-/// A misfit this heavy may take a crashed write from where it is of use, since the draft may have spent it needlessly.
-const WEIGHT_TO_TAKE_A_WRITE: f32 = 20.0;
+/// How far around the place to which an operation is brought its edges are looked for, at the least.
+const FURTHEST_EDGE: usize = 300;
 
 /// An operation on the key of the one that is moved, as it would be without that one.
 #[derive(Clone, Copy)]
@@ -46,8 +47,7 @@ pub(super) struct Draft<'p, 'a, const KEPT: usize> {
     /// These three are by operation.
     pub weights: Vec<f32>,
     meets: Vec<States<KEPT>>,
-    is_in_order: Vec<bool>,
-    optional: Vec<u32>,
+    pub is_in_order: Vec<bool>,
     /// No misfit comes before this place.
     sound_until: usize,
     draws: u64,
@@ -72,7 +72,6 @@ impl<'p, 'a, const KEPT: usize> Draft<'p, 'a, KEPT> {
             weights: vec![1.0; meets.len()],
             meets,
             is_in_order: problem.required.clone(),
-            optional: (0..problem.len()).filter(|&op| !problem.required[op as usize]).collect(),
             sound_until: 0,
             draws: 0,
             neighbours: Vec::new(),
@@ -107,43 +106,26 @@ impl<'p, 'a, const KEPT: usize> Draft<'p, 'a, KEPT> {
         self.place(self.order[at], at..at + 1);
     }
 
-    /// Tries near the misfit a crashed write that gives something that it needs, more often a recent one.
-    pub fn offer_a_crashed_write(&mut self, misfit: u32, at: usize) {
-        let Some(transactions) = self.problem.transactions() else { return };
-        let returned = self.problem.node(misfit).returned;
-        let begun = self.optional.partition_point(|&op| self.problem.node(op).invoked < returned);
-        for _ in 0..CRASHED_WRITES_SAMPLED.min(begun.div_ceil(2)) {
-            let recent = begun >> self.random_below(begun.ilog2() as usize / 2 + 1);
-            let age = self.random_below(recent);
-            let op = self.optional[begun - 1 - age];
-            let helps = transactions.gives(op).iter().any(|value| transactions.needs(misfit).contains(value));
-            let may_take = self.weights[misfit as usize] > WEIGHT_TO_TAKE_A_WRITE;
-            if helps && (may_take || !self.is_in_order[op as usize]) {
-                let at = at.min(self.order.len());
-                let (earlier, later) = self.order.split_at(at);
-                let is_blocked = later.iter().take(FURTHEST_EDGE).any(|&other| self.precedes(other, op))
-                    || earlier.iter().rev().take(FURTHEST_EDGE).any(|&other| self.precedes(op, other));
-                if !is_blocked {
-                    let at = if self.is_in_order[op as usize] { self.take_out(op, at) } else { at };
-                    self.place(op, at..at);
-                }
-                return;
-            }
+    /// Draws a place near `at` for an operation, wherever it is now, unless a hard edge keeps it away.
+    pub fn bring(&mut self, op: u32, mut at: usize) {
+        let (earlier, later) = self.order.split_at(at);
+        let own = self.is_in_order[op as usize].then(|| {
+            let is_it = |&other: &u32| other == op;
+            earlier.iter().rposition(is_it).or_else(|| Some(at + later.iter().position(is_it)?))
+        });
+        let passed = own.flatten().map_or(0, |own| own.abs_diff(at)).max(FURTHEST_EDGE);
+        if later.iter().take(passed).any(|&other| self.precedes(other, op))
+            || earlier.iter().rev().take(passed).any(|&other| self.precedes(op, other))
+        {
+            return;
         }
-    }
-
-    /// Returns what has become of the place `near`.
-    fn take_out(&mut self, op: u32, near: usize) -> usize {
-        let (earlier, later) = self.order.split_at(near);
-        let at = earlier
-            .iter()
-            .rposition(|&other| other == op)
-            .or_else(|| Some(near + later.iter().position(|&other| other == op)?));
-        let Some(at) = at else { return near };
-        self.order.remove(at);
-        self.is_in_order[op as usize] = false;
-        self.restate(at..at, self.packing.ops[op as usize].key, self.meets[op as usize]);
-        near - usize::from(at < near)
+        if let Some(own) = own.flatten() {
+            self.order.remove(own);
+            self.is_in_order[op as usize] = false;
+            self.restate(own..own, self.packing.ops[op as usize].key, self.meets[op as usize]);
+            at -= usize::from(own < at);
+        }
+        self.place(op, at..at);
     }
 
     /// Tries to reorder at most 128 operations so that those up to `through` fit. Returns the tries that it took.
@@ -180,7 +162,8 @@ impl<'p, 'a, const KEPT: usize> Draft<'p, 'a, KEPT> {
 
     /// Draws a new place for the operation, or none if it is optional. `own` is where it is, and empty if it is not in.
     fn place(&mut self, op: u32, own: Range<usize>) {
-        let furthest = FURTHEST_MOVE * self.packing.initial.len().min(FEW_KEYS);
+        let strides = ((self.weights[op as usize] / WEIGHT_PER_STRIDE) as usize).clamp(1, MOST_STRIDES);
+        let furthest = FURTHEST_MOVE * self.packing.initial.len().min(FEW_KEYS) * strides;
         let (earlier, later) = (self.order[..own.start].iter().rev(), self.order[own.end..].iter());
         let first = own.start - earlier.take(furthest).take_while(|&&other| !self.precedes(other, op)).count();
         let last = own.end + later.take(furthest).take_while(|&&other| !self.precedes(op, other)).count();
@@ -194,7 +177,8 @@ impl<'p, 'a, const KEPT: usize> Draft<'p, 'a, KEPT> {
             drawn -= odds;
             drawn < 0.0
         };
-        match self.odds.iter().position(is_drawn) {
+        // Rounding must not leave a required operation out.
+        match self.odds.iter().position(is_drawn).or((odds_of_none == 0.0 && own.is_empty()).then_some(passable)) {
             Some(gap) => {
                 let from = if gap == 0 { first } else { self.neighbours[gap - 1].at + 1 };
                 let to = if gap == passable { last } else { self.neighbours[gap].at };

@@ -10,14 +10,17 @@
 //! ```
 //!
 //! Places are drawn at random, the better the likelier, and an operation weighs more for as long as it stays a misfit, so
-//! that no local best holds the search. Where that is slow, a [`stretch`] is reordered as a whole.
+//! that no local best holds the search. Where that is slow, a [`roaming`] write is brought to it, or a [`stretch`] is
+//! reordered as a whole.
 //!
 //! It never says that there is no order, and the replay judges what it finds.
 
 mod draft;
+mod roaming;
 mod stretch;
 
 use draft::Draft;
+use roaming::Roaming;
 
 use super::packed::Packing;
 use crate::error::Cause;
@@ -60,7 +63,7 @@ fn start_keeping<'q, const KEPT: usize>(question: &'q Question<'_>) -> Result<Op
     let Some(graph) = question.graph()? else { return Ok(None) };
     let Some(packing) = Packing::<KEPT>::of(graph.problem) else { return Ok(None) };
     let memory = question.budget.reserve(graph.problem.nodes.len() * BYTES_PER_OPERATION)?;
-    let mut draft = Draft::new(graph, packing);
+    let (mut draft, roaming) = (Draft::new(graph, packing), Roaming::of(graph.problem));
     let (mut furthest, mut idle_passes) = (0, 0u64);
     Ok(Some(Box::new(move |turn| {
         let _held = &memory;
@@ -73,7 +76,7 @@ fn start_keeping<'q, const KEPT: usize>(question: &'q Question<'_>) -> Result<Op
                 reorder_around(first, &mut draft, turn);
                 continue;
             }
-            let heaviest = mend_from(first, &mut draft, turn);
+            let heaviest = mend_from(first, &mut draft, &roaming, turn);
             if turn.is_over() {
                 let stuck_at = Some(graph.problem.ops[heaviest as usize]).filter(|op| op.is_required());
                 turn.advance(Standing { placed: first, stuck_at: stuck_at.map(|op| op.id()), ..turn.standing });
@@ -92,7 +95,12 @@ fn reorder_around<const KEPT: usize>(misfit: usize, draft: &mut Draft<'_, '_, KE
 }
 
 /// One pass. Returns the misfit that has been one the longest.
-fn mend_from<const KEPT: usize>(first: usize, draft: &mut Draft<'_, '_, KEPT>, turn: &mut Turn) -> u32 {
+fn mend_from<const KEPT: usize>(
+    first: usize,
+    draft: &mut Draft<'_, '_, KEPT>,
+    roaming: &Roaming<'_, '_>,
+    turn: &mut Turn,
+) -> u32 {
     let mut heaviest = draft.order[first];
     for at in first.saturating_sub(2 * NEIGHBOURHOOD)..first + PASS_LENGTH {
         let Some(&op) = draft.order.get(at) else { break };
@@ -119,7 +127,7 @@ fn mend_from<const KEPT: usize>(first: usize, draft: &mut Draft<'_, '_, KEPT>, t
                 draft.move_op_at(near);
             }
         }
-        draft.offer_a_crashed_write(op, at);
+        roaming.offer_to(op, at, draft);
         turn.effort.steps += 2 + NEIGHBOURS as u64;
     }
     turn.effort.steps += 1;

@@ -1,0 +1,45 @@
+//! The writes that crashed or were slow. One may belong far from where the draft has it, and being no misfit itself, would
+//! never be moved there.
+
+use super::draft::Draft;
+use crate::search::engine::Problem;
+
+/// A write is slow if more than this many events pass while it is in flight.
+const SLOW: u32 = 80;
+
+/// Writes looked at for one that gives what a misfit needs.
+const SAMPLED: usize = 8;
+
+/// A misfit this heavy may take a write from where it is, since the draft may have spent it needlessly.
+const WEIGHT_TO_TAKE_A_WRITE: f32 = 20.0;
+
+pub(super) struct Roaming<'p, 'a> {
+    problem: &'p Problem<'a>,
+    /// In order of invocation.
+    writes: Vec<u32>,
+}
+
+impl<'p, 'a> Roaming<'p, 'a> {
+    pub fn of(problem: &'p Problem<'a>) -> Self {
+        let is_slow = |op: u32| problem.node(op).returned - problem.node(op).invoked > SLOW;
+        let is_write = |op: u32| !problem.spec.is_read(problem.ops[op as usize]);
+        let roams = |&op: &u32| !problem.required[op as usize] || is_slow(op) && is_write(op);
+        Self { problem, writes: (0..problem.len()).filter(roams).collect() }
+    }
+
+    /// Tries near the misfit a write that gives something that it needs, more often a recent one.
+    pub fn offer_to<const KEPT: usize>(&self, misfit: u32, at: usize, draft: &mut Draft<'_, '_, KEPT>) {
+        let Some(transactions) = self.problem.transactions() else { return };
+        let returned = self.problem.node(misfit).returned;
+        let begun = self.writes.partition_point(|&op| self.problem.node(op).invoked < returned);
+        let may_take = draft.weights[misfit as usize] > WEIGHT_TO_TAKE_A_WRITE;
+        for _ in 0..SAMPLED.min(begun.div_ceil(2)) {
+            let recent = begun >> draft.random_below(begun.ilog2() as usize / 2 + 1);
+            let op = self.writes[begun - 1 - draft.random_below(recent)];
+            let helps = transactions.gives(op).iter().any(|value| transactions.needs(misfit).contains(value));
+            if helps && op != misfit && (may_take || !draft.is_in_order[op as usize]) {
+                return draft.bring(op, at.min(draft.order.len()));
+            }
+        }
+    }
+}
