@@ -40,6 +40,11 @@ const NEIGHBOURHOOD: usize = 30;
 const WEIGHT_GAINED: f32 = 0.3;
 const WEIGHT_LOST: f32 = 0.015;
 
+/// A misfit this heavy may be held in by its hard edges. Now and then it is shoved to a random place, and drags them along.
+const STUBBORN_WEIGHT: f32 = 20.0;
+const PASSES_PER_SHOVE: usize = 4;
+const FURTHEST_SHOVE: usize = 60;
+
 /// While the first misfit gets no further, the stretch around it is reordered this often, with this many tries.
 const PASSES_BETWEEN_REORDERINGS: u64 = 24;
 const TRIES_FOR_A_REORDERING: u64 = 3000;
@@ -127,7 +132,12 @@ fn mend_from<const KEPT: usize>(
                 draft.move_op_at(near);
             }
         }
-        roaming.offer_to(op, at, draft);
+        let is_stubborn = draft.weights[op as usize] > STUBBORN_WEIGHT;
+        roaming.offer_to(op, at, is_stubborn, draft);
+        if is_stubborn && draft.is_misfit(op) && draft.random_below(PASSES_PER_SHOVE) == 0 {
+            let to = (at + draft.random_below(2 * FURTHEST_SHOVE + 1)).saturating_sub(FURTHEST_SHOVE);
+            draft.shove(op, to);
+        }
         turn.effort.steps += 2 + NEIGHBOURS as u64;
     }
     turn.effort.steps += 1;

@@ -10,9 +10,6 @@ const SLOW: u32 = 80;
 /// Writes looked at for one that gives what a misfit needs.
 const SAMPLED: usize = 8;
 
-/// A misfit this heavy may take a write from where it is, since the draft may have spent it needlessly.
-const WEIGHT_TO_TAKE_A_WRITE: f32 = 20.0;
-
 pub(super) struct Roaming<'p, 'a> {
     problem: &'p Problem<'a>,
     /// In order of invocation.
@@ -27,18 +24,27 @@ impl<'p, 'a> Roaming<'p, 'a> {
         Self { problem, writes: (0..problem.len()).filter(roams).collect() }
     }
 
-    /// Tries near the misfit a write that gives something that it needs, more often a recent one.
-    pub fn offer_to<const KEPT: usize>(&self, misfit: u32, at: usize, draft: &mut Draft<'_, '_, KEPT>) {
+    /// Tries near the misfit a write that gives something that it needs, more often a recent one. A stubborn misfit may
+    /// take one from where it is, since the draft may have spent it needlessly.
+    pub fn offer_to<const KEPT: usize>(
+        &self,
+        misfit: u32,
+        at: usize,
+        is_stubborn: bool,
+        draft: &mut Draft<'_, '_, KEPT>,
+    ) {
         let Some(transactions) = self.problem.transactions() else { return };
         let returned = self.problem.node(misfit).returned;
         let begun = self.writes.partition_point(|&op| self.problem.node(op).invoked < returned);
-        let may_take = draft.weights[misfit as usize] > WEIGHT_TO_TAKE_A_WRITE;
         for _ in 0..SAMPLED.min(begun.div_ceil(2)) {
             let recent = begun >> draft.random_below(begun.ilog2() as usize / 2 + 1);
             let op = self.writes[begun - 1 - draft.random_below(recent)];
             let helps = transactions.gives(op).iter().any(|value| transactions.needs(misfit).contains(value));
-            if helps && op != misfit && (may_take || !draft.is_in_order[op as usize]) {
-                return draft.bring(op, at.min(draft.order.len()));
+            if helps && !draft.is_in_order[op as usize] {
+                return draft.put_in(op, at.min(draft.order.len()), is_stubborn);
+            }
+            if helps && is_stubborn && op != misfit {
+                return draft.shove(op, at);
             }
         }
     }

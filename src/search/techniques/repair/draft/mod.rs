@@ -1,13 +1,12 @@
 //! An order that keeps the hard edges but may have misfits, and moving one operation within it.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+mod leaps;
+mod midpoints;
+
 use std::ops::Range;
 
-use indexmap::IndexSet;
+use midpoints::by_midpoint;
 
-use super::stretch::{Places, Stretch};
-use crate::history::NEVER;
 use crate::search::engine::{Graph, Problem, mix};
 use crate::search::techniques::packed::{Packed, Packing, States};
 
@@ -26,9 +25,6 @@ const FURTHEST_EFFECT: usize = 40;
 /// be far from the middle of its interval.
 const WEIGHT_PER_STRIDE: f32 = 5.0;
 const MOST_STRIDES: usize = 32;
-
-/// How far around the place to which an operation is brought its edges are looked for, at the least.
-const FURTHEST_EDGE: usize = 300;
 
 /// An operation on the key of the one that is moved, as it would be without that one.
 #[derive(Clone, Copy)]
@@ -106,53 +102,6 @@ impl<'p, 'a, const KEPT: usize> Draft<'p, 'a, KEPT> {
         self.place(self.order[at], at..at + 1);
     }
 
-    /// Draws a place near `at` for an operation, wherever it is now, unless a hard edge keeps it away.
-    pub fn bring(&mut self, op: u32, mut at: usize) {
-        let (earlier, later) = self.order.split_at(at);
-        let own = self.is_in_order[op as usize].then(|| {
-            let is_it = |&other: &u32| other == op;
-            earlier.iter().rposition(is_it).or_else(|| Some(at + later.iter().position(is_it)?))
-        });
-        let passed = own.flatten().map_or(0, |own| own.abs_diff(at)).max(FURTHEST_EDGE);
-        if later.iter().take(passed).any(|&other| self.precedes(other, op))
-            || earlier.iter().rev().take(passed).any(|&other| self.precedes(op, other))
-        {
-            return;
-        }
-        if let Some(own) = own.flatten() {
-            self.order.remove(own);
-            self.is_in_order[op as usize] = false;
-            self.restate(own..own, self.packing.ops[op as usize].key, self.meets[op as usize]);
-            at -= usize::from(own < at);
-        }
-        self.place(op, at..at);
-    }
-
-    /// Tries to reorder at most 128 operations so that those up to `through` fit. Returns the tries that it took.
-    pub fn reorder(&mut self, range: Range<usize>, through: usize, tries: u64) -> u64 {
-        let own = self.order[range.clone()].to_vec();
-        let keys: IndexSet<u32> = own.iter().map(|&op| self.packing.ops[op as usize].key).collect();
-        let starts: Vec<_> = keys.iter().map(|&key| self.states_at(range.start, key)).collect();
-        let (mut ops, mut goal) = (Vec::with_capacity(own.len()), Places::MIN);
-        for (at, &op) in own.iter().enumerate() {
-            let packed = self.packing.ops[op as usize];
-            let earlier = (0..at).filter(|&other| self.precedes(own[other], op)).fold(0, |set, other| set | 1 << other);
-            ops.push((packed.on_key(keys.get_index_of(&packed.key).unwrap_or(0) as u32), earlier));
-            goal |= Places::from(!packed.is_optional && range.start + at <= through) << at;
-        }
-        let (order, tried) = Default::default();
-        let mut stretch =
-            Stretch { packing: &self.packing, ops, states: starts.clone(), goal, tries_left: tries, order, tried };
-        let is_found = stretch.reach_the_goal(0);
-        let Stretch { order, tries_left, .. } = stretch;
-        if is_found {
-            let reordered = order.iter().copied().chain((0..own.len()).filter(|at| !order.contains(at)));
-            self.order[range.clone()].iter_mut().zip(reordered).for_each(|(op, at)| *op = own[at]);
-            keys.into_iter().zip(starts).for_each(|(key, start)| self.restate(range.clone(), key, start));
-        }
-        tries - tries_left
-    }
-
     #[inline]
     fn precedes(&self, a: u32, b: u32) -> bool {
         let Problem { spec, nodes, ops, .. } = self.problem;
@@ -177,8 +126,7 @@ impl<'p, 'a, const KEPT: usize> Draft<'p, 'a, KEPT> {
             drawn -= odds;
             drawn < 0.0
         };
-        // Rounding must not leave a required operation out.
-        match self.odds.iter().position(is_drawn).or((odds_of_none == 0.0 && own.is_empty()).then_some(passable)) {
+        match self.odds.iter().position(is_drawn) {
             Some(gap) => {
                 let from = if gap == 0 { first } else { self.neighbours[gap - 1].at + 1 };
                 let to = if gap == passable { last } else { self.neighbours[gap].at };
@@ -287,43 +235,4 @@ impl<'p, 'a, const KEPT: usize> Draft<'p, 'a, KEPT> {
 fn odds(extra_cost: f32) -> f32 {
     let root = (1.0 - extra_cost / (32.0 * TEMPERATURE)).max(0.0);
     (0..5).fold(root, |power, _| power * power)
-}
-
-/// The required operations, each as near the middle of its interval as the hard edges allow. A crashed write that must
-/// have happened goes with the first operation that needs it.
-fn by_midpoint(graph: Graph<'_, '_>) -> Vec<u32> {
-    let problem = graph.problem;
-    let Some(transactions) = problem.transactions() else { return Vec::new() };
-    let midpoint = |op: u32| problem.node(op).invoked.midpoint(problem.node(op).returned);
-    let mut first_needed = vec![NEVER; transactions.register_of.len()];
-    for op in (0..problem.len()).filter(|&op| problem.node(op).returned != NEVER) {
-        for &value in transactions.needs(op) {
-            first_needed[value as usize] = midpoint(op).min(first_needed[value as usize]);
-        }
-    }
-    let entry = |node: u32| {
-        let time = problem.nodes.get(node as usize).map_or(0, |own| match own.returned {
-            NEVER => {
-                let needed = transactions.gives(node).iter().map(|&value| first_needed[value as usize]).min();
-                needed.filter(|&time| time != NEVER).unwrap_or(own.invoked)
-            }
-            _ => midpoint(node),
-        });
-        Reverse((time, node))
-    };
-    let mut blockers = graph.dag.blockers.clone();
-    let mut ready: BinaryHeap<_> = (0..).zip(&blockers).filter(|node| *node.1 == 0).map(|node| entry(node.0)).collect();
-    let mut order = Vec::with_capacity(graph.problem.nodes.len());
-    while let Some(Reverse((_, node))) = ready.pop() {
-        if graph.problem.required.get(node as usize) == Some(&true) {
-            order.push(node);
-        }
-        for &next in graph.dag.successors(node) {
-            blockers[next as usize] -= 1;
-            if blockers[next as usize] == 0 {
-                ready.push(entry(next));
-            }
-        }
-    }
-    order
 }
