@@ -48,6 +48,15 @@ impl Clocks {
         self.has(Clock::RealTime) || self.has(Clock::RealTimeWrites) || self.has(Clock::IntoWrites)
     }
 
+    /// Whether any of them orders two operations of which `a` returns before `b`.
+    #[inline]
+    pub fn order(self, a: Op<'_>, b: Op<'_>, reads: &[bool]) -> bool {
+        // No early return, so that it compiles to a few instructions for each clock.
+        Clock::ALL
+            .into_iter()
+            .fold(false, |any, clock| any | (self.has(clock) & ClockRule { clock, reads }.joins(a, b)))
+    }
+
     /// A rule for each clock whose edges no other clock here includes.
     pub fn rules(self, reads: &[bool]) -> impl Iterator<Item = ClockRule<'_>> {
         let adds_edges = move |clock: &Clock| match clock {
@@ -68,6 +77,11 @@ pub(crate) struct ClockRule<'a> {
 impl ClockRule<'_> {
     fn is_read(&self, op: Op<'_>) -> bool {
         self.reads[op.id() as usize]
+    }
+
+    #[inline(always)]
+    fn joins(&self, a: Op<'_>, b: Op<'_>) -> bool {
+        self.may_leave(a) & self.may_enter(b) & (self.ladder(a) == self.ladder(b))
     }
 
     fn ladder(&self, op: Op<'_>) -> i64 {
@@ -92,9 +106,8 @@ impl ClockRule<'_> {
 }
 
 impl Rule for ClockRule<'_> {
-    #[inline]
     fn before(&self, a: Op<'_>, b: Op<'_>) -> bool {
-        a.returns_before(b) && self.may_leave(a) && self.may_enter(b) && self.ladder(a) == self.ladder(b)
+        a.returns_before(b) && self.joins(a, b)
     }
 
     fn reason(&self, _: Op<'_>, _: Op<'_>) -> String {

@@ -71,7 +71,7 @@ impl<'a> Spec<'a> {
     }
 
     fn before_by_any_rule(&self, a: Op<'_>, b: Op<'_>) -> bool {
-        let by_the_level = || self.in_real_time() || self.clocks.rules(self.reads).any(|rule| rule.before(a, b));
+        let by_the_level = || self.in_real_time() || self.clocks.order(a, b, self.reads);
         a.returns_before(b) && by_the_level() || self.hint_edge(a, b).is_some()
     }
 

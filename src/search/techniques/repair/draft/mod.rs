@@ -102,7 +102,7 @@ impl<'p, 'a, const KEPT: usize> Draft<'p, 'a, KEPT> {
         self.place(self.order[at], at..at + 1);
     }
 
-    #[inline]
+    #[inline(always)]
     fn precedes(&self, a: u32, b: u32) -> bool {
         let Problem { spec, nodes, ops, .. } = self.problem;
         let may_precede = nodes[a as usize].returned < nodes[b as usize].invoked || !spec.hints.is_empty();
