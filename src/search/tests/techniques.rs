@@ -232,3 +232,22 @@ fn each_technique_alone_agrees_with_the_plain_search() {
     let seldom: Vec<_> = answers.iter().filter(|(_, counts)| counts.iter().sum::<usize>() < OFTEN_ENOUGH).collect();
     assert!(seldom.is_empty() || !only.is_empty(), "these go untested: {seldom:?}");
 }
+
+/// These have few crashed writes, and some operations that stall, so a draft can go wrong far from where that shows.
+#[test]
+fn repair_gets_through_long_histories_in_a_few_steps_for_each_operation() {
+    let runs = [
+        ("cas-register", "--values 5 --crashes 0.01 --keys 5 --lag 5", WRITES, Independent::Yes),
+        ("cas-register", "--values 20 --crashes 0.03 --keys 3 --lag 3", WRITES, Independent::Yes),
+        ("multi-register", "--values 10 --crashes 0.03", Clocks::LINEARIZABLE, Independent::No),
+    ];
+    for ((object, flags, clocks, pairs), seed) in runs.into_iter().flat_map(|run| (0..6).map(move |seed| (run, seed))) {
+        let run = format!("--model {object} --operations 3000 --seed {seed} {flags}");
+        let text = simulator::simulate(&run.parse().unwrap()).unwrap().to_string();
+        let sample = Sample::read(text, object, None, None, pairs);
+        let (rules, budget, switches) = (sample.rules(), Budget::unlimited(), Switches::parse("repair"));
+        let question = Question::new(sample.spec(clocks, &rules), &sample.members, &budget, &switches);
+        let answer = solve_from(Standing::default(), &question, 30_000, &mut Effort::default()).answer;
+        assert!(matches!(answer, Answer::Valid(_)), "{run}");
+    }
+}
