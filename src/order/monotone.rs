@@ -17,6 +17,7 @@ use hashbrown::HashMap;
 use super::audit::{Audit, Misplaced};
 use super::clock::Clock;
 use super::dag::{Edges, Orders};
+use super::exponential::first_from;
 use super::rule::Rule;
 use crate::error::Cause;
 use crate::history::{NEVER, Op};
@@ -153,21 +154,6 @@ impl Finder<'_, '_> {
         }
         Ok(self.rule.before(self.ops[a as usize], self.ops[b as usize]))
     }
-}
-
-/// Exponential search: the first place in `start..end` from which on `holds` does, or `end`.
-fn first_from(start: usize, end: usize, mut holds: impl FnMut(usize) -> Result<bool, Cause>) -> Result<usize, Cause> {
-    let (mut low, mut high) = (start, end);
-    while low < high {
-        let stride = (low - start).saturating_sub(1);
-        let probe = if high == end { (low + stride).min(end - 1) } else { low.midpoint(high) };
-        if holds(probe)? {
-            high = probe;
-        } else {
-            low = probe + 1;
-        }
-    }
-    Ok(low)
 }
 
 /// Whatever precedes one of a client's operations precedes its latest, so each client's latest is enough to ask about.

@@ -2,10 +2,12 @@
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
+use std::convert::Infallible;
 
 use hashbrown::HashMap;
 
 use crate::history::{NEVER, Position};
+use crate::order::first_from;
 use crate::search::engine::Problem;
 use crate::search::heights::{NO_LIMIT, Range};
 
@@ -155,13 +157,9 @@ impl Adds {
 }
 
 /// `partition_point`, for one that is known to be at `from` or after it, and is mostly near.
-fn partition_point_from<T>(table: &[T], mut from: usize, is_before: impl Fn(&T) -> bool) -> usize {
-    let mut stride = 1;
-    while table.get(from + stride - 1).is_some_and(&is_before) {
-        from += stride;
-        stride *= 2;
-    }
-    from + table[from..table.len().min(from + stride - 1)].partition_point(is_before)
+fn partition_point_from<T>(table: &[T], from: usize, is_before: impl Fn(&T) -> bool) -> usize {
+    let Ok(point) = first_from::<Infallible>(from, table.len(), |at| Ok(!is_before(&table[at])));
+    point
 }
 
 fn running_totals(mut amounts: Vec<(i64, i64)>) -> Vec<(i64, i64)> {

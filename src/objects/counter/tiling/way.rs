@@ -16,6 +16,7 @@ use smallvec::SmallVec;
 use super::adds::{Add, Adds, MOST_NUMBERS, Place};
 use super::layer::Layers;
 use crate::history::{NEVER, Position};
+use crate::search::engine::mix;
 use crate::search::heights::NO_LIMIT;
 
 /// In the trail: no way, or no add.
@@ -55,8 +56,7 @@ pub(super) struct Way<'l> {
 static WEIGHTS: [u64; MOST_NUMBERS] = {
     let (mut weights, mut at) = ([0; MOST_NUMBERS], 0);
     while at < MOST_NUMBERS {
-        let spread = (at as u64 + 1).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        weights[at] = (spread ^ spread >> 29).wrapping_mul(0xBF58_476D_1CE4_E5B9) | 1;
+        weights[at] = mix(at as u64) | 1;
         at += 1;
     }
     weights

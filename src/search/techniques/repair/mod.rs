@@ -127,7 +127,7 @@ fn mend_from<const KEPT: usize>(
             continue;
         }
         for _ in 0..NEIGHBOURS {
-            let near = (at + draft.random_below(2 * NEIGHBOURHOOD + 1)).saturating_sub(NEIGHBOURHOOD);
+            let near = draft.random_near(at, NEIGHBOURHOOD);
             if near < draft.order.len() {
                 draft.move_op_at(near);
             }
@@ -135,7 +135,7 @@ fn mend_from<const KEPT: usize>(
         let is_stubborn = draft.weights[op as usize] > STUBBORN_WEIGHT;
         roaming.offer_to(op, at, is_stubborn, draft);
         if is_stubborn && draft.is_misfit(op) && draft.random_below(PASSES_PER_SHOVE) == 0 {
-            let to = (at + draft.random_below(2 * FURTHEST_SHOVE + 1)).saturating_sub(FURTHEST_SHOVE);
+            let to = draft.random_near(at, FURTHEST_SHOVE);
             draft.shove(op, to);
         }
         turn.effort.steps += 2 + NEIGHBOURS as u64;

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 
 use super::Draft;
+use crate::search::techniques::packed::States;
 use crate::search::techniques::repair::stretch::{Places, Stretch};
 
 /// How far around the place at which an operation is put in its edges are looked for.
@@ -47,36 +48,39 @@ impl<const KEPT: usize> Draft<'_, '_, KEPT> {
                 }
             }
         }
-        let keys: IndexSet<u32> = dragged.iter().map(|&op| self.packing.ops[op as usize].key).collect();
-        let starts: Vec<_> = keys.iter().map(|&key| self.states_at(range.start, key)).collect();
+        let starts = self.states_by_key(range.start, &dragged);
         self.order[range.clone()].sort_by_key(|op| dragged.contains(op) != is_back);
-        keys.into_iter().zip(starts).for_each(|(key, start)| self.restate(range.clone(), key, start));
+        starts.into_iter().for_each(|(key, start)| self.restate(range.clone(), key, start));
         self.move_op_at(if is_back { to + dragged.len() - 1 } else { to + 1 - dragged.len() });
     }
 
     /// Tries to reorder at most 128 operations so that those up to `through` fit. Returns the tries that it took.
     pub fn reorder(&mut self, range: Range<usize>, through: usize, tries: u64) -> u64 {
         let own = self.order[range.clone()].to_vec();
-        let keys: IndexSet<u32> = own.iter().map(|&op| self.packing.ops[op as usize].key).collect();
-        let starts: Vec<_> = keys.iter().map(|&key| self.states_at(range.start, key)).collect();
+        let starts = self.states_by_key(range.start, &own);
         let (mut ops, mut goal) = (Vec::with_capacity(own.len()), Places::MIN);
         for (at, &op) in own.iter().enumerate() {
             let packed = self.packing.ops[op as usize];
             let earlier = (0..at).filter(|&other| self.precedes(own[other], op)).fold(0, |set, other| set | 1 << other);
-            ops.push((packed.on_key(keys.get_index_of(&packed.key).unwrap_or(0) as u32), earlier));
+            ops.push((packed.on_key(starts.get_index_of(&packed.key).unwrap_or(0) as u32), earlier));
             goal |= Places::from(!packed.is_optional && range.start + at <= through) << at;
         }
-        let (order, tried) = Default::default();
-        let mut stretch =
-            Stretch { packing: &self.packing, ops, states: starts.clone(), goal, tries_left: tries, order, tried };
+        let (states, (order, tried)) = (starts.values().copied().collect(), Default::default());
+        let mut stretch = Stretch { packing: &self.packing, ops, states, goal, tries_left: tries, order, tried };
         let is_found = stretch.reach_the_goal(0);
         let Stretch { order, tries_left, .. } = stretch;
         if is_found {
             let reordered = order.iter().copied().chain((0..own.len()).filter(|at| !order.contains(at)));
             self.order[range.clone()].iter_mut().zip(reordered).for_each(|(op, at)| *op = own[at]);
-            keys.into_iter().zip(starts).for_each(|(key, start)| self.restate(range.clone(), key, start));
+            starts.into_iter().for_each(|(key, start)| self.restate(range.clone(), key, start));
         }
         tries - tries_left
+    }
+
+    /// What each key of these operations holds at a place.
+    fn states_by_key(&self, at: usize, ops: &[u32]) -> IndexMap<u32, States<KEPT>> {
+        let keys: IndexSet<u32> = ops.iter().map(|&op| self.packing.ops[op as usize].key).collect();
+        keys.into_iter().map(|key| (key, self.states_at(at, key))).collect()
     }
 
     /// The search is quickest for one that is near `near`, or before it.

@@ -98,6 +98,11 @@ impl<'p, 'a, const KEPT: usize> Draft<'p, 'a, KEPT> {
         ((u128::from(mix(self.draws)) * bound as u128) >> u64::BITS) as usize
     }
 
+    /// It can lie beyond the end of the order.
+    pub fn random_near(&mut self, at: usize, furthest: usize) -> usize {
+        (at + self.random_below(2 * furthest + 1)).saturating_sub(furthest)
+    }
+
     pub fn move_op_at(&mut self, at: usize) {
         self.place(self.order[at], at..at + 1);
     }
