@@ -33,10 +33,12 @@ const CHECKPOINT_INTERVAL: usize = 32;
 /// At each failure to get further, the search goes this many times as far back, and keeps this many times as many ways
 /// and totals.
 const ESCALATION: usize = 4;
-const FIRST_WIDTH: usize = 2;
+
+/// With 2, a history of many clients and amounts takes about twice the steps.
+const FIRST_WIDTH: usize = 3;
 
 /// With 2, the true total is often lost long before that shows.
-const FIRST_TOTALS: usize = 4;
+const FIRST_TOTALS: usize = 3;
 
 /// Extending a way looks at every lane, and so takes longer than a walk's step.
 const STEPS_PER_WAY: u64 = 2;
