@@ -12,7 +12,29 @@ use crate::limits::Budget;
 
 /// Decides whether `members`, in order of invocation, are valid. Running out of steps counts as a timeout.
 pub(crate) fn decide(spec: Spec<'_>, members: &[Member], budget: &Budget, max_steps: u64) -> Result<Decision, Error> {
-    let question = Question::new(spec, members, budget, Switches::of_the_environment());
+    decide_with(Switches::of_the_environment(), spec, members, budget, max_steps)
+}
+
+/// The same without one technique, for a second opinion on what that technique found.
+#[allow(dead_code)]
+pub(crate) fn decide_without(
+    technique: &str,
+    spec: Spec<'_>,
+    members: &[Member],
+    budget: &Budget,
+    max_steps: u64,
+) -> Result<Decision, Error> {
+    decide_with(&Switches::of_the_environment().without(technique), spec, members, budget, max_steps)
+}
+
+fn decide_with(
+    switches: &Switches,
+    spec: Spec<'_>,
+    members: &[Member],
+    budget: &Budget,
+    max_steps: u64,
+) -> Result<Decision, Error> {
+    let question = Question::new(spec, members, budget, switches);
     let mut effort = Effort::default();
     let Solution { mut answer, is_replayed } = solve(&question, max_steps, &mut effort);
     if let Answer::Valid(order) = &answer

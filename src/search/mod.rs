@@ -24,6 +24,8 @@ pub(crate) mod tests;
 pub(crate) use answer::{Answer, Decision, Effort, Standing};
 pub(crate) use cycle::shortest_cycle;
 pub(crate) use decide::decide;
+#[allow(unused_imports)]
+pub(crate) use decide::decide_without;
 pub(crate) use locate::{Located, locate};
 pub(crate) use question::Question;
 pub(crate) use spec::{Spec, by_key, prefix};

@@ -5,7 +5,7 @@
 
 use std::sync::OnceLock;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Switches {
     off: Vec<String>,
     alone: Vec<String>,
@@ -26,6 +26,12 @@ impl Switches {
     pub fn of_the_environment() -> &'static Self {
         static SWITCHES: OnceLock<Switches> = OnceLock::new();
         SWITCHES.get_or_init(|| Self::parse(&std::env::var("PINE_TECHNIQUES").unwrap_or_default()))
+    }
+
+    pub fn without(&self, technique: &str) -> Self {
+        let mut switches = self.clone();
+        switches.off.push(technique.to_owned());
+        switches
     }
 
     pub fn is_on(&self, name: &str) -> bool {
