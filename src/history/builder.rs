@@ -91,6 +91,7 @@ impl HistoryBuilder {
             names: functions.iter().map(super::op::Names::of).collect(),
             functions,
             stages: Vec::new(),
+            parts: None,
             keys: Vec::new(),
             key_sources: super::KeySources::default(),
             asides,

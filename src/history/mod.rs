@@ -25,6 +25,7 @@ mod op;
 mod pairing;
 #[cfg(test)]
 mod pairing_tests;
+mod parts;
 mod processes;
 mod sorted;
 mod time;
@@ -143,6 +144,7 @@ pub(crate) struct History {
     names: Vec<op::Names>,
     /// For each operation; empty unless some are [steps](History::split_into_steps).
     stages: Vec<u32>,
+    parts: Option<parts::Parts>,
     events: Box<dyn Events>,
     is_ordered_by_time: bool,
     /// Whether any invocation had a value on the heap, as a pair is.

@@ -95,6 +95,12 @@ impl<'h> Op<'h> {
         self.history.stages.get(self.member.id as usize).copied().unwrap_or(0)
     }
 
+    /// What it [writes, or else reads](History::places).
+    #[inline]
+    pub(crate) fn places(self) -> &'h [u32] {
+        self.history.places(self)
+    }
+
     /// What its `:f` means to the model.
     pub(crate) fn verb(self) -> &'h str {
         &self.history.names[usize::from(self.operation().f)].verb

@@ -16,7 +16,7 @@ pub enum Consistency {
     Sequential,
     /// Sequential, with writes in real time, as in ZooKeeper.
     OrderedSequential,
-    /// Ordered-sequential, and a read follows its key's writes that returned before it began.
+    /// Ordered-sequential, and a read follows the writes of what it reads that returned before it began.
     RegularSequential,
     /// Linearizable, but a read may see any of this many last states of its key.
     BoundedStaleness(NonZeroUsize),
@@ -52,7 +52,6 @@ impl Options {
 
     fn with_level(mut self, level: Consistency, suffix: &str) -> Self {
         self.staleness = None;
-        self.record.remove("staleness");
         self.record.remove("staleness");
         let name = match level {
             Consistency::Linearizable => "linearizable",

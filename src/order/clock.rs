@@ -1,7 +1,7 @@
 //! The oracles that consistency levels are made of. Each orders some of the pairs in which a returns before b.
 
 use super::rule::{Rule, Rung, Shape};
-use crate::history::{NEVER, Op};
+use crate::history::{NEVER, Op, Position};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Clock {
@@ -51,10 +51,11 @@ impl Clocks {
     /// Whether any of them orders two operations of which `a` returns before `b`.
     #[inline]
     pub fn order(self, a: Op<'_>, b: Op<'_>, reads: &[bool]) -> bool {
-        // No early return, so that it compiles to a few instructions for each clock.
-        Clock::ALL
-            .into_iter()
-            .fold(false, |any, clock| any | (self.has(clock) & ClockRule { clock, reads }.joins(a, b)))
+        let joins = |clock| ClockRule { clock, reads }.joins(a, b);
+        // No early return among these, so that each compiles to a few instructions.
+        let plain = [Clock::Session, Clock::RealTime, Clock::RealTimeWrites, Clock::IntoWrites];
+        plain.into_iter().fold(false, |any, clock| any | (self.has(clock) & joins(clock)))
+            || self.has(Clock::WritesBeforeReads) && joins(Clock::WritesBeforeReads)
     }
 
     /// A rule for each clock whose edges no other clock here includes.
@@ -81,15 +82,27 @@ impl ClockRule<'_> {
 
     #[inline(always)]
     fn joins(&self, a: Op<'_>, b: Op<'_>) -> bool {
-        self.may_leave(a) & self.may_enter(b) & (self.ladder(a) == self.ladder(b))
+        let fit = self.may_leave(a) & self.may_enter(b);
+        match self.clock {
+            Clock::Session => fit & (a.operation().process == b.operation().process),
+            Clock::WritesBeforeReads => fit && a.places().iter().any(|place| b.places().binary_search(place).is_ok()),
+            _ => fit,
+        }
     }
 
-    fn ladder(&self, op: Op<'_>) -> i64 {
+    /// Two operations are joined only if they share one.
+    #[inline]
+    fn ladders<'h>(&self, op: Op<'h>) -> &'h [u32] {
         match self.clock {
-            Clock::Session => op.operation().process.into(),
-            Clock::WritesBeforeReads => op.operation().key.into(),
-            _ => 0,
+            Clock::Session => std::slice::from_ref(&op.operation().process),
+            Clock::WritesBeforeReads => op.places(),
+            _ => &[0],
         }
+    }
+
+    #[inline]
+    fn rungs_at(&self, op: Op<'_>, height: Position, mut visit: impl FnMut(Rung)) {
+        self.ladders(op).iter().for_each(|&ladder| visit(Rung { ladder: ladder.into(), height: height.into() }));
     }
 
     fn may_leave(&self, a: Op<'_>) -> bool {
@@ -123,13 +136,21 @@ impl Rule for ClockRule<'_> {
     }
 
     fn rung(&self, a: Op<'_>) -> Option<Rung> {
-        (a.returned() != NEVER && self.may_leave(a))
-            .then(|| Rung { ladder: self.ladder(a), height: a.returned().into() })
+        let mut first = None;
+        self.rungs(a, &mut |rung| first = first.or(Some(rung)));
+        first
+    }
+
+    #[inline]
+    fn rungs(&self, a: Op<'_>, at: &mut dyn FnMut(Rung)) {
+        if a.returned() != NEVER && self.may_leave(a) {
+            self.rungs_at(a, a.returned(), at);
+        }
     }
 
     fn reach(&self, b: Op<'_>, up_to: &mut dyn FnMut(Rung)) {
         if self.may_enter(b) {
-            up_to(Rung { ladder: self.ladder(b), height: b.invoked().into() });
+            self.rungs_at(b, b.invoked(), up_to);
         }
     }
 }

@@ -42,6 +42,10 @@ impl Rule for Mirror<'_> {
         self.rule.rung(self.partner(a)?)
     }
 
+    fn rungs(&self, a: Op<'_>, at: &mut dyn FnMut(Rung)) {
+        self.partner(a).into_iter().for_each(|a| self.rule.rungs(a, at));
+    }
+
     fn reach(&self, b: Op<'_>, up_to: &mut dyn FnMut(Rung)) {
         self.partner(b).into_iter().for_each(|b| self.rule.reach(b, up_to));
     }

@@ -63,9 +63,7 @@ pub(super) fn add_edges<R: Rule + ?Sized>(
     let mut ladders = PerLadder::<Ladder>::new();
     for (index, &op) in (0..).zip(ops) {
         let group = scope.group(op);
-        if let Some(rung) = rule.rung(op) {
-            ladders.of(group, rung).standing.push((rung.height, index));
-        }
+        rule.rungs(op, &mut |rung| ladders.of(group, rung).standing.push((rung.height, index)));
         rule.reach(op, &mut |rung| ladders.of(group, rung).reaching.push((rung.height, index)));
     }
     for Ladder { mut standing, mut reaching } in ladders.values {

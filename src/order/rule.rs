@@ -27,6 +27,12 @@ pub(crate) trait Rule: Send + Sync {
     /// Where `a` stands; `None` if no edge leaves it.
     fn rung(&self, a: Op<'_>) -> Option<Rung>;
 
+    /// Every rung on which `a` stands. Only under a [`Shape::Ladder`] may there be several.
+    #[inline]
+    fn rungs(&self, a: Op<'_>, at: &mut dyn FnMut(Rung)) {
+        self.rung(a).into_iter().for_each(at);
+    }
+
     /// Names, for each ladder at most once, the highest rung from which an edge may come to `b`.
     fn reach(&self, b: Op<'_>, up_to: &mut dyn FnMut(Rung));
 

@@ -78,23 +78,28 @@ impl Replay<'_> {
         let has = |clock| self.spec.clocks.has(clock);
         let (mut last_any, mut last_write) = (0, 0);
         let mut last_of_process = HashMap::new();
-        let mut last_read_of_key = HashMap::new();
+        let mut last_read_of_place = HashMap::new();
         for op in self.order.iter().map(|&member| self.spec.op(member)) {
             let (is_read, operation) = (self.spec.is_read(op), op.operation());
             let mut latest = last_any;
             if !has(Clock::RealTime) {
                 let of_process: &mut u32 = last_of_process.entry(operation.process).or_default();
-                let read_of_key: &mut u32 = last_read_of_key.entry(operation.key).or_default();
                 latest = *of_process;
                 if has(Clock::IntoWrites) || has(Clock::RealTimeWrites) && !is_read {
                     latest = latest.max(last_write);
                 }
-                if has(Clock::WritesBeforeReads) && !is_read {
-                    latest = latest.max(*read_of_key);
+                for &place in if has(Clock::WritesBeforeReads) { op.places() } else { &[] } {
+                    let last_read: &mut u32 = last_read_of_place.entry(place).or_default();
+                    if is_read {
+                        *last_read = op.invoked().max(*last_read);
+                    } else {
+                        latest = latest.max(*last_read);
+                    }
                 }
                 *of_process = op.invoked().max(*of_process);
-                let last_of_kind = if is_read { read_of_key } else { &mut last_write };
-                *last_of_kind = op.invoked().max(*last_of_kind);
+                if !is_read {
+                    last_write = op.invoked().max(last_write);
+                }
             }
             if op.returned() < latest {
                 return Err(self.fault(op, "is too late with"));

@@ -5,6 +5,7 @@ mod model;
 mod proof;
 mod relaxed;
 mod starts;
+mod steps;
 
 use std::sync::Arc;
 
@@ -25,6 +26,7 @@ pub(super) static MULTI_REGISTER: Object = Object {
     fits: |history| has(history, "txn"),
     restate: |history| {
         VERBS.iter().for_each(|verb| history.restate_verb(verb, "txn"));
+        history.divide_into_parts(steps::registers);
         Ok(())
     },
     always_writes,

@@ -1,7 +1,8 @@
 //! Each register starts as nil, or as a value that an early transaction read from it.
 
+use super::steps::steps;
 use crate::edn::Value;
-use crate::history::{Op, verb};
+use crate::history::Op;
 use crate::objects::starts::{MOST_STARTS, Opening, Starts, distinct};
 
 pub(super) fn starts(opening: Opening<'_>) -> Starts {
@@ -35,17 +36,4 @@ fn values_seen(opening: Opening<'_>, register: &Value) -> Vec<Value> {
     let writes = |op: Op<'_>| steps(op).any(|step| step.register == register && !step.is_read);
     let witnesses = opening.witnesses(writes, |op| seen_by(op).is_some());
     distinct(witnesses.into_iter().filter(|op| op.is_required()).filter_map(seen_by))
-}
-
-struct Step<'a> {
-    is_read: bool,
-    register: &'a Value,
-    value: &'a Value,
-}
-
-fn steps(op: Op<'_>) -> impl Iterator<Item = Step<'_>> {
-    op.value().as_slice().unwrap_or_default().iter().filter_map(|step| match step.as_slice()? {
-        [f, register, value] => Some(Step { is_read: matches!(verb(f), "read" | "r"), register, value }),
-        _ => None,
-    })
 }
