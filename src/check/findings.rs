@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::any_initial::{self, Choice};
 use super::setup::Setup;
-use super::{Checker, further, plan, without_panics};
+use super::{Checker, further, hint_doubts, plan, without_panics};
 use crate::error::{Cause, Error};
 use crate::explain::{self, Screening, Subject};
 use crate::history::{History, Member};
@@ -87,7 +87,8 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
         ..Outcome::new(verdict, plan.recorded(Some(chosen.object), hints.system), budget.memory_limit())
     };
     let doubts = inquiry.explain(|| further::ask(&setup, &mut outcome, budget)).transpose()?;
-    let warned: Vec<_> = warned.into_iter().chain(doubts).flatten().collect();
+    let of_hints = hints.system.and_then(|system| hint_doubts::few_hints(&setup, system));
+    let warned: Vec<_> = warned.into_iter().chain(doubts).flatten().chain(of_hints).collect();
     let sentences = inquiry.explain(|| warned.iter().map(|claim| explain::sentence(&subject, claim)).collect());
     let (explain, faults) = inquiry.explaining.into_inner().unwrap_or_default();
     drop(rules);

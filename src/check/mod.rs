@@ -4,6 +4,7 @@ mod any_initial;
 mod doubts;
 mod findings;
 mod further;
+mod hint_doubts;
 mod memory;
 mod plan;
 mod repeat;

@@ -10,7 +10,7 @@ use crate::mention::{Mention, option};
 use crate::model::{Acceptance, AnyModel};
 use crate::objects::{self, Layout, OBJECTS, Object, Settings};
 use crate::options::{ModelChoice, Options};
-use crate::order::{Clocks, Column, FieldMapping, Level, SystemRow, detect_system, hint_field_names};
+use crate::order::{Clocks, Column, FieldMapping, Level, SystemRow, detect_system, hint_field_names, on_writes_only};
 
 pub(super) struct Plan {
     pub options: Options,
@@ -144,6 +144,7 @@ impl Plan {
             ("staleness", options.staleness.map(|states| i64::try_from(states).unwrap_or(i64::MAX).into())),
             ("initial", options.initial.clone()),
             ("capacity", options.capacity.map(|capacity| i64::try_from(capacity).unwrap_or(i64::MAX).into())),
+            ("hints-on", (options.hints_on_writes && self.uses_hints).then(|| Value::keyword("writes"))),
             ("nil-reads", options.strict_nil.then(|| Value::keyword("strict"))),
         ];
         settings.into_iter().filter_map(|(name, value)| Some((name, value?))).collect()
@@ -246,7 +247,11 @@ impl Plan {
             let options = &self.options;
             // A user's oracles have a scope at any level.
             let has_idle_scope = options.hint_scope.is_some() && options.oracles.is_empty();
-            let idle = [("field", !options.fields.is_empty()), ("hint-scope", has_idle_scope)];
+            let idle = [
+                ("field", !options.fields.is_empty()),
+                ("hint-scope", has_idle_scope),
+                ("hints-on", options.hints_on_writes),
+            ];
             history.warnings.extend(
                 idle.iter().filter(|(_, is_idle)| *is_idle).map(|(name, _)| self.needs_hints(option(name)) + "."),
             );
@@ -273,17 +278,25 @@ impl Plan {
                 option("consistency").word(level)
             )));
         }
-        if has_ok && !columns.is_empty() {
-            let ok_reads = || {
-                history
-                    .operations
-                    .iter()
-                    .zip(reads)
-                    .filter(|(operation, _)| operation.completion == Completion::Ok)
-                    .map(|(_, &is_read)| is_read)
-            };
-            let has_both_kinds = ok_reads().any(|is_read| is_read) && ok_reads().any(|is_read| !is_read);
-            history.warnings.extend(self.missing_fields(system, &present, has_both_kinds));
+        if columns.is_empty() {
+            return Ok(Hints { system, columns });
+        }
+        let has_ok_where =
+            |are_reads: bool| history.ops().any(|op| op.completed_ok() && reads[op.id() as usize] == are_reads);
+        let (has_ok_write, has_hinted_read) =
+            (has_ok_where(false), !self.options.hints_on_writes && has_ok_where(true));
+        if self.options.hints_on_writes {
+            columns = on_writes_only(&columns, history, reads);
+            if columns.is_empty() && has_ok_write && self.options.oracles.is_empty() {
+                return Err(Error::input(format!(
+                    "only reads have hints, and {} passes over those. To check without hints, use {}",
+                    option("hints-on").word("writes"),
+                    option("consistency").word(self.level.name)
+                )));
+            }
+        }
+        if has_ok {
+            history.warnings.extend(self.missing_fields(system, &present, has_ok_write && has_hinted_read));
         }
         Ok(Hints { system, columns })
     }

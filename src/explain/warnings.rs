@@ -9,7 +9,6 @@ use super::failure::Failure;
 use super::items::{Item, Place};
 use super::subject::{Subject, key};
 use super::unwritten::{failed_writes, unwritten};
-use crate::cores::side_by_side;
 use crate::edn::Value;
 use crate::history::{Member, NEVER, Op};
 use crate::limits::Budget;
@@ -29,15 +28,12 @@ pub(crate) fn warnings<'f>(
     let failures: Vec<_> = failures.take(FAILURES_EXAMINED).collect();
     let culprits = failures.iter().map(|failure| Op::of(subject.spec.history, failure.op));
     let culprits: Vec<_> = culprits.map(|culprit| (culprit, unwritten(subject, culprit))).collect();
-    let operations = subject.spec.history.operations.len();
-    let (nil_read, few_hints) = side_by_side(operations, || nil_read_after_write(subject), || few_hints(subject));
     let all = [
         nothing_succeeded(subject),
         culprits.iter().find_map(|&(culprit, item)| failed_write_seen(subject, culprit, item, budget)),
         culprits.iter().find_map(|&(culprit, item)| lookalike_written(subject, culprit, item?)),
         failures.first().and_then(|failure| write_changed(subject, failure)),
-        nil_read,
-        few_hints,
+        nil_read_after_write(subject),
     ];
     all.into_iter().flatten().collect()
 }
@@ -178,18 +174,4 @@ fn nil_read_after_write<'a>(subject: &Subject<'a>) -> Option<Claim> {
                    only because nil matches any state, as in Knossos, and it can hide lost data: try {option}.";
     let claim = Claim::new("nil-after-write", wording).with("count", 1 + suspects.count()).with("read", read);
     Some(claim.with("write", write).with("option", option("nil-reads").word("strict").to_string()))
-}
-
-fn few_hints(subject: &Subject<'_>) -> Option<Claim> {
-    let system = subject.system?.name;
-    let succeeded = subject.recorded().filter(|&op| subject.needs_hints(op));
-    let enough = subject.spec.history.operations.len().div_ceil(2);
-    let hinted = succeeded.clone().filter(|&op| subject.spec.is_hinted(op)).take(enough).count();
-    if hinted == enough {
-        return None;
-    }
-    let all = succeeded.count();
-    let wording = "Only {hinted} of the {all} :ok operations carry {system} hints. The hints do not order the others.";
-    (2 * hinted < all)
-        .then(|| Claim::new("few-hints", wording).with("hinted", hinted).with("all", all).with("system", system))
 }

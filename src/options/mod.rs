@@ -42,6 +42,8 @@ pub struct Options {
     pub(crate) system: Option<&'static SystemRow>,
     pub(crate) fields: Vec<FieldMapping>,
     pub(crate) hint_scope: Option<Scope>,
+    /// Whether a read's hints are passed over.
+    pub(crate) hints_on_writes: bool,
     pub(crate) independent: Independent,
     pub(crate) sort: Sort,
     /// Whether each key is checked alone, even at a level that orders operations across keys.
@@ -127,14 +129,15 @@ impl Options {
     pub(crate) fn has_level_of(&self, other: &Self) -> bool {
         let level = |options: &Self| {
             let (level, uses_hints) = options.level();
-            (level.name, uses_hints, options.staleness, options.orders.clone())
+            (level.name, uses_hints, uses_hints && options.hints_on_writes, options.staleness, options.orders.clone())
         };
         level(self) == level(other)
     }
 
     /// These options at the other's level, and with nothing asked for but the verdict.
     pub(crate) fn at_level_of(&self, other: &Self) -> Self {
-        let Self { consistency, staleness, orders, system, hint_scope, keys_apart, .. } = other.clone();
+        let Self { consistency, staleness, orders, system, hint_scope, hints_on_writes, keys_apart, .. } =
+            other.clone();
         let fields = [&self.fields[..], &other.fields[..]].concat();
         let fields = if other.level().1 { fields } else { Vec::new() };
         Self {
@@ -144,6 +147,7 @@ impl Options {
             system,
             fields,
             hint_scope,
+            hints_on_writes,
             keys_apart,
             strongest: Strongest::No,
             ..self.clone()

@@ -60,6 +60,7 @@ impl OptionRow {
 }
 
 const SCOPES: &[(&str, Scope)] = &[("key", Scope::Key), ("global", Scope::Global)];
+const HINTS_ON: &[(&str, bool)] = &[("all", false), ("writes", true)];
 const INDEPENDENT: &[(&str, Independent)] =
     &[("auto", Independent::Auto), ("yes", Independent::Yes), ("no", Independent::No), ("apart", Independent::Yes)];
 const SORTS: &[(&str, Sort)] = &[("file", Sort::File), ("time", Sort::Time)];
@@ -143,6 +144,11 @@ pub(crate) static OPTIONS: &[OptionRow] = &[
         Ok(())
     })
     .of(|| names(SCOPES, |scope| scope.0)),
+    OptionRow::new("hints-on", "OPS", "Whose hints count; writes, where a read's is only a bound [default: all]", |options, text| {
+        options.hints_on_writes = pick(HINTS_ON, text)?;
+        Ok(())
+    })
+    .of(|| names(HINTS_ON, |ops| ops.0)),
     OptionRow::new("independent", "WHEN", "Whether values are [key value] pairs; apart also checks each key alone [default: auto]", |options, text| {
         options.independent = pick(INDEPENDENT, text)?;
         options.keys_apart = text == "apart";

@@ -25,6 +25,7 @@ mod skyros;
 mod system;
 mod vector_clock;
 mod view;
+mod writes_only;
 
 pub(crate) use adjacency::Adjacency;
 pub(crate) use audit::Audit;
@@ -40,5 +41,6 @@ pub use oracle::{Oracle, Order};
 pub(crate) use own_order::own_order;
 pub(crate) use rule::{Rule, Rules, Scope, Shape};
 pub(crate) use system::{SYSTEMS, SystemRow, detect_system, hint_field_names};
+pub(crate) use writes_only::on_writes_only;
 #[cfg(test)]
 pub(crate) use {audit::Misplaced, rule::Rung};

@@ -100,6 +100,7 @@ pub struct Rules {
     pub orders: Vec<&'static str>,
     pub system: Option<&'static str>,
     pub global_hints: bool,
+    pub hints_on_writes: bool,
     pub keyed: bool,
     /// A user's oracle: an operation follows those whose `:name` is in its `:after`.
     pub own_oracle: bool,
@@ -227,6 +228,7 @@ impl Rules {
         add("system", self.system);
         let scope = if self.global_hints { "global" } else { "key" };
         add("hint-scope", (self.system.is_some() || self.own_oracle).then_some(scope));
+        add("hints-on", (self.system.is_some() && self.hints_on_writes).then_some("writes"));
         add("independent", (self.model != Model::Kv).then_some(if self.keyed { "yes" } else { "no" }));
         self.orders.iter().for_each(|order| add("order", Some(order)));
         flags

@@ -18,6 +18,7 @@ pub fn attach(case: &mut Case, rng: &mut Rng) {
         };
         case.operations[carrier].completion_fields = std::mem::take(&mut hints[carrier]);
         scatter(&mut case.operations, hints, matches!(system, "erwin" | "skyros" | "generic"), rng);
+        case.rules.hints_on_writes = !case.operations[carrier].call.is_read() && percent(rng, 20);
     }
     if case.rules.own_oracle {
         name_predecessors(&mut case.operations, rng);

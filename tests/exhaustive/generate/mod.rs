@@ -96,6 +96,7 @@ fn rules(theme: Theme<'_>, rng: &mut Rng) -> Rules {
         orders: (0..extra_orders).map(|_| pick(rng, &ORACLES)).collect(),
         system,
         global_hints: (system.is_some() || theme.own_oracle) && percent(rng, 40),
+        hints_on_writes: false,
         keyed: percent(rng, 30),
         own_oracle: theme.own_oracle,
         own_validity: theme.own_validity,

@@ -1,6 +1,8 @@
 //! Hard edges, pair by pair. A rule that lacks a field gives `None`, and so no edge.
 
-use crate::case::{Ending, Model, Operation, Rules};
+use std::borrow::Cow;
+
+use crate::case::{Ending, Fields, Model, Operation, Rules};
 use crate::data::Data;
 
 /// Whether `a` must come before `b`, given whether it returns before `b`.
@@ -13,9 +15,19 @@ pub fn is_hard(rules: &Rules, a: &Operation, b: &Operation, returns_before: bool
     };
     let mut oracles = ["session"].iter().chain(of_level).chain(&rules.orders);
     let by_time = returns_before && oracles.any(|oracle| covers(oracle, a, b));
-    let by_system = rules.system.and_then(|system| hinted(rules.model, system, a, b)) == Some(true);
+    let by_system = rules.system.and_then(|system| hinted(rules.model, system, &counted(rules, a), &counted(rules, b)));
+    let by_system = by_system == Some(true);
     let by_user = rules.own_oracle && named_in_after(a, b) == Some(true);
     by_time || ((rules.global_hints || a.key == b.key) && (by_system || by_user))
+}
+
+/// The operation with the hints that count.
+fn counted<'a>(rules: &Rules, op: &'a Operation) -> Cow<'a, Operation> {
+    if rules.hints_on_writes && op.call.is_read() {
+        Cow::Owned(Operation { invocation_fields: Fields::new(), completion_fields: Fields::new(), ..op.clone() })
+    } else {
+        Cow::Borrowed(op)
+    }
 }
 
 fn covers(oracle: &str, a: &Operation, b: &Operation) -> bool {
@@ -23,10 +35,17 @@ fn covers(oracle: &str, a: &Operation, b: &Operation) -> bool {
         "session" => a.process == b.process,
         "real-time" => true,
         "real-time-writes" => !a.call.is_read() && !b.call.is_read(),
-        "writes-before-reads" => !a.call.is_read() && b.call.is_read() && a.key == b.key,
+        "writes-before-reads" => !a.call.is_read() && b.call.is_read() && a.key == b.key && share_a_register(a, b),
         "into-writes" => !b.call.is_read(),
         _ => panic!("no oracle {oracle}"),
     }
+}
+
+/// Any object but a multi-register is all one.
+fn share_a_register(write: &Operation, read: &Operation) -> bool {
+    let is_read = |step: &Data| read.call.value.items().iter().any(|seen| seen.at(1) == step.at(1));
+    write.call.f != "txn"
+        || write.call.value.items().iter().any(|step| *step.at(0) == Data::Keyword("write") && is_read(step))
 }
 
 fn named_in_after(a: &Operation, b: &Operation) -> Option<bool> {
