@@ -5,6 +5,7 @@ mod doubts;
 mod findings;
 mod further;
 mod hint_doubts;
+mod lacks;
 mod memory;
 mod plan;
 mod repeat;

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::lacks;
 use crate::edn::Value;
 use crate::error::Error;
 use crate::history::{Completion, FieldPath, History, Independent, Reads, Wanted};
@@ -55,7 +56,7 @@ impl Plan {
                 wanted.push(path);
             }
         }
-        let wanted = Wanted::new(wanted, options.sort);
+        let wanted = Wanted::new(wanted, options.sort).with_places(options.places.clone());
         Self { options, level, uses_hints, mappings, wanted }
     }
 
@@ -205,14 +206,27 @@ impl Plan {
     /// Splits the history's keys and chooses its model. Each needs a little of the other.
     pub fn model_for(&self, history: &mut History, budget: &Budget) -> Result<ChosenModel, Error> {
         if let Some(ModelChoice::Custom(model)) = &self.options.model {
+            history.take_results(true);
+            lacks::examine(history, true)?;
             history.split_tuples(self.options.independent, Reads::Nil)?;
+            let is_told_of_keys = history.is_told_of_key_fields(self.options.independent);
+            if is_told_of_keys {
+                history.split_where_key_fields_differ(self.options.independent, true)?;
+            }
             let model = model.fitted_to(history, budget)?.unwrap_or_else(|| Arc::clone(model));
+            if !is_told_of_keys && !history.key_sources.model {
+                history.split_where_key_fields_differ(self.options.independent, true)?;
+            }
             return Ok(ChosenModel { object: &objects::CUSTOM, model });
         }
         self.options.aliases.iter().for_each(|(name, verb)| history.alias(name, verb));
+        history.take_results(false);
         let given = self.given_model();
         objects::refuse_foreign_workload(history, given)?;
-        let (known, independent) = match (objects::recognise(history, given), self.options.independent) {
+        lacks::examine(history, false)?;
+        let has_flat_cas = self.options.independent != Independent::No && history.nest_flat_cas();
+        let independent = if has_flat_cas { Independent::Yes } else { self.options.independent };
+        let (known, independent) = match (objects::recognise(history, given), independent) {
             (Some((row, Layout::Keyed)), Independent::Auto | Independent::Yes) => (Some(row), Independent::Yes),
             (Some((row, Layout::Plain)), Independent::Auto | Independent::No) => (Some(row), Independent::No),
             (_, independent) => (given, independent),
@@ -222,22 +236,12 @@ impl Plan {
             objects::refuse_foreign_workload(history, known)?;
         }
         let row = known.map_or_else(|| objects::infer(history), Ok)?;
-        (row.restate)(history)?;
         if row.has_key_field {
             history.split_by_key_field()?;
-        } else if has_several_keys(history) {
-            if given.is_none() && self.options.independent == Independent::Auto {
-                return Err(Error::input(format!(
-                    "the operations have several :key fields, and are not those of a kv, whose values are strings and whose missing keys read as \"\". Other models take their keys as [key value] pairs. If :key means nothing here, say {}",
-                    option("independent").word("no")
-                )));
-            }
-            let warning = format!(
-                "The operations have several :key fields, which a {} ignores. Only kv takes its keys from :key; other models take [key value] pairs.",
-                row.name
-            );
-            history.warnings.push(warning);
+        } else {
+            history.split_where_key_fields_differ(self.options.independent, false)?;
         }
+        (row.restate)(history)?;
         self.build(row)
     }
 
@@ -323,22 +327,13 @@ impl Plan {
     }
 }
 
-/// Whether the `:key`s differ within what is otherwise one object.
-fn has_several_keys(history: &History) -> bool {
-    let mut first_keys = vec![None; history.keys.len().max(1)];
-    let keys = history.operations.iter().zip(history.field(&FieldPath::key()).unwrap_or_default());
-    keys.filter(|(_, key)| !key.is_nil())
-        .any(|(operation, key)| *first_keys[operation.key as usize].get_or_insert(key) != key)
-}
-
 /// Whether each operation is a read. Refuses one that the model does not have, unless it failed.
 pub(super) fn classify(history: &History, chosen: &ChosenModel) -> Result<Vec<bool>, Error> {
     chosen.model.find_reads(history).map_err(|(op, cause)| {
         let at = if op.is_required() { op.last_event() } else { op.invoked() };
         let Object { name, verbs, .. } = chosen.object;
         let is_stranger = !verbs.is_empty() && !verbs.contains(&op.verb());
-        let offer =
-            if is_stranger { format!(". {}", objects::offer_alias(Some(op.f()), verbs)) } else { String::new() };
+        let offer = if is_stranger { format!(". {}", objects::offer_alias(Some(op), verbs)) } else { String::new() };
         history.error_at(at, format!("this does not fit the {name} model: {cause}{offer}"))
     })
 }

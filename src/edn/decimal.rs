@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use num_bigint::BigInt;
+
 /// A `BigDecimal`: its digits, times ten to the minus `scale`.
 pub(crate) struct Decimal {
     pub(super) negative: bool,
@@ -10,6 +12,13 @@ pub(crate) struct Decimal {
 }
 
 impl Decimal {
+    /// The integer, and the power of ten that it is divided by.
+    pub(crate) fn unscaled(&self) -> (BigInt, i64) {
+        let (negative, digits, scale) = self.reduced();
+        let magnitude: BigInt = digits.parse().unwrap_or_default();
+        (if negative { -magnitude } else { magnitude }, scale)
+    }
+
     /// The sign, digits and scale without trailing zeros, which equality ignores.
     pub(super) fn reduced(&self) -> (bool, &str, i64) {
         match self.digits.trim_end_matches('0') {

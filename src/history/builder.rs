@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use super::columns::Field;
 use super::fault::Fault;
 use super::pairing::Pairing;
-use super::{Counts, Event, EventField, Events, FieldPath, History, NEVER, OpId, Position};
+use super::{Counts, Event, EventField, Events, FieldPath, History, NEVER, OpId, Part, Places, Position};
 use crate::edn::Value;
 use crate::error::Halt;
 use crate::limits::{Budget, Reservation};
@@ -18,6 +18,7 @@ const POLL_BYTES: usize = 1 << 20;
 pub(crate) struct HistoryBuilder {
     pairing: Pairing,
     fields: Vec<Field>,
+    pub(super) places: Places,
     position: Position,
     fault: Option<Fault>,
     budget: Budget,
@@ -30,12 +31,19 @@ impl HistoryBuilder {
         Self {
             pairing: Pairing::default(),
             fields: wanted.iter().map(Field::new).collect(),
+            places: Places::default(),
             position: 0,
             fault: None,
             budget: budget.clone(),
             memory: budget.reserve(0).expect("reserving nothing cannot fail"),
             value_bytes_at_poll: 0,
         }
+    }
+
+    /// Results that have a place of their own become the field after the wanted ones.
+    pub(super) fn with_places(mut self, places: &Places) -> Self {
+        self.fields.extend(places.has(Part::Result).then(|| Field::new(&FieldPath::result())));
+        Self { places: places.clone(), ..self }
     }
 
     /// Makes room for about this many events in all, to save copying. Pages that stay unused cost nothing.
@@ -64,7 +72,7 @@ impl HistoryBuilder {
     pub fn finish(mut self, events: Box<dyn Events>) -> Result<History, Halt> {
         self.fields.retain(|field| !field.values.is_empty());
         if let Some(fault) = self.fault.or_else(|| self.reserve().err()) {
-            return Err(fault.explain(&*events, self.position));
+            return Err(fault.explain(&*events, self.position, &self.places));
         }
         for field in &mut self.fields {
             field.values.resize(self.pairing.operations.len(), Value::NIL);
@@ -103,6 +111,9 @@ impl HistoryBuilder {
             is_ordered_by_time: false,
             is_partial: false,
             has_self_overlaps: false,
+            is_list: false,
+            places: self.places,
+            unseen: Vec::new(),
             _memory: self.memory,
         };
         history.warnings.extend(drift.warning(&history));

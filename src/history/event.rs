@@ -1,5 +1,7 @@
 //! What a reader hands over: the parts of each event.
 
+use std::fmt;
+
 use super::time::Time;
 use crate::edn::Value;
 
@@ -89,7 +91,18 @@ pub(crate) struct EventField {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct FieldPath(pub Vec<String>);
 
+impl fmt::Display for FieldPath {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0.join("."))
+    }
+}
+
 impl FieldPath {
+    /// A key of the event itself.
+    pub fn of(name: &str) -> Self {
+        Self(vec![name.to_owned()])
+    }
+
     /// Follows the path from its step `from`. Nested maps may spell a name as a string, as JSON responses do.
     pub fn follow<'a>(&self, from: usize, start: &'a Value) -> Option<&'a Value> {
         self.0.iter().enumerate().skip(from).try_fold(start, |map, (step, name)| {

@@ -7,6 +7,11 @@ use crate::edn::{Value, View};
 pub(crate) trait Events: Send + Sync {
     fn event(&self, at: Position) -> Value;
 
+    /// The event with each fraction that a float would round as a string of its digits. `None` if it has none.
+    fn with_all_digits(&self, _at: Position) -> Option<Value> {
+        None
+    }
+
     /// The line on which the event starts, from 1.
     fn line(&self, at: Position) -> Option<usize>;
 

@@ -1,7 +1,8 @@
 //! Why events cannot be paired, in words.
 
-use super::{Events, Position};
+use super::{Events, Part, Places, Position, Strays};
 use crate::error::{Cause, Error, Halt};
+use crate::mention::option;
 
 /// What is wrong with an event. A position is that of its process's open invocation.
 #[derive(Clone, Copy, Debug)]
@@ -16,7 +17,7 @@ pub(super) enum Fault {
 }
 
 impl Fault {
-    pub fn explain(self, events: &dyn Events, at: Position) -> Halt {
+    pub fn explain(self, events: &dyn Events, at: Position, places: &Places) -> Halt {
         let part = |at, name| events.event(at).get(name).cloned().unwrap_or_default().brief();
         let cause = match self {
             Self::Limit(cause) => return cause.into(),
@@ -24,10 +25,17 @@ impl Fault {
                 format!("an event must be a map, but this is {}", events.event(at).brief())
             }
             Self::NoType if events.event(at).get("type").is_none() => {
-                "this event has no :type; a history's events look like {:type :invoke, :process 0, :f :read}, and a list's operations like {:process 0, :f :read, :value 1, :call 10, :return 20}".into()
+                let cause = "this event has no :type; a history's events look like {:type :invoke, :process 0, :f :read}, and a list's operations like {:process 0, :f :read, :value 1, :call 10, :return 20}";
+                return lack(events, at, Part::Type, places, cause).into();
             }
-            Self::NoType => format!(":type must be :invoke, :ok, :fail or :info, not {}", part(at, "type")),
-            Self::NoProcess => "this event has no :process".into(),
+            Self::NoType => {
+                format!(
+                    ":type must be :invoke, :ok, :fail or :info, not {}{}",
+                    part(at, "type"),
+                    if_function(events, at)
+                )
+            }
+            Self::NoProcess => return lack(events, at, Part::Process, places, "this event has no :process").into(),
             Self::NotInvoked => {
                 format!(
                     "process {} completes with {}, but has no open invocation",
@@ -50,6 +58,25 @@ impl Fault {
             Self::TooMany(what, limit) => format!("the history has more than the limit of {limit} {what}"),
         };
         error_at(events, at, cause).into()
+    }
+}
+
+/// Refuses an event that lacks a part, with the options that would find it.
+pub(super) fn lack(events: &dyn Events, at: Position, part: Part, places: &Places, cause: &str) -> Error {
+    let event = events.event(at);
+    let strays = Strays::of(&event, places, event.get("call").is_some() || part == Part::Call);
+    let is_bare = Part::ALL[..=Part::Value as usize].iter().all(|part| event.get(part.name()).is_none());
+    match strays.wrapping().filter(|_| at == 0 && is_bare && strays.guess(Part::Process).is_none()) {
+        Some(wrapping) => Error::input(wrapping).at(events.line(at), None),
+        None => error_at(events, at, format!("{cause}. {}", strays.advice(part, &event))),
+    }
+}
+
+/// Advice for a `:type` that is no type, in an event that has no `:f`.
+pub(super) fn if_function(events: &dyn Events, at: Position) -> String {
+    match events.event(at).get("f") {
+        Some(_) => String::new(),
+        None => format!(". If that is the operation, give {}", option("field").pair("f", "type")),
     }
 }
 

@@ -18,13 +18,14 @@ pub(super) struct Record {
     pub event: Event,
     /// The fields that the check wants.
     pub fields: Vec<(usize, Value)>,
-    /// The fields that follow those, which say when it happened. A missing one is nil.
+    /// The parts that say when it happened. A missing one is nil.
     pub timing: [Value; 3],
+    /// Whether a field that was not read may say that it failed.
+    pub is_doubted: bool,
 }
 
 pub(super) struct Held {
     records: Vec<Record>,
-    first_timing_slot: usize,
     bytes: usize,
     bytes_at_poll: usize,
     budget: Budget,
@@ -33,23 +34,17 @@ pub(super) struct Held {
 }
 
 impl Held {
-    pub fn new(first_timing_slot: usize, budget: &Budget) -> Self {
+    pub fn new(budget: &Budget) -> Self {
         let memory = budget.reserve(0).expect("reserving nothing cannot fail");
         let budget = budget.clone();
-        Self { records: Vec::new(), first_timing_slot, bytes: 0, bytes_at_poll: 0, budget, memory, halt: None }
+        Self { records: Vec::new(), bytes: 0, bytes_at_poll: 0, budget, memory, halt: None }
     }
 
-    pub fn push(&mut self, event: Event, fields: impl IntoIterator<Item = (usize, Value)>) -> ControlFlow<()> {
+    pub fn push(&mut self, record: Record) -> ControlFlow<()> {
         // Sorting takes about as much again as the record.
-        self.bytes += 2 * size_of::<Record>() + event.value.heap_size();
-        let mut record = Record { event, fields: Vec::new(), timing: Default::default() };
-        for (slot, value) in fields {
-            self.bytes += value.heap_size();
-            match slot.checked_sub(self.first_timing_slot) {
-                Some(place) => record.timing[place] = value,
-                None => record.fields.push((slot, value)),
-            }
-        }
+        self.bytes += 2 * size_of::<Record>() + record.event.value.heap_size();
+        let values = record.fields.iter().map(|field| &field.1).chain(&record.timing);
+        self.bytes += values.map(Value::heap_size).sum::<usize>();
         self.bytes += record.fields.capacity() * size_of::<(usize, Value)>();
         self.records.push(record);
         if self.records.len() > MAX_RECORDS {

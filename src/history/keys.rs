@@ -3,7 +3,7 @@
 use foldhash::fast::RandomState;
 use indexmap::IndexSet;
 
-use super::{Completion, FieldPath, History, Operation, Shape};
+use super::{Completion, FieldPath, History, Operation, Part, Shape};
 use crate::edn::Value;
 use crate::error::Error;
 use crate::mention::option;
@@ -50,9 +50,9 @@ enum Sign {
 }
 
 impl FieldPath {
-    /// Where the `kv` model keeps its keys.
+    /// Where an operation has its key, if not in its value.
     pub fn key() -> Self {
-        Self(vec!["key".to_owned()])
+        Self::of("key")
     }
 }
 
@@ -61,6 +61,11 @@ impl History {
     pub fn split_tuples(&mut self, independent: Independent, reads: Reads) -> Result<(), Error> {
         let is_keyed = match independent {
             Independent::Auto => self.looks_keyed(reads)?,
+            // A `:key` field may be all that was meant.
+            Independent::Yes if self.field(&FieldPath::key()).is_some() => {
+                self.operations.iter().all(|operation| operation.invoked_shape != Shape::Other)
+                    && self.looks_keyed(reads).unwrap_or(true)
+            }
             given => given == Independent::Yes,
         };
         if !is_keyed {
@@ -93,6 +98,73 @@ impl History {
         }
         self.keys = keys.into_iter().collect();
         self.key_sources.pairs = true;
+        Ok(())
+    }
+
+    /// Restates each cas of `[key old new]` as `[key [old new]]`, if every cas is one and all else has a key too.
+    /// Returns whether it did.
+    pub fn nest_flat_cas(&mut self) -> bool {
+        let is_cas: Vec<_> = self.verbs().map(|verb| verb == "cas").collect();
+        let fits = |operation: &Operation| match operation.value.as_slice() {
+            Some(items) if is_cas[usize::from(operation.f)] => items.len() == 3,
+            _ => operation.invoked_shape != Shape::Other,
+        };
+        if !is_cas.contains(&true) || !self.operations.iter().all(fits) {
+            return false;
+        }
+        for operation in self.operations.iter_mut().filter(|operation| is_cas[usize::from(operation.f)]) {
+            if let Some([key, old, new]) = operation.value.as_slice() {
+                operation.value = Value::pair(key.clone(), Value::pair(old.clone(), new.clone()));
+                operation.invoked_shape = Shape::PairWithSequence;
+            }
+        }
+        true
+    }
+
+    /// Whether the user said that `:key` fields are keys. Any pairs must have been split.
+    pub fn is_told_of_key_fields(&self, independent: Independent) -> bool {
+        self.places.has(Part::Key) || independent == Independent::Yes && !self.key_sources.pairs
+    }
+
+    /// Splits the keys by their `:key` fields, where those differ within what is otherwise one object.
+    ///
+    /// A user's own model may read `:key` itself, and have rules across keys, so it is split only when told to.
+    pub fn split_where_key_fields_differ(&mut self, independent: Independent, is_own_model: bool) -> Result<(), Error> {
+        let Some(keys) = self.field(&FieldPath::key()) else { return Ok(()) };
+        let mut first_keys = vec![None; self.keys.len().max(1)];
+        let all = self.operations.iter().zip(keys);
+        let mut keyed = all.clone().filter(|(_, key)| !key.is_nil());
+        let has_several = keyed.any(|(operation, key)| *first_keys[operation.key as usize].get_or_insert(key) != key);
+        let keyless = all.clone().find(|(operation, key)| key.is_nil() && operation.completion != Completion::Fail);
+        let keyless = keyless.map(|(operation, _)| operation.invoked).filter(|_| has_several || self.keys.is_empty());
+        let is_told = self.is_told_of_key_fields(independent);
+        let telling = option("field").pair("key", "key");
+        let warning = match (has_several, keyless) {
+            (false, None) => return Ok(()),
+            (_, None) if is_told || independent != Independent::No && !is_own_model => {
+                return self.split_by_key_field();
+            }
+            (_, Some(at)) if is_told => {
+                self.split_by_key_field()?;
+                let place = self.place(at);
+                format!(
+                    "The operation at {place} has no :key, though others have. All such were taken to share a key of their own."
+                )
+            }
+            _ if is_own_model && (independent == Independent::No || !has_several) => return Ok(()),
+            (true, Some(at)) if independent != Independent::No && !is_own_model => {
+                return Err(self.question(at, "other operations have a :key, and this one does not"));
+            }
+            (true, _) => format!(
+                "The operations have several :key fields, but were checked as one object. If those are their keys, give {telling}."
+            ),
+            (false, Some(_)) if independent == Independent::No => return Ok(()),
+            (false, Some(at)) => format!(
+                "The operation at {} has no :key, though others have, and all were checked as one object. If it has a key of its own, give {telling}.",
+                self.place(at)
+            ),
+        };
+        self.warnings.push(warning);
         Ok(())
     }
 

@@ -6,19 +6,24 @@
 //!
 //! Record n becomes the events 2n and 2n + 1, which are then put in the order of their times.
 
-use super::fault::error_at;
+use super::fault::{error_at, if_function, lack};
 use super::held::Record;
-use super::time::Time;
-use super::{Event, EventType, Events, History, HistoryBuilder, Position, Shape};
+use super::time::{Time, break_ties, may_be_rounded};
+use super::{Event, EventType, Events, History, HistoryBuilder, Part, Places, Position, Shape, Strays};
 use crate::edn::Value;
-use crate::error::Halt;
+use crate::error::{Error, Halt};
 
-pub(super) const FIELDS: [&str; 3] = ["call", "return", "type"];
+pub(super) const TIMING: [Part; 3] = [Part::Call, Part::Return, Part::Type];
+
+/// The most records that are read again to see whether they say how they ended in some other way.
+const RECORDS_READ: usize = 100;
 
 /// Whether a history that starts with this map is a list.
-pub(super) fn is_record(first: &Value) -> bool {
+pub(super) fn is_list(first: &Value, places: &Places) -> bool {
+    let first = places.restate(first);
     let has = |name| first.get(name).is_some_and(|value| !value.is_nil());
     match first.get("type").and_then(EventType::of) {
+        _ if places.has(Part::Call) || places.has(Part::Return) => true,
         Some(EventType::Invoke) => false,
         Some(_) => has("call"),
         None => has("call") || has("return"),
@@ -30,20 +35,13 @@ pub(super) fn pair(
     mut builder: HistoryBuilder,
     events: Box<dyn Events>,
 ) -> Result<History, Halt> {
-    let first = events.event(0);
-    if let Some((written, meant)) = miscased_field(&first) {
-        return Err(error_at(
-            &*events,
-            0,
-            format!("this has :{written} and no :{meant}. Field names are in lower case"),
-        )
-        .into());
-    }
-    let mut times = Vec::with_capacity(2 * records.len());
+    let list = List { records: &records, events: &*events, places: &builder.places };
+    let (kinds, times) = list.endings_and_times()?;
+    list.refuse_lost_returns()?;
+    let warning = list.unheeded_failure(&kinds)?;
+    let halves = Halves { records: events, places: builder.places.clone() };
     builder.expect(2 * records.len());
-    for (at, record) in (0..).zip(records) {
-        let (kind, interval) = read(&record).map_err(|cause| error_at(&*events, at, cause))?;
-        times.extend(interval);
+    for (record, kind) in records.into_iter().zip(kinds) {
         let event = record.event.untimed();
         let invocation = Event { kind: Some(EventType::Invoke), ..event.clone() };
         let completion = Event { kind: Some(kind), ..event };
@@ -51,43 +49,108 @@ pub(super) fn pair(
             break;
         }
     }
-    let mut history = builder.finish(Box::new(Halves(events)))?;
+    let mut history = builder.finish(Box::new(halves))?;
     // A record's value is its result, so `[k nil]` is no sign of a read that was invoked with a key.
     for operation in history.operations.iter_mut().filter(|operation| operation.invoked_shape == Shape::PairWithNil) {
         operation.invoked_shape = Shape::Pair;
     }
     history.order_by_time(&times)?;
-    let has_own_names = ["input", "output"].iter().any(|name| first.get(name).is_some());
-    if has_own_names && history.operations.iter().all(|operation| operation.value.is_nil()) {
-        let warning = "No record has a :value, so each was taken to read or write nil. An :input or an :output is not \
-                       read: put a write's argument, and a read's result, in :value.";
-        history.warnings.push(warning.to_owned());
-    }
+    history.is_list = true;
+    history.warnings.extend(warning);
     Ok(history)
 }
 
-/// Go's encoders capitalise names. A record can do without these fields, so their loss would go unseen.
-fn miscased_field(record: &Value) -> Option<(&str, &'static str)> {
-    let mut missing = ["value", "key", "return", "type"].into_iter().filter(|name| record.get(name).is_none());
-    let names = record.entries()?.iter().filter_map(|(key, _)| key.as_keyword());
-    missing.find_map(|meant| Some((names.clone().find(|name| name.eq_ignore_ascii_case(meant))?, meant)))
+struct List<'a> {
+    records: &'a [Record],
+    events: &'a dyn Events,
+    places: &'a Places,
 }
 
-/// How the operation ended, and the times of its two events.
-fn read(Record { event, timing: [call, returned, kind], .. }: &Record) -> Result<(EventType, [Time; 2]), String> {
-    let time = |name: &str, value: &Value| {
-        Time::of(value).ok_or_else(|| format!(":{name} must be {}, not {}", Time::FORMS, value.brief()))
-    };
-    if call.is_nil() {
-        return Err("this has no :call time, which every record in a list of operations needs".into());
+impl List<'_> {
+    /// How each operation ended, and the times of its two events.
+    fn endings_and_times(&self) -> Result<(Vec<EventType>, Vec<Time>), Error> {
+        let (mut kinds, mut times) =
+            (Vec::with_capacity(self.records.len()), Vec::with_capacity(2 * self.records.len()));
+        let mut has_fractions = false;
+        for (at, Record { event, timing: [call, returned, kind], .. }) in (0..).zip(self.records) {
+            let refusal = |cause| error_at(self.events, at, cause);
+            let time = |name: &str, value: &Value| {
+                Time::of(value)
+                    .ok_or_else(|| refusal(format!(":{name} must be {}, not {}", Time::FORMS, value.brief())))
+            };
+            if call.is_nil() {
+                let cause = "this has no :call time, which every record in a list of operations needs";
+                return Err(lack(self.events, at, Part::Call, self.places, cause));
+            }
+            if event.process.is_nil() {
+                let cause = "this operation has no :process. Give each concurrent client its own";
+                return Err(lack(self.events, at, Part::Process, self.places, cause));
+            }
+            kinds.push(ending(kind, returned).ok_or_else(|| {
+                let (kind, advice) = (kind.brief(), if_function(self.events, at));
+                refusal(format!("in a list of operations, :type must be :ok, :fail or :info, not {kind}{advice}"))
+            })?);
+            let called = time("call", call)?;
+            times.extend([called, if returned.is_nil() { called } else { time("return", returned)? }]);
+            has_fractions |= may_be_rounded(call) || may_be_rounded(returned);
+        }
+        if has_fractions {
+            let origin = |number: usize| {
+                let timing = &self.records[number / 2].timing;
+                let half = if timing[1].is_nil() { 0 } else { number % 2 };
+                ((number / 2) as Position, TIMING[half], &timing[half])
+            };
+            break_ties(&mut times, origin, self.events)?;
+        }
+        Ok((kinds, times))
     }
-    if event.process.is_nil() {
-        return Err("this operation has no :process. Give each concurrent client its own".into());
+
+    /// A record with no `:return` is a crash, and a list of crashes is valid.
+    fn refuse_lost_returns(&self) -> Result<(), Error> {
+        let is_open = |record: &Record| record.timing[1].is_nil();
+        let are_all_open = self.records.iter().all(is_open);
+        for (at, record) in (0..).zip(self.records).filter(|(_, record)| is_open(record)).take(RECORDS_READ) {
+            let event = self.events.event(at);
+            if event.get("return").is_some() {
+                break;
+            }
+            let strays = Strays::of(&event, self.places, true);
+            let is_later = |value: &Value| Time::of(value) >= Time::of(&record.timing[0]);
+            let is_elsewhere = if are_all_open {
+                self.places.has(Part::Return) || strays.0.iter().any(|stray| is_later(&stray.value))
+            } else {
+                strays.guess(Part::Return).is_some_and(|stray| stray.is_spelled_as(Part::Return))
+            };
+            if is_elsewhere {
+                let cause = "this has no :return time, so it would count as a crash";
+                return Err(lack(self.events, at, Part::Return, self.places, cause));
+            }
+        }
+        Ok(())
     }
-    let kind = ending(kind, returned)
-        .ok_or_else(|| format!("in a list of operations, :type must be :ok, :fail or :info, not {}", kind.brief()))?;
-    let call = time("call", call)?;
-    Ok((kind, [call, if returned.is_nil() { call } else { time("return", returned)? }]))
+
+    /// A record with no `:type` succeeded, whatever else it says. Refuses one that has a type under another name, and
+    /// warns of one that speaks of a failure in other words.
+    fn unheeded_failure(&self, kinds: &[EventType]) -> Result<Option<String>, Error> {
+        let records = (0..).zip(self.records).zip(kinds);
+        let doubted = records
+            .filter(|((_, record), kind)| record.is_doubted && record.timing[2].is_nil() && **kind == EventType::Ok);
+        for ((at, _), _) in doubted.take(RECORDS_READ) {
+            let strays = Strays::of(&self.events.event(at), self.places, true);
+            let Some(stray) = strays.0.iter().find(|stray| stray.suggests_failure()) else { continue };
+            let finding =
+                format!("has no :type, so it counts as :ok, but its {} is {}", stray.path, stray.value.brief());
+            if stray.as_type().is_some() && !self.places.has(Part::Type) {
+                let cause = format!("this {finding}. If that is how it ended, give {}", stray.as_option(Part::Type));
+                return Err(error_at(self.events, at, cause));
+            }
+            return Ok(Some(format!(
+                "The operation at {} {finding}. Give it the :type :fail if it had no effect, :info if nobody knows, and else :ok.",
+                self.events.place(at)
+            )));
+        }
+        Ok(None)
+    }
 }
 
 fn ending(kind: &Value, returned: &Value) -> Option<EventType> {
@@ -99,40 +162,40 @@ fn ending(kind: &Value, returned: &Value) -> Option<EventType> {
 }
 
 /// Each record as two events, which share its line and its index.
-struct Halves(Box<dyn Events>);
+struct Halves {
+    records: Box<dyn Events>,
+    places: Places,
+}
 
 impl Events for Halves {
     fn event(&self, at: Position) -> Value {
-        let record = self.0.event(at / 2);
+        let record = self.records.event(at / 2);
         let part = |name| record.get(name).unwrap_or(&Value::NIL);
         let kind = if at.is_multiple_of(2) { Some(EventType::Invoke) } else { ending(part("type"), part("return")) };
         let kind = (Value::keyword("type"), kind.map_or(Value::NIL, |kind| Value::keyword(kind.name())));
-        Value::map([kind].into_iter().chain(without(&record, &["type"])))
+        let others = record.entries().unwrap_or_default().iter().filter(|entry| entry.0 != kind.0).cloned();
+        Value::map([kind.clone()].into_iter().chain(others))
     }
 
     fn line(&self, at: Position) -> Option<usize> {
-        self.0.line(at / 2)
+        self.records.line(at / 2)
     }
 
     fn own_line(&self, at: Position) -> Option<usize> {
-        self.0.own_line(at / 2)
+        self.records.own_line(at / 2)
     }
 
     fn index(&self, at: Position) -> Option<i64> {
-        Some(self.0.number(at / 2))
+        Some(self.records.number(at / 2))
     }
 
     /// The records themselves. One whose completion is left out has crashed.
     fn excerpt(&self, positions: &[Position]) -> Vec<Value> {
         let record = |halves: &[Position]| {
-            let record = self.0.numbered(halves[0] / 2);
-            if halves.len() == 2 { record } else { Value::map(without(&record, &["return", "type"])) }
+            let record = self.records.excerpt(&[halves[0] / 2]).pop().unwrap_or_default();
+            let without = |record, part| self.places.replace(part, &record, None);
+            if halves.len() == 2 { record } else { [Part::Return, Part::Type].into_iter().fold(record, without) }
         };
         positions.chunk_by(|a, b| a / 2 == b / 2).map(record).collect()
     }
-}
-
-fn without<'a>(record: &'a Value, names: &'a [&str]) -> impl Iterator<Item = (Value, Value)> + 'a {
-    let entries = record.entries().unwrap_or_default().iter();
-    entries.filter(|(key, _)| !key.as_keyword().is_some_and(|name| names.contains(&name))).cloned()
 }

@@ -3,7 +3,23 @@
 //! An operation keeps its `:f` and its events, and so reports still quote it as the history has it.
 
 use super::{History, Op, Operation};
-use crate::edn::Value;
+use crate::edn::{Value, View};
+
+/// How an alias names an `:f`. Go's harnesses have numbers and booleans for theirs.
+fn spelling(f: &Value) -> String {
+    match f.view() {
+        View::Keyword(name) | View::String(name) => name.to_owned(),
+        View::Int(_) | View::Bool(_) => f.to_string(),
+        _ => String::new(),
+    }
+}
+
+impl Op<'_> {
+    /// How an alias names its `:f`.
+    pub(crate) fn f_spelling(self) -> String {
+        spelling(self.function())
+    }
+}
 
 impl History {
     /// What each distinct `:f` means.
@@ -13,7 +29,7 @@ impl History {
 
     /// Says what the `:f` of this name means, as its user does.
     pub fn alias(&mut self, name: &str, verb: &str) {
-        for names in self.names.iter_mut().filter(|names| *names.own == *name) {
+        for (names, _) in self.names.iter_mut().zip(&self.functions).filter(|(_, f)| spelling(f) == name) {
             (names.verb, names.stated_verb) = (verb.into(), verb.into());
         }
     }

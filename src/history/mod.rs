@@ -26,8 +26,12 @@ mod pairing;
 #[cfg(test)]
 mod pairing_tests;
 mod parts;
+mod places;
+mod placing;
 mod processes;
+mod results;
 mod sorted;
+mod strays;
 mod time;
 mod timed;
 mod wanted;
@@ -42,6 +46,9 @@ pub(crate) use intake::Intake;
 pub(crate) use keys::{Independent, KeySources, Reads};
 pub use op::Op;
 pub(crate) use op::{Member, verb};
+pub(crate) use places::{Part, Places};
+pub(crate) use results::RETURNING;
+pub(crate) use strays::{Stray, Strays, suggests_failure};
 pub(crate) use wanted::{Sort, Wanted};
 
 use self::columns::Field;
@@ -105,7 +112,7 @@ pub(crate) struct Operation {
     pub f: u16,
     pub completion: Completion,
     pub invoked_shape: Shape,
-    /// Whether the invocation's value and the `:ok`'s are pairs that start differently.
+    /// Whether the invocation's value and the `:ok`'s are pairs or triples that start differently.
     pub changes_key: bool,
     /// Whether those two values differ.
     pub changes_value: bool,
@@ -138,6 +145,11 @@ pub(crate) struct History {
     pub is_partial: bool,
     /// Whether the positions of some process's operations overlap, though each came after the last.
     pub has_self_overlaps: bool,
+    /// Whether the file has one record for each operation, and not events.
+    pub is_list: bool,
+    pub places: Places,
+    /// The parts that have a place, but that no event has there.
+    pub unseen: Vec<Part>,
     /// The wanted fields that some operation has, each with a value for every operation.
     fields: Vec<Field>,
     /// For each of `functions`.
@@ -162,6 +174,22 @@ impl History {
     /// The whole event as a plain map, with its position as its `:index` if it has none.
     pub fn event(&self, at: Position) -> Value {
         self.events.numbered(at)
+    }
+
+    /// The whole event, and the fields of it that are no part of its operation.
+    pub fn strays(&self, at: Position) -> (Value, Strays) {
+        let event = self.events.event(at);
+        let strays = Strays::of(&event, &self.places, self.is_list);
+        (event, strays)
+    }
+
+    /// A map of an [excerpt](Self::excerpt), with the value that its operation has now.
+    pub fn with_value_of(&self, op: Op<'_>, map: &Value) -> Value {
+        let value = match self.places.find(Part::Value, map).as_ref().and_then(Value::as_slice) {
+            Some([key, _]) if self.key_sources.pairs => Value::pair(key.clone(), op.value().clone()),
+            _ => op.value().clone(),
+        };
+        self.places.replace(Part::Value, map, Some(value))
     }
 
     /// The maps of a file that holds only these events, which are in order, and reads as this history was read.

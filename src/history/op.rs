@@ -85,6 +85,10 @@ impl<'h> Op<'h> {
         found.filter(|value| !value.is_nil())
     }
 
+    pub(crate) fn function(self) -> &'h Value {
+        &self.history.functions[usize::from(self.operation().f)]
+    }
+
     /// What its `:f` means, before its object [restates](super::meaning) that.
     pub(crate) fn stated_verb(self) -> &'h str {
         &self.history.names[usize::from(self.operation().f)].stated_verb

@@ -136,10 +136,11 @@ fn admit(process: &mut Process, name: &Value, names: &mut Vec<Value>, operations
 }
 
 #[inline(never)]
-fn compare_values(operation: &mut Operation, invoked_with: &Value) {
+pub(super) fn compare_values(operation: &mut Operation, invoked_with: &Value) {
     operation.changes_value = operation.value != *invoked_with;
     if operation.changes_value
-        && let (Some([before, _]), Some([after, _])) = (invoked_with.as_slice(), operation.value.as_slice())
+        && let (Some([before, _] | [before, _, _]), Some([after, _] | [after, _, _])) =
+            (invoked_with.as_slice(), operation.value.as_slice())
     {
         operation.changes_key = before != after;
     }

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::selection::{Key, Selection};
 use crate::edn::Value;
-use crate::history::{Event, EventField, EventType, Intake, push_in_place};
+use crate::history::{Event, EventField, EventType, Intake, push_in_place, suggests_failure};
 
 /// The most bytes that one event, and so one value, may take in its file.
 pub(super) const MAX_EVENT_BYTES: usize = 64 << 20;
@@ -95,7 +95,7 @@ impl Draft<'_> {
             _ if self.event.is_nemesis() => false,
             Key::TIME => is_wanted,
             // In a list of operations, there is no invocation to give the value.
-            Key::VALUE if has_no_result => is_wanted || self.selection.key(b"call").is_some(),
+            Key::VALUE if has_no_result => is_wanted || self.is_record(),
             _ => true,
         }
     }
@@ -105,6 +105,9 @@ impl Draft<'_> {
         for (slot, field) in self.selection.fields_in(key, &value) {
             self.set_field(slot, field.clone());
         }
+        if self.is_record() && key != Key::VALUE && value.entries().is_some() {
+            self.pass_over(b"", &value);
+        }
         match key {
             Key::TYPE => self.event.kind = EventType::of(&value),
             Key::PROCESS => self.event.process = value,
@@ -112,6 +115,22 @@ impl Draft<'_> {
             Key::VALUE => self.event.value = value,
             Key::TIME => self.event.time = Event::time_of(&value),
             _ => {}
+        }
+    }
+
+    /// Whether this is a record of a list of operations, whose other fields must be [passed over](Self::pass_over).
+    #[inline(always)]
+    pub fn is_record(&self) -> bool {
+        self.selection.doubt_slot.is_some()
+    }
+
+    /// Notes whether a field that is not read may say that the operation failed.
+    #[inline(never)]
+    pub fn pass_over(&mut self, name: &[u8], value: &Value) {
+        if let Some(slot) = self.selection.doubt_slot
+            && suggests_failure(str::from_utf8(name).unwrap_or_default(), value)
+        {
+            self.set_field(slot, Value::NIL);
         }
     }
 

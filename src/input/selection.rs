@@ -36,6 +36,8 @@ pub(super) struct Selection<'a> {
     plain_by_start: [u8; 256],
     /// Whether a wanted field starts with one of the keys that every event has, such as `:index`.
     pub wants_usual_keys: bool,
+    /// See [`Intake::doubt_slot`](crate::history::Intake::doubt_slot).
+    pub doubt_slot: Option<usize>,
 }
 
 impl<'a> Selection<'a> {
@@ -64,7 +66,11 @@ impl<'a> Selection<'a> {
                 plain.push(key);
             }
         }
-        Self { wanted, keys, first_by_hash, plain, plain_by_start, wants_usual_keys }
+        Self { wanted, keys, first_by_hash, plain, plain_by_start, wants_usual_keys, doubt_slot: None }
+    }
+
+    pub fn with_doubt_slot(self, doubt_slot: Option<usize>) -> Self {
+        Self { doubt_slot, ..self }
     }
 
     /// The plain key whose name and a space start the text. It may miss one that [`Self::key`] finds.

@@ -61,7 +61,7 @@ pub(crate) fn infer(history: &History) -> Result<&'static Object, Error> {
                 "no built-in model fits a history of {}{values}. Name one with {}, or write your own. {}",
                 functions.join(" "),
                 option("model"),
-                offer_alias(stranger.map(|op| op.f()), &meanings)
+                offer_alias(stranger.copied(), &meanings)
             );
             Err(stranger.map_or_else(|| Error::input(&cause), |op| history.error_at(op.invoked(), &cause)))
         }
@@ -78,13 +78,13 @@ pub(crate) fn infer(history: &History) -> Result<&'static Object, Error> {
 }
 
 /// How to say that an `:f` means one of these verbs.
-pub(crate) fn offer_alias(f: Option<&str>, verbs: &[&str]) -> String {
-    match f.filter(|f| !f.is_empty() && !verbs.is_empty()) {
-        Some(f) => format!(
+pub(crate) fn offer_alias(op: Option<Op<'_>>, verbs: &[&str]) -> String {
+    match op.filter(|op| !op.f_spelling().is_empty() && !verbs.is_empty()) {
+        Some(op) => format!(
             "If {} is another name for one of {}, say which with {}",
-            Value::keyword(f),
+            op.function().brief(),
             verbs.join(", "),
-            option("alias").pair(f, "F")
+            option("alias").pair(op.f_spelling(), "F")
         ),
         None => format!("If an :f is another name for a model's operation, say so with {}", option("alias")),
     }

@@ -15,7 +15,7 @@ pub use typed::Consistency;
 
 use crate::edn::Value;
 use crate::error::Error;
-use crate::history::{Independent, Sort};
+use crate::history::{Independent, Places, Sort};
 use crate::mention::option;
 use crate::model::{AnyModel, Extras, Model, Validity, learnable};
 use crate::objects::Object;
@@ -41,6 +41,8 @@ pub struct Options {
     pub(crate) orders: Vec<Clock>,
     pub(crate) system: Option<&'static SystemRow>,
     pub(crate) fields: Vec<FieldMapping>,
+    /// Where the parts of an operation are kept, hints aside.
+    pub(crate) places: Places,
     pub(crate) hint_scope: Option<Scope>,
     /// Whether a read's hints are passed over.
     pub(crate) hints_on_writes: bool,

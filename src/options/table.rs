@@ -2,7 +2,7 @@
 
 use super::{ModelChoice, Options, Strongest, units};
 use crate::edn::Value;
-use crate::history::{Independent, Sort, verb};
+use crate::history::{Independent, Part, Sort, verb};
 use crate::objects::{OBJECTS, known_verbs};
 use crate::order::{Clock, FieldMapping, LEVELS, SYSTEMS, Scope, hint_field_names};
 
@@ -128,12 +128,17 @@ pub(crate) static OPTIONS: &[OptionRow] = &[
     OptionRow::new(
         "field",
         "NAME=PATH",
-        "Where a hint is kept: revision=header.rev is nested, hint=term,index is a vector of two fields",
+        "Where a hint or a part of an operation is kept: value=val, revision=header.rev (nested), hint=term,index (a vector)",
         |options, text| {
             let (name, paths) = text.split_once('=').ok_or("expected NAME=PATH, such as revision=header.rev")?;
-            let name = *choose(&hint_field_names(), |name| name, name.trim().trim_start_matches(':'), "hint field")?;
+            let names = [Part::ALL.map(Part::name).to_vec(), hint_field_names()].concat();
+            let name = *choose(&names, |name| name, name.trim().trim_start_matches(':'), "field")?;
+            let mapping = FieldMapping::parse(name, paths)?;
             options.fields.retain(|field| field.name != name);
-            options.fields.push(FieldMapping::parse(name, paths)?);
+            match Part::named(name) {
+                Some(part) => options.places.put(part, mapping.paths),
+                None => options.fields.push(mapping),
+            }
             Ok(())
         },
     )

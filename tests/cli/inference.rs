@@ -46,7 +46,7 @@ fn what_could_be_misread_is_refused() {
         (failed_transfer + &operation(1, "read", "{0 50}"), ":transfer"),
         (operation(0, "write", "[[:w 0 1]]") + long_fork, "long-fork"),
         (operation(0, "txn", "[[:r 0 nil] [:w 0 1]]"), "Elle's rw-register"),
-        (with(":key :a", operation(0, "write", "1")) + &with(":key :b", operation(0, "write", "2")), ":key"),
+        (with(":key :a", operation(0, "write", "1")) + &with(":key :b", valid()) + &valid(), ":key"),
         (keyed(0, "read", "0", "nil") + &operation(0, "write", "1"), "--independent"),
         (keyed(0, "write", "1", "1") + rekeyed, "its invocation's key"),
         (include_str!("../../test-resources/reports/elle-cli-30.edn").to_owned(), "Elle's list-append"),

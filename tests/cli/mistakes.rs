@@ -10,19 +10,23 @@ fn list(records: &[&str]) -> String {
 
 #[test]
 fn a_field_in_capitals_is_refused() {
-    for name in ["Value", "Key", "TYPE"] {
-        let run = check(&list(&[&format!(":f :write, :{name} 1")]), "").exits(254);
-        assert_has(&run.err, &format!(":{name} and no :{}", name.to_lowercase()));
+    let cases = [
+        (list(&[":f :write, :Value 1"]), "--field value=Value"),
+        (list(&[":f :write, :value 1, :Key 1", ":f :write, :value 1, :Key 2"]), "--field key=Key"),
+        (list(&[":f :write, :value 1, :TYPE :fail"]), "--field type=TYPE"),
+        ("{:process 0, :f :read, :call 1, :Return 2}".to_owned(), "--field return=Return"),
+    ];
+    for (history, mend) in cases {
+        assert_has(&check(&history, "").exits(254).err, mend);
     }
-    assert_has(&check("{:process 0, :f :read, :call 1, :Return 2}", "").exits(254).err, ":Return");
 }
 
 #[test]
-fn inputs_and_outputs_get_a_warning_if_there_is_no_value() {
-    assert_has(
-        &check(&list(&[":f :write, :input 1", ":f :read, :output 7"]), "").exits(0).err,
-        "No record has a :value",
-    );
+fn inputs_and_outputs_are_refused_if_there_is_no_value() {
+    let history = list(&[":f :write, :input 1", ":f :read, :output 7"]);
+    assert_has(&check(&history, "").exits(254).err, "--field value=input");
+    assert_has(&check(&history, "--field value=input").exits(254).err, "--field result=output");
+    check(&history, "--field value=input --field result=output").exits(1);
     assert_eq!(check(&list(&[":f :write, :input 1, :value 1"]), "").exits(0).err, "");
 }
 

@@ -38,6 +38,7 @@ pub(super) fn read(source: Source, wanted: &Wanted, budget: &Budget) -> Result<H
     let mut intake = Intake::new(wanted, &Value::NIL, budget);
     let fields = intake.fields();
     let selection = Selection::new(&fields);
+    let mut first_event = None;
     let (mut firsts, mut indices, mut failure) = (Vec::new(), Vec::new(), None);
     pipeline(
         chunks.len(),
@@ -47,6 +48,7 @@ pub(super) fn read(source: Source, wanted: &Wanted, budget: &Budget) -> Result<H
             if failure.is_some() {
                 return ControlFlow::Break(());
             }
+            first_event = first_event.take().or(piece.first_event.take());
             firsts.push(indices.len() as Position);
             indices.append(&mut piece.indices);
             intake.expect(piece.batch.events.len() * chunks.len());
@@ -67,7 +69,8 @@ pub(super) fn read(source: Source, wanted: &Wanted, budget: &Budget) -> Result<H
         )
     });
     let memory = budget.reserve(size_of_val(indices.as_slice()))?;
-    let events = StoredEvents { archive, chunks, firsts, indices, recent: Default::default(), _memory: memory };
+    let events =
+        StoredEvents { archive, chunks, firsts, indices, first_event, recent: Default::default(), _memory: memory };
     let mut history = intake.finish(Box::new(events))?;
     history.note_loss(warning)?;
     Ok(history)
@@ -78,6 +81,7 @@ pub(super) fn read(source: Source, wanted: &Wanted, budget: &Budget) -> Result<H
 struct Piece {
     batch: Batch,
     indices: Vec<Option<i64>>,
+    first_event: Option<Value>,
     memory: Option<Reservation>,
     failure: Option<Halt>,
 }
@@ -85,8 +89,9 @@ struct Piece {
 impl Piece {
     fn read(&mut self, archive: &Archive, chunk: Chunk, selection: &Selection, budget: &Budget) -> Result<(), Halt> {
         self.batch.clear();
-        self.memory = None;
+        (self.memory, self.first_event) = (None, None);
         self.memory = Some(archive.for_each_event(chunk, budget, |event| {
+            self.first_event.get_or_insert_with(|| event.clone());
             self.indices.push(event.get("index").and_then(Value::as_i64));
             let Ok(()) = self.batch.add(selection, |draft| {
                 draft.set_all(&event);
@@ -106,6 +111,8 @@ struct StoredEvents {
     /// The position at which each chunk starts.
     firsts: Vec<Position>,
     indices: Vec<Option<i64>>,
+    /// Every check looks at it.
+    first_event: Option<Value>,
     /// An event can only be decoded from its chunk's start, so the last few chunks are kept.
     recent: Mutex<[Option<Decoded>; 4]>,
     _memory: Reservation,
@@ -130,6 +137,9 @@ impl StoredEvents {
 
 impl Events for StoredEvents {
     fn event(&self, at: Position) -> Value {
+        if let Some(first) = self.first_event.as_ref().filter(|_| at == 0) {
+            return first.clone();
+        }
         let number = self.firsts.partition_point(|&first| first <= at).checked_sub(1);
         number
             .and_then(|number| self.chunk(number).get((at - self.firsts[number]) as usize).cloned())

@@ -76,7 +76,11 @@ pub(super) fn read_event(text: &[u8], at: usize, draft: &mut Draft) -> Parsed<us
     let mut unreadable = Vec::new();
     let end = for_each_entry(text, at, |reader, (key_start, name), token| {
         let Some(key) = name.strip_prefix(b":").and_then(|name| draft.selection.key(name)) else {
-            reader.skip(token)?;
+            if !draft.is_record() {
+                reader.skip(token)?;
+            } else if let Ok(value) = reader.value_or_skip(token)? {
+                draft.pass_over(name.strip_prefix(b":").unwrap_or(name), &value);
+            }
             skip_rest_of_keyword(reader, token);
             return Ok(());
         };

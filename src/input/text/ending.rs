@@ -63,7 +63,9 @@ pub(super) fn unclosed_history() -> String {
 pub(super) fn too_long(source: &Source, event: usize) -> Result<Error, Error> {
     let (line, column) = place(source, event)?;
     let limit = MAX_EVENT_BYTES >> 20;
-    let cause = format!("this event is longer than the limit of {limit} MiB, or lacks a closing bracket or quote");
+    let cause = format!(
+        "this event is longer than the limit of {limit} MiB, lacks a closing bracket or quote, or is a map wrapped around the whole history"
+    );
     Ok(Error::input(cause).at(Some(line), Some(column)))
 }
 

@@ -39,7 +39,13 @@ impl Syntax for Json {
         let is_transaction = is_transaction(&entries);
         batch.add(selection, |draft| {
             for (name, raw) in &entries {
-                let Some(key) = selection.key(name.as_bytes()) else { continue };
+                let Some(key) = selection.key(name.as_bytes()) else {
+                    // Most fields that are not read are numbers, which say nothing.
+                    if draft.is_record() && !raw.get().starts_with(|first: char| first.is_ascii_digit()) {
+                        draft.pass_over(name.as_bytes(), &convert(raw, 1).unwrap_or_default());
+                    }
+                    continue;
+                };
                 let refuse =
                     |cause| SyntaxError::invalid(raw.get().as_ptr().addr() - window.text.as_ptr().addr(), cause);
                 draft.claim(key).map_err(|cause| refuse(cause.to_owned()))?;
@@ -87,9 +93,11 @@ fn cause_of(error: &serde_json::Error) -> String {
     format!("this is not JSON: {}", message.split(" at line ").next().unwrap_or_default())
 }
 
-/// Elle's histories may leave `f` out.
+/// Elle's histories may leave `f` out. So do those that keep it under another name, whose values are left alone.
 fn is_transaction(entries: &[(Cow<str>, &RawValue)]) -> bool {
-    entries.iter().find(|(name, _)| name == "f").is_none_or(|(_, f)| matches!(f.get(), r#""txn""# | r#"":txn""#))
+    let text_of = |wanted| entries.iter().find(|(name, _)| name == wanted).map(|(_, raw)| raw.get());
+    let has_step = |value: &str| [r#""r""#, r#""w""#, r#""append""#].iter().any(|step| value.contains(step));
+    text_of("f").map_or_else(|| text_of("value").is_some_and(has_step), |f| matches!(f, r#""txn""# | r#"":txn""#))
 }
 
 fn convert_entry(name: &str, raw: &RawValue, is_transaction: bool) -> Result<Value, String> {

@@ -2,8 +2,10 @@
 
 mod console;
 mod cursor;
+mod digits;
 mod edn;
 mod ending;
+mod foreign;
 mod head;
 mod json;
 mod ordinary;
@@ -42,6 +44,11 @@ enum Format {
 }
 
 pub(super) fn read(source: Source, cuts: Cuts, wanted: &Wanted, budget: &Budget) -> Result<History, Halt> {
+    let refuse = |is_foreign: fn(&[u8]) -> Option<&'static str>, source: &Source| {
+        let cause = is_foreign(source.window(0..foreign::LOOKAHEAD, &mut Vec::new())?);
+        cause.map_or(Ok(()), |cause| Err(Error::input(cause)))
+    };
+    refuse(foreign::binary, &source)?;
     match recognise(&source)? {
         (Format::Json, layout) => read_maps::<Json>(source, layout, cuts, wanted, budget),
         (Format::Table, _) => read_table(source, cuts, wanted, budget),
@@ -52,8 +59,13 @@ pub(super) fn read(source: Source, cuts: Cuts, wanted: &Wanted, budget: &Budget)
             }
             read_table(table, cuts, wanted, budget)
         }
-        // The errors of EDN say what was expected.
-        (Format::Edn | Format::Unknown, layout) => read_maps::<Edn>(source, layout, cuts, wanted, budget),
+        (Format::Edn, layout) => read_maps::<Edn>(source, layout, cuts, wanted, budget),
+        // The errors of EDN say what was expected. A comment may look like a row, but then there may be no events.
+        (Format::Unknown, layout) => {
+            let as_table = refuse(foreign::table, &source);
+            read_maps::<Edn>(source, layout, cuts, wanted, budget)
+                .or_else(|halt| as_table.map_err(Halt::from).and(Err(halt)))
+        }
     }
 }
 

@@ -162,6 +162,7 @@ fn other_entry<'a>(mut rest: Cursor<'a>, draft: &mut Draft) -> Option<Cursor<'a>
             draft.claim(key).ok()?;
             draft.set(key, rest.value()?);
         }
+        None if draft.is_record() => draft.pass_over(name, &rest.value()?),
         None => rest.skip_value()?,
     }
     Some(rest)

@@ -51,7 +51,7 @@ pub(super) fn read<S: Syntax>(
     budget: &Budget,
 ) -> Result<History, Halt> {
     let fields = intake.fields();
-    let selection = Selection::new(&fields);
+    let selection = Selection::new(&fields).with_doubt_slot(intake.doubt_slot());
     let mut reading = Reading {
         source: &source,
         selection: &selection,

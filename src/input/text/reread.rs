@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use super::digits::quote_long_fractions;
 use super::syntax::{Syntax, Window};
 use crate::edn::words::{combine, digits, is_octal};
 use crate::edn::{Value, count_lines};
@@ -133,6 +134,11 @@ impl<S: Syntax> TextEvents<S> {
 impl<S: Syntax> Events for TextEvents<S> {
     fn event(&self, at: Position) -> Value {
         self.find(at).map(|(chunk, number)| self.with_text(chunk.bytes_of(number), S::whole)).unwrap_or_default()
+    }
+
+    fn with_all_digits(&self, at: Position) -> Option<Value> {
+        let (chunk, number) = self.find(at)?;
+        self.with_text(chunk.bytes_of(number), quote_long_fractions).map(|text| S::whole(&text))
     }
 
     fn line(&self, at: Position) -> Option<usize> {

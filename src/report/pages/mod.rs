@@ -69,15 +69,9 @@ fn write_counterexample(checked: &Checked, failure: &Failure, file: &mut dyn Wri
     let inferred: HashMap<i64, Op<'_>> = ops.map(|op| (history.index(op.invoked()), op)).collect();
     for map in history.excerpt(&failure.counterexample_events) {
         let op = map.get("index").and_then(Value::as_i64).and_then(|index| inferred.get(&index));
-        writeln!(file, "{}", op.map_or(map.clone(), |&op| with_value_of(op, &map)))?;
+        writeln!(file, "{}", op.map_or(map.clone(), |&op| history.with_value_of(op, &map)))?;
     }
     Ok(())
-}
-
-fn with_value_of(op: Op<'_>, map: &Value) -> Value {
-    let value = op.key().map_or(op.value().clone(), |key| Value::pair(key.clone(), op.value().clone()));
-    let others = map.entries().unwrap_or_default().iter().filter(|entry| entry.0.as_keyword() != Some("value"));
-    Value::map(others.cloned().chain([(Value::keyword("value"), value)]))
 }
 
 #[derive(Template)]
