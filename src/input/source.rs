@@ -17,11 +17,27 @@ const SMALL_FILE: usize = 96 << 10;
 /// How many of its first bytes tell a file's kind.
 const HEAD: usize = 16;
 
+/// A longer stream is kept in blocks of this size, since one buffer that grows is there twice while it moves.
+const BLOCK: usize = 4 << 20;
+
 const CACHE_LINE: usize = 64;
 
 pub(super) enum Source {
-    Memory { bytes: Vec<u8>, _memory: Reservation },
-    File { file: File, len: usize, head: [u8; HEAD] },
+    Memory {
+        bytes: Vec<u8>,
+        _memory: Reservation,
+    },
+    /// All but the last are full.
+    Blocks {
+        blocks: Vec<Vec<u8>>,
+        len: usize,
+        _memory: Reservation,
+    },
+    File {
+        file: File,
+        len: usize,
+        head: [u8; HEAD],
+    },
 }
 
 impl Source {
@@ -57,27 +73,35 @@ impl Source {
 
     /// All that a stream gives, and the error that ended it early.
     pub fn drain(mut stream: impl Read, budget: &Budget) -> Result<(Self, Option<io::Error>), Halt> {
-        let (mut bytes, mut memory) = (Vec::new(), budget.reserve(0)?);
-        let mut block = vec![0; 64 << 10];
+        let (mut blocks, mut bytes, mut memory) = (Vec::new(), Vec::new(), budget.reserve(0)?);
+        let mut part = vec![0; 64 << 10];
         let failure = loop {
             budget.poll()?;
-            match stream.read(&mut block) {
+            if bytes.len() == BLOCK {
+                blocks.push(std::mem::replace(&mut bytes, Vec::with_capacity(BLOCK)));
+            }
+            let room = part.len().min(BLOCK - bytes.len());
+            match stream.read(&mut part[..room]) {
                 Ok(0) => break None,
                 Ok(count) => {
-                    memory.resize(bytes.len() + count)?;
-                    bytes.extend_from_slice(&block[..count]);
+                    memory.resize(memory.bytes() + count)?;
+                    bytes.extend_from_slice(&part[..count]);
                 }
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 Err(error) => break Some(error),
             }
         };
-        Ok((Self::Memory { bytes, _memory: memory }, failure))
+        if blocks.is_empty() {
+            return Ok((Self::Memory { bytes, _memory: memory }, failure));
+        }
+        blocks.push(bytes);
+        Ok((Self::Blocks { blocks, len: memory.bytes(), _memory: memory }, failure))
     }
 
     pub fn len(&self) -> usize {
         match self {
             Self::Memory { bytes, .. } => bytes.len(),
-            Self::File { len, .. } => *len,
+            Self::Blocks { len, .. } | Self::File { len, .. } => *len,
         }
     }
 
@@ -85,6 +109,7 @@ impl Source {
     pub fn head(&self) -> &[u8] {
         match self {
             Self::Memory { bytes, .. } => &bytes[..bytes.len().min(HEAD)],
+            Self::Blocks { blocks, .. } => &blocks[0][..HEAD],
             Self::File { head, .. } => head,
         }
     }
@@ -101,14 +126,31 @@ impl Source {
 
     /// Whether there is nothing but white space, as a failed export leaves.
     pub fn is_blank(&self) -> bool {
-        matches!(self, Self::Memory { bytes, .. } if bytes[self.origin()..].trim_ascii().is_empty())
+        match self {
+            Self::Memory { bytes, .. } => bytes[self.origin()..].trim_ascii().is_empty(),
+            Self::Blocks { blocks, .. } => blocks.iter().flatten().skip(self.origin()).all(u8::is_ascii_whitespace),
+            Self::File { .. } => false,
+        }
     }
 
-    /// The bytes of `range` that exist. `buffer` holds them if they are not in memory.
+    /// The bytes of `range` that exist. `buffer` holds them if they are not in one piece in memory.
     pub fn window<'a>(&'a self, range: Range<usize>, buffer: &'a mut Vec<u8>) -> Result<&'a [u8], Error> {
         let range = range.start.min(self.len())..range.end.min(self.len());
         match self {
             Self::Memory { bytes, .. } => Ok(&bytes[range]),
+            Self::Blocks { blocks, .. } => {
+                let (first, skipped) = (range.start / BLOCK, range.start % BLOCK);
+                if let Some(window) = blocks[first].get(skipped..skipped + range.len()) {
+                    return Ok(window);
+                }
+                buffer.clear();
+                buffer.reserve_exact(range.len());
+                for part in [&blocks[first][skipped..]].into_iter().chain(blocks[first + 1..].iter().map(Vec::as_slice))
+                {
+                    buffer.extend_from_slice(&part[..part.len().min(range.len().saturating_sub(buffer.len()))]);
+                }
+                Ok(buffer)
+            }
             Self::File { file, .. } => {
                 if buffer.len() < range.len() + CACHE_LINE {
                     *buffer = vec![0; range.len() + CACHE_LINE];
@@ -126,8 +168,23 @@ impl Source {
     pub fn stream(&self) -> Box<dyn Read + '_> {
         match self {
             Self::Memory { bytes, .. } => Box::new(bytes.as_slice()),
+            Self::Blocks { blocks, .. } => Box::new(BlockStream { current: &[], rest: blocks.iter() }),
             Self::File { file, .. } => Box::new(FileStream { file, at: 0 }),
         }
+    }
+}
+
+struct BlockStream<'a> {
+    current: &'a [u8],
+    rest: std::slice::Iter<'a, Vec<u8>>,
+}
+
+impl Read for BlockStream<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        if self.current.is_empty() {
+            self.current = self.rest.next().map_or(&[], Vec::as_slice);
+        }
+        self.current.read(buffer)
     }
 }
 
@@ -167,4 +224,25 @@ pub(super) fn unreadable(error: io::Error) -> Error {
         ErrorKind::UnexpectedEof => "the file shrank while it was being read".into(),
         _ => format!("cannot read it: {error}"),
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_stream_gives_the_same_bytes_through_any_window() {
+        for len in [BLOCK, 2 * BLOCK + 77] {
+            let bytes: Vec<u8> = (0..len).map(|at| (at % 251) as u8).collect();
+            let source = Source::from_stream(&bytes[..], &Budget::unlimited()).ok().unwrap();
+            let mut buffer = Vec::new();
+            let edges = [0, 5, BLOCK - 1, BLOCK, BLOCK + 1, 2 * BLOCK, len, len + 9];
+            for (start, end) in edges.iter().flat_map(|&start| edges.map(|end| (start, end.max(start)))) {
+                assert!(source.window(start..end, &mut buffer).unwrap() == &bytes[start.min(len)..end.min(len)]);
+            }
+            let mut streamed = Vec::new();
+            source.stream().read_to_end(&mut streamed).unwrap();
+            assert!(streamed == bytes && source.len() == len && source.head() == &bytes[..HEAD]);
+        }
+    }
 }
