@@ -122,6 +122,8 @@ pub enum Cause {
     OutOfMemory,
     /// The caller asked the check to stop.
     Interrupted,
+    /// The history is valid but has a warning, and the option `deny-warnings` is on.
+    Warnings,
 }
 
 impl Cause {
@@ -131,6 +133,7 @@ impl Cause {
             Self::Timeout => "timeout",
             Self::OutOfMemory => "out-of-memory",
             Self::Interrupted => "interrupted",
+            Self::Warnings => "warnings",
         }
     }
 }

@@ -1,7 +1,8 @@
 //! The time, memory and interruption limits that every stage of a check obeys.
 
-use std::sync::Arc;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::error::Cause;
@@ -16,6 +17,9 @@ struct Signals {
     steps: AtomicU64,
     placed: AtomicUsize,
     total: AtomicUsize,
+    /// That of the check, or the level, that started last.
+    deadline: Mutex<Option<Instant>>,
+    is_overdue: AtomicBool,
 }
 
 /// Where the search that reported last stands.
@@ -42,6 +46,27 @@ impl Control {
         &self.0.interrupted
     }
 
+    /// For a control that serves one check, called every so often from another thread. Notes if the check has not stopped
+    /// by itself soon after its time limit.
+    pub(crate) fn watch_the_clock(&self) {
+        let deadline = self.0.deadline.lock().unwrap_or_else(PoisonError::into_inner);
+        self.0.is_overdue.store(deadline.is_some_and(|deadline| deadline.elapsed() > GRACE), Relaxed);
+    }
+
+    /// Called before a user's code. A search reads the clock only every few thousand steps, which is too seldom if they
+    /// are slow, and any answer given in the user's place could become a verdict. So this unwinds, to [`unless_overdue`].
+    pub(crate) fn leave_if_overdue(&self) {
+        if self.0.is_overdue.load(Relaxed) {
+            resume_unwind(Box::new(Overdue));
+        }
+    }
+
+    pub(crate) fn set_deadline(&self, deadline: Option<Instant>) {
+        let mut current = self.0.deadline.lock().unwrap_or_else(PoisonError::into_inner);
+        *current = deadline;
+        self.0.is_overdue.store(false, Relaxed);
+    }
+
     pub(crate) fn progress(&self) -> Progress {
         Progress {
             steps: self.0.steps.load(Relaxed),
@@ -49,6 +74,19 @@ impl Control {
             total: self.0.total.load(Relaxed),
         }
     }
+}
+
+/// Long enough for a search with quick steps to stop by itself, and so to say where it stood.
+const GRACE: Duration = Duration::from_millis(50);
+
+struct Overdue;
+
+/// The work's result, or a timeout if it was [left](Control::leave_if_overdue).
+pub(crate) fn unless_overdue<T>(work: impl FnOnce() -> T) -> Result<T, Cause> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| match payload.downcast::<Overdue>() {
+        Ok(_) => Cause::Timeout,
+        Err(panic) => resume_unwind(panic),
+    })
 }
 
 /// Bytes held by every check in this process, so that concurrent checks share one limit.
@@ -66,6 +104,7 @@ impl Budget {
     /// Starts the clock.
     pub fn new(time_limit: Option<Duration>, memory_limit: usize, control: Control) -> Self {
         let deadline = time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        control.set_deadline(deadline);
         Self { deadline, memory_limit, control }
     }
 
@@ -90,6 +129,11 @@ impl Budget {
             || self.clone(),
             |deadline| self.within(deadline.saturating_duration_since(Instant::now()) / 2),
         )
+    }
+
+    /// The same limits, with room for at most this many bytes beyond those that are held now.
+    pub fn with_memory_of(&self, bytes: usize) -> Self {
+        Self { memory_limit: self.memory_limit.min(RESERVED.load(Relaxed).saturating_add(bytes)), ..self.clone() }
     }
 
     pub fn memory_limit(&self) -> usize {

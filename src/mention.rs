@@ -48,6 +48,16 @@ impl Mention {
     pub fn pair(self, name: impl Display, meaning: impl Display) -> Self {
         Self { argument: Argument::Pair(name.to_string(), meaning.to_string()), ..self }
     }
+
+    /// Ready to paste into a shell, whatever the front end.
+    pub fn as_flag(&self) -> String {
+        let name = self.name;
+        match &self.argument {
+            Argument::Absent | Argument::On => format!("--{name}"),
+            Argument::Word(text) | Argument::Value(text) => format!("--{name} {}", shell_word(text)),
+            Argument::Pair(from, to) => format!("--{name} {}", shell_word(&format!("{from}={to}"))),
+        }
+    }
 }
 
 type Spelling = fn(&Mention) -> String;
@@ -62,16 +72,7 @@ pub(crate) fn spell_with(spelling: Spelling) {
 
 impl Display for Mention {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        f.write_str(&SPELLING.get().map_or_else(|| as_flag(self), |spell| spell(self)))
-    }
-}
-
-/// Ready to paste into a shell.
-fn as_flag(Mention { name, argument }: &Mention) -> String {
-    match argument {
-        Argument::Absent | Argument::On => format!("--{name}"),
-        Argument::Word(text) | Argument::Value(text) => format!("--{name} {}", shell_word(text)),
-        Argument::Pair(from, to) => format!("--{name} {}", shell_word(&format!("{from}={to}"))),
+        f.write_str(&SPELLING.get().map_or_else(|| self.as_flag(), |spell| spell(self)))
     }
 }
 

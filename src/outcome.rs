@@ -32,6 +32,8 @@ pub struct Outcome {
     /// One for each key where keys are checked apart, and otherwise one in all.
     pub(crate) findings: Vec<Finding>,
     pub(crate) warnings: Vec<String>,
+    /// Whether a warning makes a valid history unknown, as [`Self::verdict`] gives it.
+    pub(crate) denies_warnings: bool,
     pub(crate) times: Times,
     /// What remained of the time limit when the check ended.
     pub(crate) time_left: Option<Duration>,
@@ -42,6 +44,8 @@ pub struct Outcome {
     pub(crate) valid_from: Option<Value>,
     /// The start chosen for each key, if it was unknown.
     pub(crate) chosen_starts: Vec<Value>,
+    /// The same as `initial` takes it, or `None` for the object's usual one.
+    pub(crate) chosen_initials: Vec<Option<Value>>,
     /// Starts that the failures point to, if they were asked for.
     pub(crate) likely_starts: Vec<Value>,
     pub(crate) levels: Option<Levels>,
@@ -64,6 +68,8 @@ pub(crate) struct Levels {
     /// The name of the one that holds if any staleness does.
     pub stale_level: Option<&'static str>,
     pub least_staleness: Option<usize>,
+    /// Where the least lies, if some staleness holds and the least was not found.
+    pub staleness_between: Option<[usize; 2]>,
 }
 
 /// How a check stands to the results in a stored run. Empty for any other history.
@@ -111,6 +117,8 @@ pub(crate) struct Checked {
     /// With `-hints` where they apply.
     pub consistency: String,
     pub system: Option<&'static str>,
+    /// Such as `etcd hints`.
+    pub name_of_hints: Option<String>,
     /// The hint fields in use, by name, each with a value (or nil) for every operation.
     pub hints: Vec<(&'static str, crate::order::Column)>,
     /// The oracles added to the level.
@@ -207,21 +215,25 @@ impl Outcome {
             checked: None,
             findings: Vec::new(),
             warnings: Vec::new(),
+            denies_warnings: false,
             times: Times::default(),
             time_left: None,
             memory_limit,
             options,
             valid_from: None,
             chosen_starts: Vec::new(),
+            chosen_initials: Vec::new(),
             likely_starts: Vec::new(),
             levels: None,
             review: Review::default(),
         }
     }
 
-    /// The verdict on the whole history: invalid if any key is, else unknown if any key is.
+    /// The verdict on the whole history: invalid if any key is, else unknown if any key is. Under `deny-warnings`, a valid
+    /// history with a warning is unknown.
     pub fn verdict(&self) -> Verdict {
-        self.verdict
+        let is_denied = self.verdict == Verdict::Valid && self.denies_warnings && !self.warnings.is_empty();
+        if is_denied { Verdict::Unknown(Cause::Warnings) } else { self.verdict }
     }
 
     /// Doubts about the history or the options that do not change the verdict.

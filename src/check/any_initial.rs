@@ -93,7 +93,7 @@ pub(super) fn choose(setup: &Setup<'_>, are_keys_apart: bool, budget: &Budget) -
 
 /// The usual start first, and whether no other could matter.
 fn candidates(setup: &Setup<'_>, members: &[Member]) -> Result<(Vec<Start>, bool), Error> {
-    let listed = setup.starts(members);
+    let listed = setup.starts(members, &[]);
     let is_complete = listed.others.is_some();
     let values = Value::set(listed.likely.into_iter().chain(listed.others.unwrap_or_default()));
     let values = values.elements().unwrap_or_default().iter().cloned().map(Some);

@@ -6,16 +6,16 @@ use std::time::{Duration, Instant};
 use rayon::prelude::*;
 
 use super::any_initial::{self, Choice};
-use super::setup::Setup;
+use super::setup::{Setup, decide};
 use super::{Checker, further, hint_doubts, plan, without_panics};
-use crate::error::{Cause, Error};
+use crate::error::{Cause, Error, Halt};
 use crate::explain::{self, Screening, Subject};
 use crate::history::{History, Member};
-use crate::limits::Budget;
+use crate::limits::{Budget, unless_overdue};
 use crate::model::AnyModel;
 use crate::order::{self, Clock, Fields, Rules, Scope};
 use crate::outcome::{Checked, Conclusion, Failure, Finding, Outcome, Times, Undecided, Verdict};
-use crate::search::{self, Answer, Decision, Effort, Spec, by_key};
+use crate::search::{self, Answer, Decision, Effort, Located, Spec, Standing, by_key};
 
 /// With no time limit, how long undecided keys may go on once the verdict is known to be invalid.
 const GRACE: Duration = Duration::from_secs(5);
@@ -26,9 +26,15 @@ const FIRST_TURN: (u64, u64) = (64, 100_000);
 /// Threads cost more than they save on fewer operations.
 const OPERATIONS_WORTH_THREADS: usize = 4000;
 
-pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) -> Result<Outcome, Error> {
+/// For the members, each key's copy of them and the orders found; and for each key's name, part and finding.
+const BYTES_PER_OPERATION: usize = 4 * size_of::<Member>();
+const BYTES_PER_KEY: usize = 128 + size_of::<Part>() + size_of::<Finding>();
+
+pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) -> Result<Outcome, Halt> {
     let (start, plan) = (Instant::now(), &checker.shared.plan);
     let chosen = plan.model_for(&mut history, budget)?;
+    let _memory =
+        budget.reserve(BYTES_PER_OPERATION * history.operations.len() + BYTES_PER_KEY * history.keys.len())?;
     let reads = plan::classify(&history, &chosen)?;
     let hints = plan.hints_for(&mut history, &reads)?;
     let fields = Fields {
@@ -69,7 +75,7 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
     let mut members = Vec::with_capacity(history.operations.len());
     members.extend((0..history.operations.len() as u32).filter_map(|id| Member::recorded(&history, id)));
     let setup = Setup { plan, object: chosen.object, spec: subject.spec, members: &members };
-    let are_keys_apart = plan.options.keys_apart || subject.spec.is_local();
+    let are_keys_apart = setup.are_keys_apart();
     let choose = || checker.on_pool(|| any_initial::choose(&setup, are_keys_apart, budget));
     let choice = plan.options.any_initial.then(choose).transpose()?;
     let model = choice.as_ref().map_or_else(|| Arc::clone(&chosen.model), Choice::model);
@@ -84,11 +90,12 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
     let mut outcome = Outcome {
         findings,
         chosen_starts: choice.iter().flat_map(|choice| &choice.starts).map(|start| start.shown()).collect(),
+        chosen_initials: choice.iter().flat_map(|choice| &choice.starts).map(|start| start.initial.clone()).collect(),
         ..Outcome::new(verdict, plan.recorded(Some(chosen.object), hints.system), budget.memory_limit())
     };
-    let doubts = inquiry.explain(|| further::ask(&setup, &mut outcome, budget)).transpose()?;
-    let of_hints = hints.system.and_then(|system| hint_doubts::few_hints(&setup, system));
-    let warned: Vec<_> = warned.into_iter().chain(doubts).flatten().chain(of_hints).collect();
+    let mut warned = warned.unwrap_or_default();
+    warned.extend(inquiry.explain(|| hint_doubts::all(&setup, &hints, &outcome, budget)).unwrap_or_default());
+    inquiry.explain(|| further::ask(&setup, &mut outcome, &mut warned, budget)).transpose()?;
     let sentences = inquiry.explain(|| warned.iter().map(|claim| explain::sentence(&subject, claim)).collect());
     let (explain, faults) = inquiry.explaining.into_inner().unwrap_or_default();
     drop(rules);
@@ -103,6 +110,7 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
         screening,
         consistency: plan.consistency(),
         system: hints.system.map(|system| system.name),
+        name_of_hints: hints.system.map(|system| system.name_of_hints()),
         hints: hints.columns,
         added_oracles: plan.options.orders.iter().map(|clock| clock.name()).collect(),
         settings: plan.settings(),
@@ -146,7 +154,7 @@ impl<'a> Inquiry<'a> {
         if history.keys.len() > 1 && are_keys_apart {
             return self.each_key(members, budget, false);
         }
-        let decision = search::decide(self.subject_for(None).spec, members, budget, u64::MAX)?;
+        let decision = decide(self.subject_for(None).spec, members, budget, u64::MAX)?;
         // A key that fails alone is the shorter proof. That the others pass alone proves nothing, so they are not listed.
         if history.keys.len() > 1 && matches!(decision.answer, Answer::Invalid(_)) {
             let mut failures = self.each_key(members, budget, true)?;
@@ -202,8 +210,7 @@ impl<'a> Inquiry<'a> {
     }
 
     fn take_turn(&self, part: &mut Part, budget: &Budget, steps: u64) -> Result<(), Error> {
-        let Decision { answer, effort } =
-            search::decide(self.subject_for(part.key).spec, &part.members, budget, steps)?;
+        let Decision { answer, effort } = decide(self.subject_for(part.key).spec, &part.members, budget, steps)?;
         part.effort += effort;
         let answer = match (answer, budget.poll()) {
             (Answer::Unknown(Cause::Timeout, _), Ok(())) => return Ok(()),
@@ -228,7 +235,9 @@ impl<'a> Inquiry<'a> {
             Answer::Valid(order) => Conclusion::Valid(order),
             Answer::Invalid(standing) => {
                 // An inexact place with a proof is worth more than no proof.
-                let located = search::locate(subject.spec, members, standing, &budget.half(), &mut effort)?;
+                let mut locate = |budget| search::locate(subject.spec, members, standing, &budget, &mut effort);
+                let located =
+                    unless_overdue(|| locate(budget.half())).unwrap_or_else(|_| Ok(guess(members, standing)))?;
                 let bare = Failure { op: located.op, ..Failure::default() };
                 let explained = || self.explain(|| explain::failure(&subject, members, located, effort, budget));
                 Conclusion::Invalid(Box::new(match self.choice {
@@ -248,13 +257,19 @@ impl<'a> Inquiry<'a> {
     /// A fault in explaining becomes a warning, and leaves the verdict as it is.
     fn explain<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
         let start = Instant::now();
-        let result = without_panics(work);
+        let result = without_panics(|| unless_overdue(work));
         if let Ok(mut explaining) = self.explaining.lock() {
             explaining.0 += start.elapsed();
             explaining.1.extend(
                 result.as_ref().err().map(|fault| format!("The verdict stands, but explaining it failed: {fault}")),
             );
         }
-        result.ok()
+        result.ok()?.ok()
     }
+}
+
+/// Where the search was stuck, for want of time to find the fault. `members` are invalid, so one is required.
+fn guess(members: &[Member], standing: Standing) -> Located {
+    let last = || members.iter().rfind(|member| member.required).map_or(0, |member| member.id);
+    Located { op: standing.stuck_at.unwrap_or_else(last), exact: false, longest: Vec::new() }
 }

@@ -1,21 +1,30 @@
 //! What is asked once the verdict is known: about the start, the other levels, and how much a "valid" shows.
 
 use super::setup::Setup;
-use super::{doubts, strongest, valid_from};
+use super::{doubts, nil_reads, strongest, valid_from};
 use crate::error::Error;
 use crate::explain::Claim;
 use crate::limits::Budget;
 use crate::options::{ModelChoice, Strongest};
 use crate::outcome::{Outcome, Verdict};
 
-/// Adds to an outcome that has its findings, and returns what to warn of.
-pub(super) fn ask(setup: &Setup<'_>, outcome: &mut Outcome, budget: &Budget) -> Result<Vec<Claim>, Error> {
+/// Adds to an outcome that has its findings, and to what has been warned of.
+pub(super) fn ask(
+    setup: &Setup<'_>,
+    outcome: &mut Outcome,
+    warned: &mut Vec<Claim>,
+    budget: &Budget,
+) -> Result<(), Error> {
     let options = &setup.plan.options;
     let has_own_model = matches!(options.model, Some(ModelChoice::Custom(_)));
     let is_start_open = options.initial.is_none() && !options.any_initial;
-    let mut warned = Vec::new();
     match outcome.verdict {
-        Verdict::Valid => warned = doubts::shows_little(setup, &outcome.findings),
+        Verdict::Valid => {
+            warned.extend(doubts::shows_little(setup, &outcome.findings));
+            if warned.iter().all(|claim| claim.kind != "nil-after-write") {
+                warned.extend(nil_reads::doubt(setup, &outcome.findings, budget));
+            }
+        }
         Verdict::Invalid if has_own_model => warned.extend(doubts::no_declared_read(setup)),
         Verdict::Invalid if is_start_open => {
             if let Some(advice) = valid_from::advise(setup, &outcome.findings, budget) {
@@ -36,5 +45,5 @@ pub(super) fn ask(setup: &Setup<'_>, outcome: &mut Outcome, budget: &Budget) -> 
     if wants_levels {
         outcome.levels = Some(strongest::levels(setup, outcome.verdict, budget)?);
     }
-    Ok(warned)
+    Ok(())
 }

@@ -7,6 +7,7 @@ mod further;
 mod hint_doubts;
 mod lacks;
 mod memory;
+mod nil_reads;
 mod plan;
 mod repeat;
 mod run;
@@ -26,7 +27,7 @@ use crate::edn::Value;
 use crate::error::{Error, Halt};
 use crate::history::{History, Wanted};
 use crate::input;
-use crate::limits::{Budget, Control};
+use crate::limits::{Budget, Control, unless_overdue};
 use crate::model::{Extras, Model};
 use crate::options::Options;
 use crate::outcome::{Outcome, Refusal, Reply, Review, Times, Verdict};
@@ -163,23 +164,31 @@ impl Checker {
             self.control.clone(),
         );
         let start = Instant::now();
-        let mut outcome = without_panics(|| match read(&plan.wanted, &budget) {
-            Ok(history) => {
-                let file = history.file.clone();
-                let read = start.elapsed();
-                let is_shared = history.operations.len() >= FEWEST_SHARED;
-                let check = || findings::check(self, history, &budget);
-                let outcome = if is_shared { self.on_pool(check) } else { check() };
-                plan.refuse_several_outcomes()?;
-                let outcome = outcome.map_err(|error| file.iter().fold(error, |error, file| error.in_file(file)))?;
-                Ok(Outcome { times: Times { read, ..outcome.times }, ..outcome })
+        let mut read_time = None;
+        let check = || -> Result<Outcome, Halt> {
+            let history = read(&plan.wanted, &budget)?;
+            let (file, read) = (history.file.clone(), *read_time.insert(start.elapsed()));
+            let is_shared = history.operations.len() >= FEWEST_SHARED;
+            let check = || findings::check(self, history, &budget);
+            let outcome = if is_shared { self.on_pool(check) } else { check() };
+            plan.refuse_several_outcomes()?;
+            match (outcome, file) {
+                (Ok(outcome), _) => Ok(Outcome { times: Times { read, ..outcome.times }, ..outcome }),
+                (Err(Halt::Error(error)), Some(file)) => Err(error.in_file(&file).into()),
+                (Err(halt), _) => Err(halt),
             }
-            Err(Halt::Error(error)) => Err(error),
-            Err(Halt::Limit(cause)) => Ok(Outcome {
-                times: Times { read: start.elapsed(), ..Times::default() },
+        };
+        let checked = without_panics(|| unless_overdue(check));
+        self.control.set_deadline(None);
+        let mut outcome = match checked?.unwrap_or_else(|cause| Err(cause.into())) {
+            Ok(outcome) => outcome,
+            Err(Halt::Error(error)) => return Err(error),
+            Err(Halt::Limit(cause)) => Outcome {
+                times: Times { read: read_time.unwrap_or_else(|| start.elapsed()), ..Times::default() },
                 ..Outcome::new(Verdict::Unknown(cause), self.recorded_options(), budget.memory_limit())
-            }),
-        })??;
+            },
+        };
+        outcome.denies_warnings = plan.options.denies_warnings;
         outcome.time_left = plan.options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
         Ok(outcome)
     }

@@ -175,7 +175,16 @@ impl Plan {
     }
 
     pub fn build_from(&self, row: &Object, initial: Option<&Value>) -> Result<Arc<dyn AnyModel>, Error> {
-        let Options { strict_nil, capacity, .. } = self.options;
+        self.build_with(row, initial, self.options.strict_nil)
+    }
+
+    pub fn build_with(
+        &self,
+        row: &Object,
+        initial: Option<&Value>,
+        strict_nil: bool,
+    ) -> Result<Arc<dyn AnyModel>, Error> {
+        let capacity = self.options.capacity;
         let settings = Settings { initial, strict_nil };
         let model = (row.build)(settings)
             .map_err(|cause| Error::options(format!("{}: for a {} it {cause}", option("initial"), row.name)))?;
@@ -319,9 +328,9 @@ impl Plan {
         let missing: Vec<_> = missing.map(ToString::to_string).collect();
         (!missing.is_empty()).then(|| {
             format!(
-                "No operation has {}, so the {} rules that need it checked nothing.",
+                "No operation has {}, so the {}rules that need it checked nothing.",
                 missing.join(" or "),
-                system.name
+                if system.is_named { format!("{} ", system.name) } else { String::new() }
             )
         })
     }

@@ -35,7 +35,7 @@ pub(super) fn advise(setup: &Setup<'_>, findings: &[Finding], budget: &Budget) -
     for culprit in culprits(setup, findings).filter(|&culprit| is_in_the_opening(setup, culprit)) {
         let members = setup.members_of(culprit.operation().key);
         let prefix = search::prefix(setup.spec, &members, culprit.returned());
-        let starts = setup.starts(&members).likely;
+        let starts = setup.starts(&members, &failed_writes(setup, culprit).collect::<Vec<_>>()).advisable;
         // A write that was wrongly called a failure, or a wrong hint, is the likelier cause.
         let unhinted = Setup { spec: setup.spec.without_hints(), ..*setup };
         if starts.is_empty() || is_valid(&unhinted, setup.spec.model, &with_failed_writes(setup, &prefix, culprit)) {
@@ -58,7 +58,7 @@ pub(super) fn advise(setup: &Setup<'_>, findings: &[Finding], budget: &Budget) -
 
 /// The starts that the failing keys point to, untried.
 pub(super) fn likely_starts(setup: &Setup<'_>, findings: &[Finding]) -> Vec<Value> {
-    let of_its_key = |culprit: Op<'_>| setup.starts(&setup.members_of(culprit.operation().key)).likely;
+    let of_its_key = |culprit: Op<'_>| setup.starts(&setup.members_of(culprit.operation().key), &[]).likely;
     let starts = Value::set(culprits(setup, findings).flat_map(of_its_key));
     starts.elements().unwrap_or_default().iter().take(2 * STARTS_TRIED).cloned().collect()
 }
@@ -88,11 +88,16 @@ fn is_in_the_opening(setup: &Setup<'_>, culprit: Op<'_>) -> bool {
 }
 
 /// As if those of the culprit's key that began in time had crashed.
-fn with_failed_writes(setup: &Setup<'_>, prefix: &[Member], culprit: Op<'_>) -> Vec<Member> {
-    let begun = setup.spec.history.ops().take_while(|op| op.invoked() < culprit.returned());
-    let has_failed = |op: &Op<'_>| op.operation().completion == Completion::Fail && !setup.spec.is_read(*op);
-    let failed = begun.filter(has_failed).filter(|op| op.operation().key == culprit.operation().key);
-    let mut members: Vec<_> = prefix.iter().copied().chain(failed.map(Op::member)).collect();
+fn with_failed_writes<'a>(setup: &Setup<'a>, prefix: &[Member], culprit: Op<'a>) -> Vec<Member> {
+    let mut members: Vec<_> = prefix.iter().copied().chain(failed_writes(setup, culprit).map(Op::member)).collect();
     members.sort_by_key(|member| member.id);
     members
+}
+
+/// Those of the culprit's key that began before it returned.
+fn failed_writes<'a>(setup: &Setup<'a>, culprit: Op<'a>) -> impl Iterator<Item = Op<'a>> {
+    let spec = setup.spec;
+    let begun = spec.history.ops().take_while(move |op| op.invoked() < culprit.returned());
+    let failed = begun.filter(move |&op| op.operation().completion == Completion::Fail && !spec.is_read(op));
+    failed.filter(move |op| op.operation().key == culprit.operation().key)
 }

@@ -9,6 +9,7 @@ use clap::error::{ContextKind, ContextValue};
 use clap::{Arg, ArgAction, ArgMatches, Command, ValueHint, value_parser};
 use clap_complete::Shell;
 
+use crate::error::Error;
 use crate::options::{OPTIONS, Options};
 
 const ABOUT: &str = "Checks Jepsen histories for linearizability and weaker consistency levels";
@@ -29,7 +30,7 @@ Examples:
   pine check - --format json < history.edn
 
 Exit codes:
-  0 valid, 1 invalid, 2 unknown,
+  0 valid, 1 invalid, 2 unknown (or a warning, under --deny-warnings),
   254 bad arguments or input, 255 internal error.
   With many histories, the first of 255, 1, 254, 2, 0 that occurs.";
 
@@ -41,7 +42,8 @@ pub(super) enum Request {
 
 pub(super) struct CheckRequest {
     pub paths: Vec<PathBuf>,
-    pub options: Options,
+    /// Bad ones are refused only once an old report is out of the way.
+    pub options: Result<Options, Error>,
     pub format: Format,
     pub report: Option<PathBuf>,
 }
@@ -62,7 +64,7 @@ pub(super) fn parse(arguments: impl IntoIterator<Item = OsString>) -> Result<Req
     let matches = matches.or_else(|_| command().try_get_matches_from(&arguments));
     let (name, mut matches) = matches.map_err(suggesting_check)?.remove_subcommand().unwrap_or_default();
     Ok(match name.as_str() {
-        "check" => Request::Check(Box::new(check_request(matches)?)),
+        "check" => Request::Check(Box::new(check_request(matches))),
         "completions" => Request::Completions(matches.remove_one("shell").expect("the shell is required")),
         _ => Request::Manual,
     })
@@ -79,20 +81,18 @@ fn suggesting_check(mut error: clap::Error) -> clap::Error {
     error
 }
 
-fn check_request(mut matches: ArgMatches) -> Result<CheckRequest> {
-    let mut options = Options::default();
-    for option in OPTIONS {
-        for value in matches.try_get_many::<String>(option.name).into_iter().flatten().flatten() {
-            options.set(option.name, value)?;
-        }
-    }
+fn check_request(mut matches: ArgMatches) -> CheckRequest {
+    let options = OPTIONS.iter().try_fold(Options::default(), |options, option| {
+        let mut values = matches.try_get_many::<String>(option.name).into_iter().flatten().flatten();
+        values.try_fold(options, |options, value| options.with(option.name, value))
+    });
     let format = match matches.get_one::<String>("format").map(String::as_str) {
         Some("edn") => Format::Edn,
         Some("json") => Format::Json,
         _ => Format::Text,
     };
     let paths = matches.remove_many("paths").into_iter().flatten().collect();
-    Ok(CheckRequest { paths, options, format, report: matches.remove_one("report") })
+    CheckRequest { paths, options, format, report: matches.remove_one("report") }
 }
 
 pub(super) fn command() -> Command {

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::io::{self, IsTerminal};
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
@@ -31,21 +31,25 @@ const PRINTING_INTERVAL: Duration = Duration::from_millis(30);
 
 pub(super) fn run(request: CheckRequest, console: &Console) -> Result<Status> {
     let control = Control::default();
-    let uses_stored = !request.options.ignores_stored;
-    let checker = Checker::unsettled(request.options).with_control(control.clone());
-    let paths = sources::or_default(request.paths)?;
-    if paths.len() > 1 {
+    let uses_stored = request.options.as_ref().is_ok_and(|options| !options.ignores_stored);
+    let checker = request.options.map(|options| Checker::unsettled(options).with_control(control.clone()));
+    let paths = sources::or_default(request.paths);
+    let named = paths.as_deref().unwrap_or_default();
+    if let (Ok(checker), 2..) = (&checker, named.len()) {
         checker.warm_up();
     }
-    let sources = sources::find(&paths);
+    let sources = sources::find(named);
+    let is_batch = paths.is_ok() && !matches!((&sources[..], named), ([source], [path]) if source.path == *path);
+    let reports = request.report.map(|folder| Reports::cleared(folder, &sources, is_batch));
+    let checker = checker?;
+    paths?;
     // `--staleness 3` is no check by itself, but a run's own options may complete it.
     if let Err(error) = checker.clone().settled()
         && !(uses_stored && sources.iter().filter_map(Source::run).any(|run| run.join(RESULTS).exists()))
     {
         return Err(error.into());
     }
-    let is_batch = !matches!((&sources[..], &paths[..]), ([source], [path]) if source.path == *path);
-    let reports = request.report.map(|folder| Reports::create(folder, &sources, is_batch)).transpose()?;
+    let reports = reports.map(Reports::create).transpose()?;
     interrupt_on_ctrl_c(&control);
 
     let is_typed = sources.iter().any(|source| matches!(source.kind, Kind::StandardInput)) && io::stdin().is_terminal();
@@ -83,6 +87,15 @@ fn announce_index(index: Result<&Path, &io::Error>, format: Format, console: &Co
     }
 }
 
+/// Raises its flag if its thread panics, so that no other waits for that thread's result.
+struct PanicWitness<'a>(&'a AtomicBool);
+
+impl Drop for PanicWitness<'_> {
+    fn drop(&mut self) {
+        self.0.fetch_or(std::thread::panicking(), Relaxed);
+    }
+}
+
 struct Batch<'a> {
     checker: Checker,
     sources: &'a [Source],
@@ -94,10 +107,18 @@ impl Batch<'_> {
     fn check_all(&self, printer: Printer<'_>) -> (Vec<Entry>, Status) {
         let shared = Mutex::new(printer);
         let printer = || shared.lock().unwrap_or_else(PoisonError::into_inner);
+        let has_panicked = AtomicBool::new(false);
+        // Every earlier history has a thread of its own, so the turn comes.
+        let print_early = |place, text: &str| {
+            while !printer().try_print_early(place, text) && !has_panicked.load(Relaxed) {
+                std::thread::sleep(PRINTING_INTERVAL);
+            }
+        };
         // One loop for each thread. With a task for each history, a thread that waits inside one check
         // could take up a whole other history while the first one's clock runs.
         let check_the_rest = || {
-            while let Some((place, result)) = self.check_next() {
+            let _witness = PanicWitness(&has_panicked);
+            while let Some((place, result)) = self.check_next(&print_early) {
                 printer().add(place, result);
             }
         };
@@ -120,12 +141,12 @@ impl Batch<'_> {
     }
 
     /// The first history that no thread has taken, with its place.
-    fn check_next(&self) -> Option<(usize, Rendered)> {
+    fn check_next(&self, print_early: &dyn Fn(usize, &str)) -> Option<(usize, Rendered)> {
         let place = self.started.fetch_add(1, Relaxed);
         let source = self.sources.get(place)?;
         let read = |wanted: &_, budget: &_| source.read(wanted, budget);
         let result = source.run().map_or_else(|| self.checker.reply(read), |run| self.checker.check_run(run, &read));
-        let rendered = self.renderer.render(place, source, &result);
+        let rendered = self.renderer.render(place, source, &result, &|text| print_early(place, text));
         if place + 1 == self.sources.len() {
             // The process is about to end, which frees a large history faster than its destructors do.
             std::mem::forget(result);

@@ -41,6 +41,18 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// Writes the first part of the result at this place, unless an earlier result is still to come.
+    pub fn try_print_early(&mut self, place: usize, text: &str) -> bool {
+        let is_next = place == self.entries.len();
+        if is_next {
+            self.flush();
+            // A bar that is drawn in the middle of a line would erase it.
+            self.progress = Progress::NONE;
+            self.console.print(text);
+        }
+        is_next
+    }
+
     pub fn flush(&mut self) {
         if !self.unwritten.is_empty() {
             self.write("");

@@ -1,5 +1,6 @@
 //! Turns one history's result into what is printed for it, and writes its report.
 
+use std::fmt::{self, Write};
 use std::path::{Path, PathBuf};
 
 use indexmap::IndexSet;
@@ -9,10 +10,11 @@ use super::console::Console;
 use super::reports::Reports;
 use super::sources::Source;
 use super::status::Status;
-use crate::edn::Value;
-use crate::history::History;
-use crate::outcome::Reply;
-use crate::report::{self, Entry, Inert, Text};
+use crate::outcome::{Reply, Verdict};
+use crate::report::{self, Entry, Inert, Notation, Text};
+
+/// The most of one result that is held until its turn.
+const BYTES_HELD: usize = 1 << 20;
 
 pub(super) struct Renderer<'a> {
     pub console: &'a Console,
@@ -42,24 +44,30 @@ impl Rendered {
 }
 
 impl Renderer<'_> {
-    pub fn render(&self, place: usize, source: &Source, result: &Reply) -> Rendered {
+    /// `print_early` gets the first parts of a result that is too long to hold.
+    pub fn render(&self, place: usize, source: &Source, result: &Reply, print_early: &dyn Fn(&str)) -> Rendered {
         let path = source.path.as_path();
         let mut entry = Entry::new(path, result);
         let notes: IndexSet<_> = with_others(result).flat_map(|reply| self.notes(path, reply)).collect();
         let mut notes: String = notes.into_iter().collect();
-        let mut page = None;
+        let (mut page, mut status) = (None, Status::of(result));
         if let (Ok(outcome), Some(reports)) = (result, self.reports) {
             match reports.write(place, outcome) {
                 Ok((file, link)) => (page, entry.link) = (Some(file), Some(link)),
-                Err(error) => notes += &self.warning(path, &format!("no report was written: {error}")),
+                Err(error) => {
+                    notes += &self.warning(path, &format!("no report was written: {error}"));
+                    status = status.max(if outcome.denies_warnings { Status::Unknown } else { Status::Valid });
+                }
             }
         }
-        let text = match self.format {
-            Format::Text => self.text(path, result, page),
-            Format::Edn => format!("{}\n", Inert(data(path, result, page))),
-            Format::Json => json_line(&report::for_json(&data(path, result, page))),
+        let mut output = Output { held: String::new(), print_early };
+        let written = match self.format {
+            Format::Text => self.text(path, result, page, &mut output),
+            Format::Edn => report::print(result, path, page.as_deref(), Notation::Edn, &mut output),
+            Format::Json => report::print(result, path, page.as_deref(), Notation::Json, &mut output),
         };
-        Rendered { status: Status::of(result), entry, result: text, notes }
+        written.expect("the output takes any text");
+        Rendered { status, entry, result: output.held, notes }
     }
 
     fn notes(&self, path: &Path, result: &Reply) -> Vec<String> {
@@ -73,44 +81,44 @@ impl Renderer<'_> {
         self.console.warning(Inert(format_args!("{}: {warning}", display_name(path).display())))
     }
 
-    fn text(&self, path: &Path, result: &Reply, page: Option<PathBuf>) -> String {
-        let mut page = page.map(|page| format!("  Report: {}\n", Inert(page.display())));
-        let mut texts = Vec::new();
-        for outcome in with_others(result).flatten() {
-            let mut text = Text { outcome, path: Some(display_name(path)), palette: self.console.palette }.to_string();
-            if let Some(line) = page.take() {
-                text += if text.contains("\n\n") { "\n" } else { "" };
-                text += &line;
+    fn text(&self, path: &Path, result: &Reply, mut page: Option<PathBuf>, out: &mut Output<'_>) -> fmt::Result {
+        let mut outcomes = with_others(result).flatten().peekable();
+        while let Some(outcome) = outcomes.next() {
+            write!(out, "{}", Text { outcome, path: Some(display_name(path)), palette: self.console.palette })?;
+            if let Some(page) = page.take() {
+                let has_paragraphs = outcome
+                    .checked
+                    .as_ref()
+                    .is_some_and(|checked| checked.show_order || outcome.verdict != Verdict::Valid);
+                writeln!(out, "{}  Report: {}", if has_paragraphs { "\n" } else { "" }, Inert(page.display()))?;
             }
-            texts.push(text);
+            if self.is_batch || outcomes.peek().is_some() {
+                writeln!(out)?;
+            }
         }
-        let mut text = texts.join("\n");
-        if self.is_batch && !text.is_empty() {
-            text.push('\n');
-        }
-        text
+        Ok(())
     }
 }
 
-fn data(path: &Path, result: &Reply, page: Option<PathBuf>) -> Value {
-    let mut fields = match result {
-        Ok(outcome) => report::describe(outcome, Some(path), &History::event),
-        Err(refusal) => report::refusal(refusal, Some(path)),
-    };
-    fields.put_path("report", page.as_deref());
-    fields.into()
+struct Output<'a> {
+    held: String,
+    print_early: &'a dyn Fn(&str),
+}
+
+impl Write for Output<'_> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        if self.held.len() > BYTES_HELD {
+            (self.print_early)(&self.held);
+            self.held.clear();
+        }
+        self.held.write_str(text)
+    }
 }
 
 /// A run has a reply for each of its test's checkers.
 fn with_others(reply: &Reply) -> impl Iterator<Item = &Reply> {
     let review = reply.as_ref().map_or_else(|refusal| &refusal.review, |outcome| &outcome.review);
     [reply].into_iter().chain(&review.others)
-}
-
-fn json_line(result: &Value) -> String {
-    let mut json = Vec::with_capacity(4096);
-    result.write_json(&mut json);
-    report::made_inert(String::from_utf8(json).expect("JSON is text")) + "\n"
 }
 
 fn display_name(path: &Path) -> &Path {

@@ -19,12 +19,29 @@ pub(super) struct Reports {
 }
 
 impl Reports {
-    /// Makes the folder now, so that a bad one is refused before a long check.
-    pub fn create(folder: PathBuf, sources: &[Source], is_batch: bool) -> Result<Self> {
-        fs::create_dir_all(&folder)
-            .with_context(|| format!("--report: cannot make the folder {}", folder.display()))?;
+    /// Removes what an earlier check left for these sources, so that none of it can pass for this check's, however that ends.
+    pub fn cleared(folder: PathBuf, sources: &[Source], is_batch: bool) -> Self {
         let paths: Vec<_> = sources.iter().map(|source| source.path.as_path()).collect();
-        Ok(Self { folder, subfolders: if is_batch { subfolders(&paths) } else { Vec::new() } })
+        let subfolders = if is_batch { subfolders(&paths) } else { Vec::new() };
+        // What cannot be removed cannot be replaced either, and writing the report says so.
+        let _ = report::remove_report(&folder, paths.iter().copied());
+        if is_batch {
+            let _ = report::remove_index(&folder);
+        }
+        let real_paths = || paths.iter().filter_map(|path| path.canonicalize().ok());
+        let folders_read: HashSet<_> = real_paths().filter_map(|path| Some(path.parent()?.to_owned())).collect();
+        for subfolder in subfolders.iter().filter_map(|name| folder.join(name).canonicalize().ok()) {
+            let inputs = if folders_read.contains(&subfolder) { &paths[..] } else { &[] };
+            let _ = report::remove_report(&subfolder, inputs.iter().copied());
+        }
+        Self { folder, subfolders }
+    }
+
+    /// Makes the folder now, so that a bad one is refused before a long check.
+    pub fn create(self) -> Result<Self> {
+        fs::create_dir_all(&self.folder)
+            .with_context(|| format!("--report: cannot make the folder {}", self.folder.display()))?;
+        Ok(self)
     }
 
     /// Writes one history's report. Returns its page, and the link to that from the index.

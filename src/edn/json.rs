@@ -48,6 +48,11 @@ fn key_names(entries: &[(Value, Value)]) -> Vec<Cow<'_, str>> {
 }
 
 impl Value {
+    /// What JSON calls each key of a map.
+    pub(crate) fn json_key_names(&self) -> Vec<Cow<'_, str>> {
+        key_names(self.entries().unwrap_or_default())
+    }
+
     /// Appends what `serde_json` would print. Results are mostly integers, and keywords and text that need no escaping.
     pub(crate) fn write_json(&self, json: &mut Vec<u8>) {
         Writer { json, printed: SmallVec::new() }.value(self);

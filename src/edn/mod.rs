@@ -26,5 +26,6 @@ pub(crate) use error::{Problem, SyntaxError};
 pub(crate) use lexer::{Bracket, Token, is_blank, is_delimiter};
 pub(crate) use lines::{count_lines, line_and_column, line_end, next_line};
 pub(crate) use reader::{MAX_DEPTH, Reader, too_deep};
+pub(crate) use tagged::KEYWORD_TAG;
 pub use value::Value;
 pub(crate) use value::View;

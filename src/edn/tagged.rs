@@ -5,7 +5,7 @@ use chrono::{DateTime, SecondsFormat, Utc};
 use super::value::{Node, Value, View};
 
 /// The tags under which the writer spells a name that would not read back, such as `:with space`.
-pub(super) const KEYWORD_TAG: &str = "pine/keyword";
+pub(crate) const KEYWORD_TAG: &str = "pine/keyword";
 pub(super) const SYMBOL_TAG: &str = "pine/symbol";
 
 impl Value {

@@ -4,6 +4,7 @@ use super::{Subject, key};
 use crate::history::Member;
 use crate::limits::Budget;
 use crate::mention::option;
+use crate::order::SystemRow;
 use crate::search::{self, Answer};
 
 /// `None` if a search of bounded length cannot tell.
@@ -25,9 +26,10 @@ pub(super) fn sentence(subject: &Subject<'_>, members: &[Member], is_valid_witho
         return "Each process keeps its own order, also where its operations' times touch.".to_owned();
     }
     let level = subject.level;
-    let order = match subject.system.map(|system| system.name) {
-        Some("generic" | "vector-clock") => "the order of its hints".to_owned(),
-        Some(system) => format!("{system}'s order"),
+    let order = match subject.system {
+        Some(system) if !system.is_product() => "the order of its hints".to_owned(),
+        Some(system) if system.is_named => format!("{}'s order", system.name),
+        Some(system) => format!("the order of its {}", system.name_of_hints()),
         None => "the order of your oracle".to_owned(),
     };
     let mut keys = members.iter().map(|&member| key(subject.spec.op(member)));
@@ -40,8 +42,7 @@ pub(super) fn sentence(subject: &Subject<'_>, members: &[Member], is_valid_witho
     };
     match is_valid_without {
         Some(true) => {
-            let pitfalls = subject.system.and_then(|system| system.pitfalls);
-            let pitfalls = pitfalls.map(|pitfalls| format!(" {}", pitfalls())).unwrap_or_default();
+            let pitfalls = subject.system.and_then(pitfalls).unwrap_or_default();
             format!(
                 "{passes}, but not in {order}: either the system did not keep that order, or it is recorded wrongly.{pitfalls}"
             )
@@ -54,4 +55,17 @@ pub(super) fn sentence(subject: &Subject<'_>, members: &[Member], is_valid_witho
             )
         }
     }
+}
+
+/// One system's mistakes are no guide to another that has a field of the same name, so a detected system only gets a pointer.
+fn pitfalls(system: &SystemRow) -> Option<String> {
+    let pitfalls = system.pitfalls?;
+    Some(match system.is_named {
+        true => format!(" {}", pitfalls()),
+        false => format!(
+            " If the hints come from {0}, {1} lists the usual mistakes.",
+            system.name,
+            option("system").word(system.name)
+        ),
+    })
 }

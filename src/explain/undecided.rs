@@ -34,7 +34,7 @@ pub(crate) fn undecided(
     let (event, more) = match cause {
         Cause::Timeout => ("The time limit passed", Some(format!("a longer {}", option("time-limit")))),
         Cause::OutOfMemory => ("The memory limit was reached", Some(format!("a higher {}", option("memory-limit")))),
-        Cause::Interrupted => ("The check was interrupted", None),
+        _ => ("The check was interrupted", None),
     };
     let mut explanation = Vec::new();
     let mut remedies = Vec::new();

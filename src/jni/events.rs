@@ -21,9 +21,13 @@ pub(super) fn read(host: &Arc<Host>, wanted: &Wanted, budget: &Budget) -> Result
     let path_value = |path: &FieldPath| Value::vector(path.0.iter().map(|name| name.as_str().into()));
     let mut intake = Intake::new(wanted, &Value::NIL, budget);
     host.want(&Value::vector(intake.fields().iter().map(path_value)));
-    let mut batches = std::iter::repeat_with(|| host.next_batch()).take_while(|batch| !batch.is_empty());
-    // When the intake breaks off, `finish` says why.
-    let _ = batches.try_for_each(|batch| feed(&batch, &mut intake));
+    for batch in std::iter::repeat_with(|| host.next_batch()).take_while(|batch| !batch.is_empty()) {
+        // When the intake breaks off, `finish` says why.
+        if feed(&batch, &mut intake).is_break() {
+            break;
+        }
+        budget.poll()?;
+    }
     intake.finish(Box::new(HeldEvents(Arc::clone(host))))
 }
 

@@ -86,12 +86,14 @@ impl Host {
 
     /// The next state, unless the model refuses the operation.
     pub fn step(&self, state: StateId, op: Operand) -> Option<StateId> {
+        self.control.leave_if_overdue();
         self.essential(|env| self.step.call(env, step_arguments(state, op))?.i())?.try_into().ok()
     }
 
     /// As [`Self::step`], but `None` if the model throws, which here does not end the check.
     pub fn probe(&self, state: StateId, op: Operand) -> Option<Option<StateId>> {
         const THREW: i32 = -2;
+        self.control.leave_if_overdue();
         let next = self.essential(|env| self.probe.call(env, step_arguments(state, op))?.i())?;
         if next == THREW { None } else { Some(next.try_into().ok()) }
     }
@@ -105,6 +107,7 @@ impl Host {
 
     /// What the user's `:key-fn` gives.
     pub fn key(&self, op: Operand) -> Option<Value> {
+        self.control.leave_if_overdue();
         let message = self.essential(|env| {
             let arguments = [int(op.event), JValue::Bool(op.keyed)];
             let key = env.call_method(&self.object, jni_str!("key"), jni_sig!("(IZ)[B"), &arguments)?;
@@ -115,6 +118,7 @@ impl Host {
 
     /// The number of an oracle's answer on two events.
     pub fn order(&self, oracle: u32, a: Position, b: Position) -> Option<i32> {
+        self.control.leave_if_overdue();
         self.essential(|env| self.order.call(env, [oracle, a, b].map(int))?.i())
     }
 
@@ -153,6 +157,7 @@ impl Host {
 
     /// The model's own words on why it refuses the operation.
     pub fn objection(&self, state: StateId, op: Operand) -> Value {
+        self.control.leave_if_overdue();
         let arguments = step_arguments(state, op);
         self.cosmetic(|env| env.call_method(&self.object, jni_str!("objection"), jni_sig!("(IIZ)[B"), &arguments))
     }

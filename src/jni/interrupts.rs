@@ -1,5 +1,5 @@
 //! Passes `Thread.interrupt` on to the search. The JVM cannot tell native code of it, so one thread asks.
-//! It also tells each caller where its search stands.
+//! It also keeps the time for callbacks, and tells each caller where its search stands.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::thread;
@@ -35,6 +35,7 @@ fn keep_watch() {
         drop(watched);
         for host in hosts.iter().filter_map(Weak::upgrade) {
             pass_on(&host);
+            host.control.watch_the_clock();
             host.tell_progress();
         }
     }

@@ -28,6 +28,8 @@ pub(crate) struct Object {
     /// Whether a write, as recorded, has something to store whatever the state. One that may find nothing to do, as a
     /// delete may, can leave no trace in a system's log.
     pub always_writes: fn(Op<'_>) -> bool,
+    /// Whether an `:ok` operation read a nil that matches any state unless nil is strict.
+    pub has_nil_read: fn(Op<'_>) -> bool,
     /// The starts to try for one key, when the real one is not known.
     pub starts: fn(Opening<'_>) -> Starts,
     /// The record in `knossos.model` that it stands for.
@@ -68,6 +70,7 @@ impl Object {
             reads: Reads::Nil,
             has_key_field: false,
             always_writes: stores_something,
+            has_nil_read: |_| false,
             starts: |_| Starts::default(),
             knossos_record: None,
             techniques: &[],

@@ -15,6 +15,9 @@ pub(super) const MOST_STARTS: usize = 1024;
 pub(crate) struct Starts {
     /// Those that the first operations point to, and that a system could well have, best first.
     pub likely: Vec<Value>,
+    /// Those to advise: each explains something that no write can, since none of it had begun. A start that only stands
+    /// in for a write would hide a read that went backward, or saw what it should not have.
+    pub advisable: Vec<Value>,
     /// The rest: if any start makes the operations valid, one of these, a likely one or the usual one does.
     /// `None` if there is no such list, or it is too long.
     pub others: Option<Vec<Value>>,
@@ -25,11 +28,22 @@ pub(crate) struct Starts {
 pub(crate) struct Opening<'a> {
     pub spec: Spec<'a>,
     pub members: &'a [Member],
+    /// Its failed writes, where advice is wanted.
+    pub failed: &'a [Op<'a>],
 }
 
 impl<'a> Opening<'a> {
     pub(super) fn ops(self) -> impl Iterator<Item = Op<'a>> + Clone {
         self.members.iter().map(move |&member| self.spec.op(member))
+    }
+
+    /// The other writes that had begun when this operation returned. A failed cas is the object's own refusal, but any
+    /// other failed write may have been misreported.
+    pub(super) fn writes_begun(self, observer: Op<'a>) -> impl Iterator<Item = Op<'a>> {
+        let has_begun = move |op: &Op<'_>| !observer.returns_before(*op);
+        let failed = self.failed.iter().copied().take_while(has_begun).filter(|op| op.verb() != "cas");
+        let others = self.ops().take_while(has_begun).filter(move |&op| op.id() != observer.id());
+        others.filter(move |&op| !self.spec.is_read(op)).chain(failed)
     }
 
     /// The operations that can tell something of the start that no earlier one does.

@@ -51,6 +51,7 @@ pub struct Options {
     /// Whether each key is checked alone, even at a level that orders operations across keys.
     pub(crate) keys_apart: bool,
     pub(crate) strict_nil: bool,
+    pub(crate) denies_warnings: bool,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) memory_limit: Option<usize>,
     pub(crate) jobs: Option<usize>,

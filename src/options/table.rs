@@ -187,6 +187,11 @@ pub(crate) static OPTIONS: &[OptionRow] = &[
     })
     .switch()
     .unrecorded(),
+    OptionRow::new("deny-warnings", "", "A valid history with a warning is unknown, and exits with 2", |options, text| {
+        options.denies_warnings = pick(SWITCH, text)?;
+        Ok(())
+    })
+    .switch(),
     OptionRow::new("time-limit", "TIME", "For each history, such as 30s or 5m [default: none]", |options, text| {
         options.time_limit = Some(units::duration(text)?);
         Ok(())

@@ -1,5 +1,7 @@
 //! The systems whose hints Pine knows, and telling them apart by their fields.
 
+use std::sync::LazyLock;
+
 use super::fields::Fields;
 use super::level::{LINEARIZABLE, Level, ORDERED_SEQUENTIAL, REGULAR_SEQUENTIAL};
 use super::position::Except;
@@ -8,8 +10,11 @@ use super::{epaxos, erwin, pitfalls, position, skyros, vector_clock};
 use crate::error::Error;
 use crate::mention::option;
 
+#[derive(Clone)]
 pub(crate) struct SystemRow {
     pub name: &'static str,
+    /// Whether the user named it. Other systems have fields of the same names, so a detected one may not be the one tested.
+    pub is_named: bool,
     /// Fields that are a sign of this system.
     pub marks: &'static [&'static str],
     /// Its other fields, whose names are too common to be a sign.
@@ -17,6 +22,10 @@ pub(crate) struct SystemRow {
     pub rules: BuildRules,
     pub level: &'static Level,
     pub scope: Scope,
+    /// Whether one log orders all of its keys, whatever the scope. Its first rule then ranks by that log.
+    pub has_one_log: bool,
+    /// Whether no two writes that change something share a position.
+    pub numbers_each_change: bool,
     pub model: Option<&'static str>,
     /// A mark that gives only soft edges, so that no check is the weaker without it.
     pub soft_mark: Option<&'static str>,
@@ -33,11 +42,14 @@ type BuildRules = for<'a> fn(Fields<'a>) -> Result<Rules<'a>, Error>;
 const fn system(name: &'static str, marks: &'static [&'static str], rules: BuildRules) -> SystemRow {
     SystemRow {
         name,
+        is_named: true,
         marks,
         others: &[],
         rules,
         level: &LINEARIZABLE,
         scope: Scope::Key,
+        has_one_log: false,
+        numbers_each_change: false,
         model: None,
         soft_mark: None,
         reads_have_hints: true,
@@ -54,14 +66,18 @@ pub(crate) static SYSTEMS: &[SystemRow] = &[
         })
     },
     SystemRow {
+        has_one_log: true,
+        numbers_each_change: true,
         pitfalls: Some(pitfalls::etcd),
         ..system("etcd", &["revision"], |fields| position::except(Except::IdleWrites, fields, "revision"))
     },
     SystemRow {
+        has_one_log: true,
         pitfalls: Some(pitfalls::holipaxos),
         ..system("holipaxos", &["instance"], |fields| position::in_field(fields, "instance"))
     },
     SystemRow {
+        has_one_log: true,
         pitfalls: Some(pitfalls::redis_raft),
         ..system("redis-raft", &["log-index", "last-applied"], |fields| {
             position::in_fields(fields, "log-index", "last-applied")
@@ -74,6 +90,7 @@ pub(crate) static SYSTEMS: &[SystemRow] = &[
     SystemRow {
         level: &ORDERED_SEQUENTIAL,
         scope: Scope::Global,
+        has_one_log: true,
         pitfalls: Some(pitfalls::zookeeper),
         ..system("zookeeper", &["zxid"], |fields| position::in_field(fields, "zxid"))
     },
@@ -108,7 +125,24 @@ pub(crate) static SYSTEMS: &[SystemRow] = &[
     },
 ];
 
+static DETECTED: LazyLock<Vec<SystemRow>> =
+    LazyLock::new(|| SYSTEMS.iter().map(|system| SystemRow { is_named: false, ..system.clone() }).collect());
+
 impl SystemRow {
+    /// Whether it is a product, and not a kind of hint. Only products have pitfalls.
+    pub fn is_product(&self) -> bool {
+        self.pitfalls.is_some()
+    }
+
+    /// Such as `etcd hints`, or `:revision hints` if that is all that is known.
+    pub fn name_of_hints(&self) -> String {
+        if self.is_named || !self.is_product() {
+            format!("{} hints", self.name)
+        } else {
+            format!(":{} hints", self.marks[0])
+        }
+    }
+
     pub fn fields(&self) -> impl Iterator<Item = &'static str> + use<> {
         self.marks.iter().chain(self.others).copied()
     }
@@ -131,7 +165,7 @@ pub(crate) fn hint_field_names() -> Vec<&'static str> {
 pub(crate) fn detect_system(present: &[&str], mapped: &[&str]) -> Result<Option<&'static SystemRow>, Error> {
     let found = |system: &SystemRow| system.fields().filter(|field| present.contains(field)).collect::<Vec<_>>();
     let mut candidates: Vec<_> =
-        SYSTEMS.iter().filter(|system| system.marks.iter().any(|mark| present.contains(mark))).collect();
+        DETECTED.iter().filter(|system| system.marks.iter().any(|mark| present.contains(mark))).collect();
     if !mapped.is_empty() {
         candidates.retain(|system| system.fields().any(|field| mapped.contains(&field) && present.contains(&field)));
     }

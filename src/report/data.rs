@@ -41,7 +41,23 @@ impl From<Fields> for Value {
 
 /// The result of checking `path`, open to further keys, with `event`'s value for each event that it quotes.
 pub(crate) fn describe(outcome: &Outcome, path: Option<&Path>, event: EventValue<'_>) -> Fields {
-    let mut fields = verdict_fields(outcome.verdict);
+    describe_in(Detail::Whole, outcome, path, event)
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Detail {
+    Whole,
+    /// With empty orders, and nil for each key's result. [`super::printing`] fills them in.
+    Outline,
+}
+
+pub(super) fn key_outline(checked: &Checked, finding: &Finding) -> Value {
+    Describer { checked, event: &History::event, detail: Detail::Outline, quoted: RefCell::default() }
+        .key_result(finding)
+}
+
+pub(super) fn describe_in(detail: Detail, outcome: &Outcome, path: Option<&Path>, event: EventValue<'_>) -> Fields {
+    let mut fields = verdict_fields(outcome.verdict());
     fields.0.reserve(16);
     fields.put_path("path", path);
     fields.put_path("file", outcome.file().filter(|&file| Some(file) != path));
@@ -57,7 +73,8 @@ pub(crate) fn describe(outcome: &Outcome, path: Option<&Path>, event: EventValue
         }
         checked.settings.iter().for_each(|(name, value)| fields.put(name, value.clone()));
         put_starts(outcome, &checked.history, &mut fields);
-        let describer = Describer { checked, event, quoted: RefCell::new(HashMap::with_capacity(USUALLY_QUOTED)) };
+        let describer =
+            Describer { checked, event, detail, quoted: RefCell::new(HashMap::with_capacity(USUALLY_QUOTED)) };
         if let Some(finding) = outcome.headline() {
             if let Some(key) = finding.key {
                 fields.put("key", describer.key(key));
@@ -73,13 +90,16 @@ pub(crate) fn describe(outcome: &Outcome, path: Option<&Path>, event: EventValue
         fields.put("explanation", super::text::UNREAD);
     }
     fields.put("options", outcome.options.clone());
-    put_review(&outcome.review, path, event, &mut fields);
+    put_review(detail, &outcome.review, path, event, &mut fields);
     if let Some(levels) = &outcome.levels {
         fields.put(
             "levels",
             Value::map(levels.holds.iter().map(|(name, holds)| (Value::keyword(name), stored::truth(*holds)))),
         );
         fields.put("least-staleness", stored::least_staleness(levels));
+        if let Some(bounds) = levels.staleness_between {
+            fields.put("staleness-between", Value::vector(bounds.map(number)));
+        }
     }
     stats.put("read-seconds", seconds(outcome.times.read));
     stats.put("check-seconds", seconds(outcome.times.check));
@@ -108,7 +128,7 @@ pub(crate) fn refusal(Refusal { error, options, review }: &Refusal, path: Option
     fields.put_path("path", path);
     fields.put("error", details);
     fields.put("options", options.clone());
-    put_review(review, path, &History::event, &mut fields);
+    put_review(Detail::Whole, review, path, &History::event, &mut fields);
     fields
 }
 
@@ -123,7 +143,7 @@ fn put_starts(outcome: &Outcome, history: &History, fields: &mut Fields) {
     }
 }
 
-fn put_review(review: &Review, path: Option<&Path>, event: EventValue<'_>, fields: &mut Fields) {
+fn put_review(detail: Detail, review: &Review, path: Option<&Path>, event: EventValue<'_>, fields: &mut Fields) {
     if !review.repeats.is_empty() {
         fields.put("repeats", Value::vector(review.repeats.iter().cloned().map(Value::vector)));
     }
@@ -135,7 +155,7 @@ fn put_review(review: &Review, path: Option<&Path>, event: EventValue<'_>, field
     }
     if !review.others.is_empty() {
         let others = review.others.iter().map(|reply| match reply {
-            Ok(outcome) => describe(outcome, path, event).into(),
+            Ok(outcome) => describe_in(detail, outcome, path, event).into(),
             Err(other) => refusal(other, path).into(),
         });
         fields.put("other-checks", Value::vector(others));
@@ -148,6 +168,9 @@ pub(crate) fn for_json(result: &Value) -> Value {
         Value::map_of_distinct_keys(
             map.entries().unwrap_or_default().iter().map(|(key, value)| change(key, value)).collect(),
         )
+    }
+    if result.is_nil() {
+        return Value::NIL;
     }
     each(result, |key, value| match key.as_keyword() {
         Some("results") => (key.clone(), each(value, |key, result| (key.clone(), for_json(result)))),
@@ -162,6 +185,7 @@ pub(crate) fn for_json(result: &Value) -> Value {
 struct Describer<'a> {
     checked: &'a Checked,
     event: EventValue<'a>,
+    detail: Detail,
     /// A failure quotes the same few operations many times, and each is read again from the history's text.
     quoted: RefCell<HashMap<OpId, Value>>,
 }
@@ -174,7 +198,8 @@ impl Describer<'_> {
         };
         fields.put("failures", keys_where(|verdict| verdict == Verdict::Invalid));
         fields.put("unknowns", keys_where(|verdict| matches!(verdict, Verdict::Unknown(_))));
-        fields.put("results", Value::map(keyed().map(|(key, finding)| (key, self.key_result(finding)))));
+        let result = |finding| if self.detail == Detail::Whole { self.key_result(finding) } else { Value::NIL };
+        fields.put("results", Value::map(keyed().map(|(key, finding)| (key, result(finding)))));
     }
 
     fn key_result(&self, finding: &Finding) -> Value {
@@ -189,6 +214,7 @@ impl Describer<'_> {
     fn conclusion(&self, conclusion: &Conclusion, fields: &mut Fields) {
         match conclusion {
             Conclusion::Valid(order) if self.checked.show_order => {
+                let order = if self.detail == Detail::Whole { &order[..] } else { &[] };
                 fields.put("order", self.ops(order.iter()));
                 fields.put("crashed-in-order", self.ops(order.iter().filter(|member| !member.required)));
             }

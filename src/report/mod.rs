@@ -6,6 +6,7 @@ mod data;
 mod entry;
 mod escape;
 mod pages;
+mod printing;
 mod quote;
 mod stored;
 mod table;
@@ -17,8 +18,9 @@ use std::path::Path;
 
 pub(crate) use data::{describe, for_json, refusal};
 pub(crate) use entry::{Entry, tally};
-pub(crate) use escape::{Inert, made_inert};
-pub(crate) use pages::{INDEX, PAGE, write_index};
+pub(crate) use escape::Inert;
+pub(crate) use pages::{INDEX, PAGE, remove_index, remove_report, write_index};
+pub(crate) use printing::{Notation, print};
 pub(crate) use table::Table;
 pub(crate) use text::{Palette, Text};
 

@@ -94,14 +94,16 @@ pub(super) fn level_lines(levels: &Levels) -> Vec<String> {
     let groups = [("Holds", Some(true)), ("Does not hold", Some(false)), ("Undecided", None)];
     let line = |(label, answer): (&str, Option<bool>)| {
         let names = levels.holds.iter().filter(|level| level.1 == answer).map(|level| named(levels, &level.0));
-        let names: Vec<_> = names.collect();
+        let open = levels.staleness_between.filter(|_| answer.is_none());
+        let names: Vec<_> =
+            names.chain(open.map(|[least, most]| format!("the least staleness, from {least} to {most}"))).collect();
         (!names.is_empty()).then(|| format!("{label}: {}", names.join(", ")))
     };
     groups.into_iter().filter_map(line).collect()
 }
 
 fn named(levels: &Levels, name: &str) -> String {
-    match levels.least_staleness {
+    match levels.least_staleness.or(levels.staleness_between.map(|[_, most]| most)) {
         Some(states) if Some(name) == levels.stale_level => format!("{name} {states}"),
         _ => name.to_owned(),
     }

@@ -20,6 +20,8 @@ const WIDTH: usize = 100;
 const KEYS_EXPLAINED: usize = 3;
 const KEYS_LISTED: usize = 20;
 const OPERATIONS_LISTED: usize = 24;
+/// A table is held whole to align it, so a long order takes several.
+const ROWS_IN_A_TABLE: usize = 5000;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Palette {
@@ -65,9 +67,9 @@ impl fmt::Display for Text<'_> {
         if let Some(path) = self.path {
             write!(f, "{strong}{}{strong:#}: ", Inert(path.display()))?;
         }
-        let style = self.palette.of(outcome.verdict);
+        let style = self.palette.of(outcome.verdict());
         let (claim, qualification) = (claim(outcome), stored::qualification(outcome));
-        writeln!(f, "{style}{}{style:#} ({claim}){qualification}", verdict_word(outcome.verdict))?;
+        writeln!(f, "{style}{}{style:#} ({claim}){qualification}", verdict_word(outcome.verdict()))?;
         let Some(checked) = &outcome.checked else { return paragraph(f, UNREAD) };
         writeln!(f, "  {faint}{}{faint:#}", summary(checked))?;
         self.context(f)?;
@@ -147,16 +149,15 @@ impl Text<'_> {
     }
 
     fn order(&self, f: &mut Formatter<'_>, checked: &Checked, order: &[Member]) -> fmt::Result {
-        if order.is_empty() {
-            return Ok(());
-        }
         let mut replay = Replay::new(checked);
-        let mut table = self.operation_table("state after");
-        for &member in order {
-            let style = if member.required { Style::new() } else { self.palette.doubt };
-            table.push(style, cells(Quote::new(checked, member), brief(&replay.step(member).show())));
-        }
-        write!(f, "{table}")
+        order.chunks(ROWS_IN_A_TABLE).try_for_each(|rows| {
+            let mut table = self.operation_table("state after");
+            for &member in rows {
+                let style = if member.required { Style::new() } else { self.palette.doubt };
+                table.push(style, cells(Quote::new(checked, member), brief(&replay.step(member).show())));
+            }
+            write!(f, "{table}")
+        })
     }
 
     fn operation_table(&self, last_heading: &'static str) -> Table<7> {
@@ -236,14 +237,15 @@ pub(super) fn verdict_word(verdict: Verdict) -> &'static str {
 /// What the verdict means, such as `not linearizable with etcd hints`.
 pub(super) fn claim(outcome: &Outcome) -> String {
     let level = outcome.checked.as_ref().map_or_else(String::new, |checked| {
-        let (level, hints) = match (checked.consistency.strip_suffix("-hints"), checked.system) {
-            (Some(level), Some(system)) => (level, Some(format!("{system} hints"))),
+        let (level, hints) = match (checked.consistency.strip_suffix("-hints"), &checked.name_of_hints) {
+            (Some(level), Some(hints)) => (level, Some(hints.as_str())),
             _ => (checked.consistency.as_str(), None),
         };
-        let additions: Vec<&str> = checked.added_oracles.iter().copied().chain(hints.as_deref()).collect();
+        let additions: Vec<&str> = checked.added_oracles.iter().copied().chain(hints).collect();
         if additions.is_empty() { level.to_owned() } else { format!("{level} with {}", additions.join(" and ")) }
     });
     match outcome.verdict {
+        Verdict::Valid if outcome.verdict() != Verdict::Valid => format!("{level}, but warnings are denied"),
         Verdict::Valid => level,
         Verdict::Invalid => format!("not {level}"),
         Verdict::Unknown(cause) if level.is_empty() => cause.name().into(),

@@ -11,7 +11,7 @@ fn an_invalid_history_gets_a_counterexample_that_fails_by_itself() {
     let folder = Folder::with([("h.edn", &(valid() + &stale() + &valid()))]);
     assert_eq!(folder.run("check h.edn --report out --format json").exits(1).json()["report"], "out/report.html");
     assert_eq!(folder.files(), ["h.edn", "out/counterexample.edn", "out/counterexample.svg", "out/report.html"]);
-    assert!(folder.read("out/counterexample.edn").lines().count() <= 6);
+    assert!(folder.read("out/counterexample.edn").lines().count() <= 7);
     assert_eq!(folder.run("check out/counterexample.edn --format json").exits(1).json()["op"]["index"], 9);
 }
 

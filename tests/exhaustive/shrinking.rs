@@ -48,7 +48,7 @@ fn assert_sound_shrinking(theme: Theme<'_>, usual_count: u64) {
             result.get("counterexample").and_then(Value::as_slice).unwrap().iter().map(index).collect();
         let mut kept = shown.clone();
         if case.operations.len() > ALWAYS_SHOWN || case.operations.iter().any(|op| op.call.f == "drain") {
-            kept.extend(saved(&outcome).lines().map(|line| index(&line.parse().unwrap())));
+            kept.extend(saved(&outcome).lines().skip(1).map(|line| index(&line.parse().unwrap())));
         }
         let is_kept = |op: &Operation| kept.contains(&op.invoked) || kept.contains(&op.completed);
         let culprit = index(result.get("op").unwrap());

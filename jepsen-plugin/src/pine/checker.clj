@@ -17,10 +17,12 @@
       :system        whose hints the ops carry, such as :etcd
       :fields        a map from hint names to keys, paths or functions of an op
       :hint-scope    :key or :global
+      :hints-on      :all, or :writes where a read's hint is only a bound
       :oracles       functions of two :ok ops, each giving :before, :after,
                      :soft-before, :soft-after or nil; or {:order f, :monotone true}
       :independent   whether values are [key value]; by default, if they are tuples
       :nil-reads     :any or :strict
+      :deny-warnings true to make a valid result with a warning :unknown
       :time-limit    seconds, or text such as \"5m\"
       :memory-limit  bytes, or text such as \"2G\"
       :jobs          how many threads to use

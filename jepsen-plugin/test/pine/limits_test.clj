@@ -26,6 +26,20 @@
   (is (= [:unknown :timeout] (why (pine/check {:model trail, :time-limit 0.2} hard))))
   (is (= [:unknown :timeout] (why (pine/check {:time-limit (java.time.Duration/ofMillis 50)} endless)))))
 
+(deftest the-time-limit-is-kept-between-slow-callbacks
+  (let [history (apply serial (for [n (range 300)] [:add n]))
+        ; Uninterrupted, each of these makes 300 calls or more, and 50 take two and a half seconds.
+        calls   (fn [options]
+                  (let [made   (atom 0)
+                        result (pine/check (assoc (options #(do (swap! made inc) (Thread/sleep 50))) :time-limit 0.2)
+                                           history)]
+                    (conj (why result) (< @made 50))))]
+    (doseq [options [(fn [slow] {:model (->Trail [] slow)})
+                     (fn [slow] {:model trail, :key-fn (fn [_] (slow) 1)})
+                     (fn [slow] {:model :set, :oracles [(fn [_ _] (slow) nil)]})
+                     (fn [slow] {:model :set, :system :generic, :fields {:hint (fn [op] (slow) (:value op))}})]]
+      (is (= [:unknown :timeout true] (calls options))))))
+
 (deftest the-memory-limit-covers-searching-and-reading
   (is (= [:unknown :out-of-memory] (why (pine/check {:model trail, :memory-limit "8M"} hard))))
   (is (= [:unknown :out-of-memory] (why (pine/check {:memory-limit "4M"} endless)))))

@@ -1,10 +1,11 @@
 //! `history.edn`: an event is a map or a record.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::ordinary;
 use super::syntax::{Parsed, Syntax, Window, lossy};
-use crate::edn::{Bracket, Reader, SyntaxError, Token, Value, View};
+use crate::edn::{Bracket, KEYWORD_TAG, Reader, SyntaxError, Token, Value, View};
 use crate::input::batch::{Batch, Draft};
 use crate::input::selection::Selection;
 
@@ -64,7 +65,8 @@ pub(super) fn whole(text: &[u8]) -> Value {
         let value = reader.value_or_skip(token)?.ok();
         let value = if skip_rest_of_keyword(reader, token).is_some() { None } else { value };
         let value = value.unwrap_or_else(|| lossy(&text[start..reader.lexer.at]));
-        entries.push((Value::read(key).unwrap_or_else(|_| lossy(key)), value));
+        let keyword = key.strip_prefix(b":").and_then(|name| std::str::from_utf8(name).ok()).map(Value::keyword);
+        entries.push((keyword.or_else(|| Value::read(key).ok()).unwrap_or_else(|| lossy(key)), value));
         Ok(())
     });
     Value::map(entries)
@@ -101,21 +103,33 @@ pub(super) fn read_event(text: &[u8], at: usize, draft: &mut Draft) -> Parsed<us
 fn for_each_entry<'a>(
     text: &'a [u8],
     at: usize,
-    mut visit: impl FnMut(&mut Reader<'a>, (usize, &'a [u8]), Token<'a>) -> Parsed<()>,
+    mut visit: impl FnMut(&mut Reader<'a>, (usize, &[u8]), Token<'a>) -> Parsed<()>,
 ) -> Parsed<usize> {
     let mut reader = Reader::new(text, at);
     open_event(&mut reader, at)?;
     reader.nested(|reader| {
         while let Some(key) = reader.item(Bracket::Map, at)? {
             let key_start = reader.lexer.start;
-            let name = &text[key_start..reader.lexer.at];
-            check_key(key).map_err(|cause| reader.invalid(cause))?;
+            let name = match key {
+                Token::Tag(tag) if tag == KEYWORD_TAG.as_bytes() => Cow::Owned(spelled_keyword(reader, key)?),
+                _ => {
+                    check_key(key).map_err(|cause| reader.invalid(cause))?;
+                    Cow::Borrowed(&text[key_start..reader.lexer.at])
+                }
+            };
             let no_value = || SyntaxError::invalid(key_start, "this key has no value");
             let token = reader.item(Bracket::Map, at)?.ok_or_else(no_value)?;
-            visit(reader, (key_start, name), token)?;
+            visit(reader, (key_start, &name), token)?;
         }
         Ok(reader.lexer.at)
     })
+}
+
+/// A key such as `#pine/keyword "latency ms"`, which is how Pine saves it, as if it were written with a colon.
+fn spelled_keyword<'a>(reader: &mut Reader<'a>, tag: Token<'a>) -> Parsed<Vec<u8>> {
+    let keyword = reader.value_or_skip(tag)??;
+    let name = keyword.as_keyword().ok_or_else(|| reader.invalid("expected a key, such as :value"))?;
+    Ok(format!(":{name}").into_bytes())
 }
 
 fn open_event(reader: &mut Reader, at: usize) -> Parsed<()> {

@@ -20,6 +20,7 @@ use crate::model::{AnyModel, erase_with};
 
 pub(super) static COUNTER: Object = Object {
     starts: starts::starts,
+    has_nil_read: |op| op.value().is_nil() && op.verb() == "read",
     fits,
     always_writes: |_| true,
     explainer: &proof::CounterExplainer,

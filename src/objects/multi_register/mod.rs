@@ -21,6 +21,7 @@ const VERBS: &[&str] = &["txn", "read", "write"];
 
 pub(super) static MULTI_REGISTER: Object = Object {
     starts: starts::starts,
+    has_nil_read: |op| steps::steps(op).any(|step| step.is_read && step.value.is_nil()),
     knossos_record: Some("MultiRegister"),
     recognise,
     fits: |history| has(history, "txn"),

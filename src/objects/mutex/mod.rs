@@ -13,7 +13,7 @@ use super::starts::Starts;
 use crate::model::{AnyModel, erase_with};
 
 pub(super) static MUTEX: Object = Object {
-    starts: |_| Starts { likely: Vec::new(), others: Some(vec![true.into()]) },
+    starts: |_| Starts { others: Some(vec![true.into()]), ..Starts::default() },
     knossos_record: Some("Mutex"),
     fits: |history| !names_lock_owners(history),
     techniques: super::register::TECHNIQUES,

@@ -38,6 +38,7 @@ pub(super) static TECHNIQUES: &[&Technique] = &[
 
 pub(super) static REGISTER: Object = Object {
     starts: starts::starts,
+    has_nil_read: |op| op.value().is_nil() && op.verb() == "read",
     knossos_record: Some("Register"),
     fits: |_| false,
     restate,
@@ -48,6 +49,7 @@ pub(super) static REGISTER: Object = Object {
 
 pub(super) static CAS_REGISTER: Object = Object {
     starts: starts::starts,
+    has_nil_read: |op| op.value().is_nil() && op.verb() == "read",
     knossos_record: Some("CASRegister"),
     fits: |history| !is_keyed_strings(history) && !reads_gather_writes(history),
     restate,

@@ -1,5 +1,6 @@
 //! A register's start matters only to an operation that needs it, so it is a value that an early one needs.
 
+use crate::edn::Value;
 use crate::history::Op;
 use crate::objects::starts::{Opening, Starts, distinct};
 
@@ -14,5 +15,18 @@ pub(super) fn starts(opening: Opening<'_>) -> Starts {
         let ops = witnesses.iter().filter(|op| op.is_required() == are_required);
         distinct(ops.filter_map(|&op| needs(op)).filter(|value| !value.is_nil()))
     };
-    Starts { likely: needed(true), others: Some(needed(false)) }
+    let gives = |write: Op<'_>, value: &Value| match write.verb() {
+        "cas" => write.value().as_slice().and_then(<[_]>::last) == Some(value),
+        _ => write.value() == value,
+    };
+    let unexplained = |&op: &Op<'_>| {
+        needs(op).filter(|value| {
+            op.is_required() && !value.is_nil() && !opening.writes_begun(op).any(|write| gives(write, value))
+        })
+    };
+    Starts {
+        likely: needed(true),
+        advisable: distinct(witnesses.iter().filter_map(unexplained)),
+        others: Some(needed(false)),
+    }
 }

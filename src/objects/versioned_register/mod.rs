@@ -22,6 +22,9 @@ pub(super) static VERSIONED_REGISTER: Object = Object {
     recognise,
     explainer: &proof::VersionExplainer,
     starts: starts::starts,
+    has_nil_read: |op| {
+        op.verb() == "read" && op.value().as_slice().and_then(<[_]>::last).unwrap_or(op.value()).is_nil()
+    },
     fits: |_| false,
     techniques: &[&by_version::BY_VERSION],
     ..Object::new("versioned-register", VERBS, build)

@@ -32,6 +32,18 @@ pub(super) fn starts(opening: Opening<'_>) -> Starts {
         values.into_iter().map(move |value| Value::pair(version.into(), value))
     };
     let all: Vec<Value> = versions.flat_map(starts_at).take(MOST_STARTS + 1).collect();
-    let likely = all.first().filter(|_| lowest_found > 0).cloned().into_iter().collect();
-    Starts { likely, others: Some(all).filter(|all| all.len() <= MOST_STARTS) }
+    let likely = all.first().filter(|_| lowest_found > 0);
+    let is_unexplained = |start: &&Value| {
+        let value = start.as_slice().and_then(<[_]>::last).filter(|value| !value.is_nil());
+        let observer =
+            found.iter().find(|(op, found)| op.is_required() && value.is_some() && found.1.as_ref() == value);
+        let gives = |write| register.parse(write).is_ok_and(|action| action.gives == value);
+        observer.is_none_or(|&(observer, _)| !opening.writes_begun(observer).any(gives))
+    };
+    let advisable = likely.filter(is_unexplained).cloned().into_iter().collect();
+    Starts {
+        likely: likely.cloned().into_iter().collect(),
+        advisable,
+        others: Some(all).filter(|all| all.len() <= MOST_STARTS),
+    }
 }

@@ -1,77 +1,80 @@
 //! The files of a report: a timeline page, a counterexample as a history and as a picture, and an index.
 
+mod counterexample;
+mod draft;
 mod nemesis;
 mod page;
 mod picture;
 mod selection;
 mod timeline;
 
-use std::collections::HashMap;
-use std::fs::{self, File};
-use std::io::{self, BufWriter, ErrorKind, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
 use askama::Template;
 
 use super::entry::{Entry, tally};
-use crate::edn::Value;
-use crate::history::Op;
-use crate::outcome::{Checked, Failure, Outcome};
+use crate::outcome::Outcome;
+use draft::{Draft, naming, remove};
 use page::Page;
 use picture::Picture;
 use selection::Allowance;
 
 pub(crate) const PAGE: &str = "report.html";
 pub(crate) const INDEX: &str = "index.html";
-const COUNTEREXAMPLE: &str = "counterexample.edn";
 const PICTURE: &str = "counterexample.svg";
 const STYLE: &str = include_str!("web/style.css");
 
 impl Outcome {
     /// Writes `report.html`, a timeline that works offline, into the folder, which it makes if need be.
     /// An invalid history also gets `counterexample.edn` and `counterexample.svg`, of its earliest failure.
-    /// Returns the files written, the page first.
+    /// Returns the files written, the page first. They replace any earlier report, and on an error none is left.
     pub fn write_report(&self, folder: impl AsRef<Path>) -> io::Result<Vec<PathBuf>> {
+        let folder = folder.as_ref();
         // Drawing steps the model, which may be a user's, and no fault here may cost the verdict.
-        catch_unwind(AssertUnwindSafe(|| self.write_files(folder.as_ref())))
-            .unwrap_or_else(|_| Err(io::Error::other("drawing it failed")))
+        let written = catch_unwind(AssertUnwindSafe(|| self.write_files(folder)));
+        written.unwrap_or_else(|_| Err(io::Error::other("drawing it failed"))).inspect_err(|_| {
+            // The first error is the one to tell.
+            let _ = remove_report(folder, self.file());
+        })
     }
 
     fn write_files(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
         fs::create_dir_all(folder).map_err(naming(folder))?;
-        let (history, picture) = (folder.join(COUNTEREXAMPLE), folder.join(PICTURE));
+        remove_report(folder, self.file())?;
         let (allowance, _memory) = Allowance::new(self);
-        let page = Page::new(self, allowance);
-        let mut files = vec![create(folder.join(PAGE), |file| page.write_into(file))?];
-        let is_input =
-            |file: &Path| file.canonicalize().is_ok_and(|file| history.canonicalize().is_ok_and(|ours| ours == file));
-        if self.file().is_some_and(is_input) {
-            return Ok(files);
-        }
+        let mut drafts = vec![Draft::new(folder, PAGE, |file| Page::new(self, allowance).write_into(file))?];
         let failure = self.headline().and_then(|finding| finding.failure());
-        match self.checked.as_ref().zip(failure.filter(|failure| !failure.counterexample.is_empty())) {
-            Some((checked, failure)) => {
-                files.push(create(history, |file| write_counterexample(checked, failure, file))?);
-                files.push(create(picture, |file| {
-                    Picture::new(checked, failure).captioned(self, failure).write_into(file)
-                })?);
-            }
-            None => [history, picture].iter().try_for_each(|stale| remove(stale))?,
+        let failure = failure.filter(|failure| !failure.counterexample.is_empty() && !holds_input(folder, self.file()));
+        if let Some((checked, failure)) = self.checked.as_ref().zip(failure) {
+            let picture = Picture::new(checked, failure).captioned(self, failure);
+            drafts.push(Draft::new(folder, counterexample::FILE, |file| {
+                counterexample::write(self, checked, failure, file)
+            })?);
+            drafts.push(Draft::new(folder, PICTURE, |file| picture.write_into(file))?);
         }
+        // The page comes last, so that whoever finds it finds the rest.
+        let mut files = drafts.into_iter().rev().map(Draft::publish).collect::<io::Result<Vec<_>>>()?;
+        files.reverse();
         Ok(files)
     }
 }
 
-fn write_counterexample(checked: &Checked, failure: &Failure, file: &mut dyn Write) -> io::Result<()> {
-    let history = &checked.history;
-    let ops = failure.with_inferred_values.iter().map(|&id| Op::of(history, id));
-    let inferred: HashMap<i64, Op<'_>> = ops.map(|op| (history.index(op.invoked()), op)).collect();
-    for map in history.excerpt(&failure.counterexample_events) {
-        let op = map.get("index").and_then(Value::as_i64).and_then(|index| inferred.get(&index));
-        writeln!(file, "{}", op.map_or(map.clone(), |&op| history.with_value_of(op, &map)))?;
-    }
-    Ok(())
+/// Removes one history's report, but for a counterexample that is among the `inputs`.
+pub(crate) fn remove_report<'a>(folder: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> io::Result<()> {
+    let names = if holds_input(folder, inputs) { &[PAGE][..] } else { &[PAGE, counterexample::FILE, PICTURE] };
+    let removals: Vec<_> = names.iter().map(|name| remove(&folder.join(name))).collect();
+    removals.into_iter().collect()
+}
+
+pub(crate) fn remove_index(folder: &Path) -> io::Result<()> {
+    remove(&folder.join(INDEX))
+}
+
+fn holds_input<'a>(folder: &Path, inputs: impl IntoIterator<Item = &'a Path>) -> bool {
+    let saved = folder.join(counterexample::FILE).canonicalize();
+    saved.is_ok_and(|saved| inputs.into_iter().any(|input| input.canonicalize().is_ok_and(|input| input == saved)))
 }
 
 #[derive(Template)]
@@ -86,24 +89,5 @@ struct Index<'a> {
 pub(crate) fn write_index(folder: &Path, entries: &[Entry]) -> io::Result<PathBuf> {
     let index =
         Index { entries, tally: tally(entries), has_stored: entries.iter().any(|entry| !entry.stored.is_empty()) };
-    create(folder.join(INDEX), |file| index.write_into(file))
-}
-
-fn create(path: PathBuf, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<PathBuf> {
-    // Replaced and not overwritten, since another check may have the old file mapped into memory.
-    remove(&path)?;
-    let mut file = BufWriter::new(File::create(&path).map_err(naming(&path))?);
-    write(&mut file).and_then(|()| file.flush()).map_err(naming(&path))?;
-    Ok(path)
-}
-
-fn remove(path: &Path) -> io::Result<()> {
-    match fs::remove_file(path) {
-        Err(error) if error.kind() != ErrorKind::NotFound => Err(naming(path)(error)),
-        _ => Ok(()),
-    }
-}
-
-fn naming(path: &Path) -> impl FnOnce(io::Error) -> io::Error {
-    move |error| io::Error::new(error.kind(), format!("{}: {error}", path.display()))
+    Draft::new(folder, INDEX, |file| index.write_into(file))?.publish()
 }

@@ -114,7 +114,7 @@ fn with_hints() {
     let registers = Theme { models: &[Model::CasRegister], levels: &["linearizable", "bounded-staleness"], ..theme };
     assert_met(
         &assert_true_claims(cases(theme, 1500).chain(cases(registers, 1500))),
-        "hinted could-have-seen few-hints",
+        "hinted could-have-seen few-hints passes-on-writes rests-on-nil writes-at-one-position",
     );
 }
 

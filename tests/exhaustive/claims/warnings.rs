@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::reader::{Claim, Id, Reader};
 use super::searches::{around, role_until};
 use super::sightings::{seen, written};
-use crate::case::{Case, Ending, Rules};
+use crate::case::{Case, Ending, Operation, Rules};
 use crate::data::Data;
 use crate::reference::{self, Role};
 
@@ -40,6 +40,10 @@ fn start_helps(reader: &Reader<'_>, claim: Claim<'_>) -> bool {
         && (claim.count("enough") == 0 || reference::is_valid(&advised))
 }
 
+fn is_valid_under(reader: &Reader<'_>, rules: Rules) -> bool {
+    reference::is_valid(&Case { rules, ..reader.case.clone() })
+}
+
 pub fn check(reader: &mut Reader<'_>, claim: Claim<'_>) -> Option<bool> {
     let (op, acts) = (|name| reader.op(claim, name), &reader.acts);
     let item = |name| claim.data(name).map(|value| (claim.data("part"), value));
@@ -64,6 +68,18 @@ pub fn check(reader: &mut Reader<'_>, claim: Claim<'_>) -> Option<bool> {
             let mut linearizable = reader.case.clone();
             linearizable.rules.level = "linearizable";
             reader.case.operations.iter().all(|op| !op.call.is_read()) && !reference::is_valid(&linearizable)
+        }
+        "little-succeeded" => 10 * claim.count("ok") < claim.count("invoked") && claim.count("ok") <= succeeded.count(),
+        "rests-on-nil" => !is_valid_under(reader, Rules { strict_nil: true, ..reader.case.rules.clone() }),
+        "passes-on-writes" => is_valid_under(reader, Rules { hints_on_writes: true, ..reader.case.rules.clone() }),
+        "writes-at-one-position" => {
+            let [first, second] = ["first", "second"].map(|name| acts[op(name)].op);
+            let revision = |op: &Operation| op.field("revision").map(|revision| revision.to_string().replace('"', ""));
+            let is_change = |op: &Operation| op.ending == Ending::Ok && !op.call.is_read();
+            first.invoked != second.invoked
+                && is_change(first)
+                && is_change(second)
+                && revision(first) == revision(second)
         }
         "start-helps" => start_helps(reader, claim),
         "few-hints" => {

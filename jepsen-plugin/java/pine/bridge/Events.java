@@ -29,6 +29,10 @@ final class Events {
 
     /** Small enough to stay in the processor's cache, and for limits to be noticed between batches. */
     private static final int BATCH_BYTES = 1 << 15;
+    /** A batch also ends after this long, since a field's function or a lazy history may be slow. */
+    private static final long BATCH_NANOSECONDS = 10_000_000;
+    /** Where no function of the user's is called, the clock is read once for this many ops. */
+    private static final int OPS_BETWEEN_CLOCK_READINGS = 32;
     private static final int END_OF_FIELDS = -1;
 
     final Fields fields = new Fields();
@@ -53,10 +57,15 @@ final class Events {
 
     /** Writes nothing at the end of the history. */
     Encoder nextBatch(Encoder out) {
+        long start = System.nanoTime();
         while (out.size() < BATCH_BYTES && unread.hasNext()) {
             Object op = unread.next();
             write(op, out);
             ops.add(op);
+            boolean isTimed = !computed.isEmpty() || ops.size() % OPS_BETWEEN_CLOCK_READINGS == 0;
+            if (isTimed && System.nanoTime() - start > BATCH_NANOSECONDS) {
+                break;
+            }
         }
         return out;
     }

@@ -7,8 +7,11 @@
 (set! *warn-on-reflection* true)
 
 (defn warn
+  "Adds a warning, which under :deny-warnings makes a valid result unknown, as the native side's do."
   [result warning]
-  (update result :warnings (fnil conj []) warning))
+  (cond-> (update result :warnings (fnil conj []) warning)
+    (and (true? (:valid? result)) (get-in result [:options :deny-warnings]))
+    (assoc :valid? :unknown, :cause :warnings)))
 
 (defn- invocations
   [history]
