@@ -15,7 +15,8 @@
       :staleness     K, for :bounded-staleness
       :order         ordering rules to add to the level's
       :system        whose hints the ops carry, such as :etcd
-      :fields        a map from hint names to keys, paths or functions of an op
+      :fields        a map from hint names, or parts such as :value, :key and :result, to keys,
+                     paths or functions of an op
       :hint-scope    :key or :global
       :hints-on      :all, or :writes where a read's hint is only a bound
       :oracles       functions of two :ok ops, each giving :before, :after,

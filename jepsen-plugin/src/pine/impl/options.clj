@@ -2,7 +2,8 @@
   "Turns a user's options into a plan: a request for the native side, which knows the options and
   their values, and the functions that it may call back."
   (:require [pine.impl.fields :as fields]
-            [pine.impl.optional :as optional])
+            [pine.impl.optional :as optional]
+            [pine.impl.parts :as parts])
   (:import (java.io File)
            (java.nio.file Path)
            (java.time Duration)
@@ -139,6 +140,8 @@
   (when-not (or (nil? given) (and (map? given) (not (record? given)) (every? keyword? (keys given))))
     (refuse "Pine's options must be a map such as {:model :cas-register}, not " (pr-str given)))
   (let [{::keys [user-model] :as opts} (resolve-model (into {} (remove (comp nil? val)) given))
+        parts     (parts/getters (:fields opts) (some? user-model))
+        opts      (cond-> opts (seq parts) (update :fields #(apply dissoc % (keys parts))))
         computed  (computed-fields (:fields opts))
         numbered  (mapv numbered-oracle (oracles opts))
         callbacks (Host$Callbacks. user-model numbered computed (partial fields/getter computed))
@@ -156,6 +159,7 @@
      :recorded    recorded
      :request     request
      :callbacks   callbacks
+     :parts       parts
      :independent (:independent opts)
      :hint-scope  (:hint-scope opts)
      :report      (report (:report opts))}))

@@ -1,6 +1,7 @@
 (ns ^:no-doc pine.impl.run
   "Carries out a plan on one history."
-  (:require [pine.impl.fields :as fields])
+  (:require [pine.impl.fields :as fields]
+            [pine.impl.parts :as parts])
   (:import (clojure.lang MapEntry)
            (pine.bridge Host Host$Caller)))
 
@@ -21,6 +22,11 @@
   "Whether the history starts with a jepsen.independent tuple. The walk refuses a mixture."
   [history]
   (reduce (fn [_ op] (reduced (instance? MapEntry (:value op)))) false (invocations history)))
+
+(defn- key-fields?
+  "Whether every invocation has a :key."
+  [history]
+  (reduce (fn [_ op] (if (some? (:key op)) true (reduced false))) false (invocations history)))
 
 (defn- looks-keyed?
   "Whether the first values look like tuples that were printed and read back, and so became vectors."
@@ -51,20 +57,26 @@
 (defn check
   "Returns the result. The `caller` may have two functions: :report-folder, which is asked only if the
   plan calls for a report, and :progress, which is told the steps, the operations placed and their total."
-  [{:keys [given request independent report] :as plan} history caller]
+  [{:keys [given request independent report parts] :as plan} history caller]
   (when-not (or (nil? history) (and (seqable? history) (not (map? history)) (not (string? history))))
     (throw (IllegalArgumentException. (str "A history must be a sequence of ops, not a " (.getName (class history))))))
-  (let [by-tuples (when (contains? #{nil :auto} independent) (tuples? history))
+  (let [{:keys [paths functions]} (fields/recorded (:fields given) history)
+        doubts    (parts/warnings parts history)
+        history   (parts/restate parts history)
+        by-field? (or (contains? parts :key)
+                      (and (nil? independent) (not (:user-model request)) (key-fields? history)))
+        paths     (cond->> paths (and by-field? (not (contains? parts :key))) (merge {:key "key"}))
+        by-tuples (when (contains? #{nil :auto} independent) (tuples? history))
         splitting (cond by-tuples          "yes"
                         (nil? independent) "no")
-        {:keys [paths functions]} (fields/recorded (:fields given) history)
         request   (cond-> (assoc request
                                  :uniform-tuples (nil? independent)
                                  :always-report  (some? report)
                                  :field-paths    (or paths {}))
                     splitting (update :settings conj ["independent" splitting])
+                    by-field? (update :settings conj ["fields" "key=key"])
                     functions (assoc-in [:unstored :fields] functions))
-        result    (call-native plan request history caller)]
+        result    (reduce warn (call-native plan request history caller) doubts)]
     (cond-> result
       (and (= "no" splitting) (not (true? (:valid? result))) (looks-keyed? history))
       (warn "The values look like [key value] but are not tuples. If they are keyed, pass :independent true."))))
