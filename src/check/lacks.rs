@@ -120,12 +120,15 @@ fn stored_values(history: &History) -> Finding {
     Ok(None)
 }
 
-/// Asks of each kind of read that never returned anything.
+/// Asks of each kind of read that never returned anything but nil, or what Go has for it.
 fn results(history: &History) -> Finding {
     // An increment need not return its count, unless nothing else shows one.
     let has_reads = history.verbs().any(|verb| verb == "read");
     let returns = |verb: &str| RETURNING.contains(&verb) && (verb != "inc" || !has_reads);
-    let is_blank = |op: Op<'_>| op.value().is_nil() || Shape::of(op.value()) == Shape::PairWithNil;
+    let is_blank = |op: Op<'_>| {
+        matches!(op.value().view(), View::Nil | View::Int(0) | View::String(""))
+            || Shape::of(op.value()) == Shape::PairWithNil
+    };
     for (number, _) in (0..).zip(history.verbs()).filter(|(_, verb)| returns(verb)) {
         let reads = history.ops().filter(|op| u32::from(op.operation().f) == number && op.completed_ok());
         if !reads.clone().all(is_blank) {
@@ -149,10 +152,10 @@ fn blank_results(history: &History, reads: &[(Op<'_>, Seen)]) -> Finding {
     }
     let has_value = reads.iter().any(|read| read.1.has(Part::Value));
     let is_written = |value: &Value| history.ops().any(|op| op.value() == value);
-    for (_, seen) in reads {
+    for (op, seen) in reads {
         let by_name = || seen.filled(Part::Result).or_else(|| seen.filled(Part::Value));
         let by_content = || seen.unexplained().find(|stray| !has_value && is_written(&stray.value));
-        let Some(stray) = by_name().or_else(by_content) else { continue };
+        let Some(stray) = by_name().or_else(by_content).filter(|stray| stray.value != *op.value()) else { continue };
         let mend = stray.as_option(Part::Result);
         // Beside a plain nil, a client's whole response or a word such as :not-found is only a note.
         let is_note = match stray.value.view() {
@@ -163,11 +166,13 @@ fn blank_results(history: &History, reads: &[(Op<'_>, Seen)]) -> Finding {
         return if has_value && is_note {
             let (place, path) = (history.place(seen.at), &stray.path);
             Ok(Some(format!(
-                "No {observation} the one at {place} has {path}. If that is what it returned, give {mend}."
+                "No {observation} the one at {place} has the field {path}. If that is what it returned, give {mend}."
             )))
         } else {
-            let cause =
-                format!("no {observation} this one has {}. If that is what it returned, give {mend}", stray.path);
+            let cause = format!(
+                "no {observation} this one has the field {}. If that is what it returned, give {mend}",
+                stray.path
+            );
             Err(history.error_at(seen.at, cause))
         };
     }
@@ -191,7 +196,7 @@ fn any_value(history: &History) -> Finding {
     Ok(stray.map(|stray| {
         let (place, mend) = (history.place(seen.at), stray.as_option(Part::Value));
         format!(
-            "No operation has a :value, but the one at {place} has {}. If that is its value, give {mend}.",
+            "No operation has a :value, but the one at {place} has the field {}. If that is its value, give {mend}.",
             stray.path
         )
     }))
@@ -216,7 +221,9 @@ fn key(history: &History) -> Finding {
         let distinct = values.iter().map(|pair| pair.1).collect::<HashSet<_>>().len();
         let is_decided_by = |cause: fn(Op<'_>) -> u32| {
             let mut first_values = HashMap::default();
-            values.iter().all(|&(op, value)| *first_values.entry(cause(op)).or_insert(value) == value)
+            let is_constant =
+                values.iter().all(|&(op, value)| *first_values.entry(cause(op)).or_insert(value) == value);
+            is_constant && first_values.len() < values.len()
         };
         let acts_as_key = || {
             2 * distinct <= values.len()

@@ -60,7 +60,8 @@ impl Repeat<'_> {
         }
 
         let mut trial = self.run(&trial_options);
-        if trial.is_err() && self.may_be_unkeyed() {
+        if trial.as_ref().map_or(true, |trial| gaps.is_empty() && has_keys_from_a_field(trial)) && self.may_be_unkeyed()
+        {
             let unkeyed = |options: &Options| options.clone().with("independent", "no").expect("it is a choice");
             if let Ok(outcome) = self.run(&unkeyed(&trial_options)) {
                 (trial, trial_options, options) = (Ok(outcome), unkeyed(&trial_options), unkeyed(&options));
@@ -117,17 +118,21 @@ impl Repeat<'_> {
     }
 
     fn fails_elsewhere(&self, outcome: &Outcome) -> bool {
-        let is_elsewhere = |&(key, index): &(Option<&Value>, i64)| {
-            self.check.has_passed(key) || self.check.failed_at(key).is_some_and(|stored| stored != index)
-        };
-        failures(outcome).iter().any(is_elsewhere)
+        let Some(history) = outcome.checked.as_ref().map(|checked| &checked.history) else { return false };
+        culprits(outcome).any(|culprit| {
+            let is_same = |stored| {
+                stored == history.index(culprit.last_event())
+                    || self.check.kind == CheckerKind::Knossos && may_be_foreseen_at(history, culprit, stored)
+            };
+            self.check.has_passed(culprit.key()) || self.check.failed_at(culprit.key()).is_some_and(|at| !is_same(at))
+        })
     }
 
     fn is_contradicted_by(&self, outcome: &Outcome) -> bool {
         match (outcome.verdict, self.check.verdict()) {
             (Verdict::Valid, stored) => stored == Some(false),
             (Verdict::Invalid, Some(true)) => true,
-            _ => failures(outcome).iter().any(|&(key, _)| self.check.has_passed(key)),
+            _ => culprits(outcome).any(|culprit| self.check.has_passed(culprit.key())),
         }
     }
 
@@ -148,7 +153,8 @@ impl Repeat<'_> {
 
 /// The user's options, with as many of the stored ones as neither they override nor contradict them, and those.
 pub(super) fn overlay(given: &Options, stored: &[Setting]) -> (Options, Vec<Mention>) {
-    let changes_level = ["consistency", "system", "hint-scope"].iter().any(|key| given.record.get(key).is_some());
+    let changes_level =
+        ["consistency", "system", "hint-scope", "hints-on"].iter().any(|key| given.record.get(key).is_some());
     let mut open: Vec<_> = stored.iter().filter(|setting| !given.record.overrides(setting)).cloned().collect();
     for setting in open.iter_mut().filter(|setting| changes_level && setting.row.name == "independent") {
         // The test may have checked each key alone, but the user's level is not to be weakened so.
@@ -169,11 +175,27 @@ pub(super) fn overlay(given: &Options, stored: &[Setting]) -> (Options, Vec<Ment
     subsets.into_iter().map(without).find(is_sound).unwrap_or_else(|| without(0))
 }
 
-/// Each failure's key, and the index of its operation.
-fn failures(outcome: &Outcome) -> Vec<(Option<&Value>, i64)> {
-    let Some(history) = outcome.checked.as_ref().map(|checked| &checked.history) else { return Vec::new() };
-    let culprits = outcome.findings.iter().filter_map(|finding| Some(Op::of(history, finding.failure()?.op)));
-    culprits.map(|op| (op.key(), history.index(op.last_event()))).collect()
+/// Knossos's own models never see a `:key`.
+fn has_keys_from_a_field(outcome: &Outcome) -> bool {
+    outcome
+        .checked
+        .as_ref()
+        .is_some_and(|checked| !checked.history.keys.is_empty() && !checked.history.key_sources.pairs)
+}
+
+fn culprits(outcome: &Outcome) -> impl Iterator<Item = Op<'_>> {
+    let history = outcome.checked.as_ref().map(|checked| &checked.history);
+    outcome.findings.iter().filter_map(move |finding| Some(Op::of(history?, finding.failure()?.op)))
+}
+
+/// Whether Knossos can have found the same failure at this earlier index. It gives a pending operation the value of its
+/// eventual `:ok`, so it sees at once what a version, a fence or a dequeued element will rule out. That takes such an
+/// operation, pending from there until the culprit returns. A pending read rules nothing out.
+fn may_be_foreseen_at(history: &History, culprit: Op<'_>, index: i64) -> bool {
+    let learns = |op: &Op<'_>| op.completed_ok() && op.operation().changes_value && op.stated_verb() != "read";
+    let is_pending = |op: &Op<'_>| op.invoked() < culprit.returned() && op.returned() >= culprit.returned();
+    let mut pending = history.ops().filter(|op| op.key() == culprit.key()).filter(is_pending).filter(learns);
+    index < history.index(culprit.last_event()) && pending.any(|op| history.index(op.invoked()) < index)
 }
 
 fn listed(gaps: &[&Gap]) -> String {

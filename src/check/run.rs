@@ -21,8 +21,13 @@ struct Stored {
 impl Checker {
     /// The gravest of the replies, one for each checker that is repeated, with the others in its review.
     pub(crate) fn check_run(&self, run: &Path, read: ReadAgain<'_>) -> Reply {
-        let (checks, fault) =
-            stored::checks_of(run).map_or_else(|why| (Vec::new(), Some(why)), |checks| (checks, None));
+        let (checks, fault) = match stored::checks_of(run) {
+            Ok(Some(checks)) if checks.is_empty() && !self.options().ignores_stored => {
+                (checks, Some("holds no result that Pine knows for a check of the workload".to_owned()))
+            }
+            Ok(checks) => (checks.unwrap_or_default(), None),
+            Err(why) => (Vec::new(), Some(format!("cannot be read ({why})"))),
+        };
         let mut stored: Vec<_> =
             checks.into_iter().map(|check| Stored { recipe: check.recipe(), check, repeated_by: None }).collect();
         let mut replies = if self.options().ignores_stored { Vec::new() } else { self.repeat_each(&mut stored, read) };
@@ -34,9 +39,7 @@ impl Checker {
         let gravest = (0..replies.len()).rev().max_by_key(|&at| gravity(&replies[at])).unwrap_or(0);
         let mut reply = replies.remove(gravest);
         if let (Ok(outcome), Some(why)) = (&mut reply, fault) {
-            outcome
-                .warnings
-                .push(format!("The test's options and verdict are unknown: {RESULTS} cannot be read ({why})."));
+            outcome.warnings.push(format!("The test's options and verdict are unknown: {RESULTS} {why}."));
         }
         let review = review_of(&mut reply);
         (review.stored, review.others) = (verdicts, replies);
@@ -79,13 +82,14 @@ impl Checker {
     }
 }
 
-/// A disagreement becomes the first warning of the outcome that disagrees.
+/// Another verdict than the stored one becomes the first warning of its outcome. It is a disagreement only if both
+/// surely answer one question.
 fn compare(stored: &Stored, replies: &mut [Reply]) -> StoredVerdict {
     let Stored { check, recipe, repeated_by } = stored;
     let candidates = replies.iter_mut().enumerate().filter(|(at, _)| repeated_by.is_none_or(|own| own == *at));
     let answer =
         candidates.filter_map(|(_, reply)| reply.as_mut().ok()).find(|outcome| is_at_level_of(outcome, recipe));
-    let verdict = StoredVerdict {
+    let mut verdict = StoredVerdict {
         name: check.name.clone(),
         kind: check.kind,
         verdict: check.verdict(),
@@ -94,10 +98,14 @@ fn compare(stored: &Stored, replies: &mut [Reply]) -> StoredVerdict {
     };
     if let Some(outcome) = answer.filter(|_| verdict.agrees() == Some(false)) {
         let (theirs, ours) = if verdict.verdict == Some(true) { ("passed", "fails") } else { ("failed", "passes") };
-        let warning = format!(
-            "This DISAGREES with the stored verdict: {} {theirs} the run, and this check {ours} it.",
-            verdict.who()
-        );
+        let contrast = format!("{} {theirs} the run, and this check {ours} it.", verdict.who());
+        let warning = match recipe.difference_from(&outcome.options).filter(|_| check.kind != CheckerKind::Other) {
+            Some(difference) => {
+                verdict.ours = None;
+                format!("{contrast} They may not be the same check: the test {difference}.")
+            }
+            None => format!("This DISAGREES with the stored verdict: {contrast}"),
+        };
         outcome.warnings.insert(0, warning);
     }
     verdict

@@ -120,7 +120,10 @@ fn events_that_do_not_pair_are_refused() {
             "1: process 0 completes :f :write, but its invocation at index 0 has :f :read",
         ),
         (&["0 :okay :read 1"], "0: :type must be :invoke, :ok, :fail or :info, not :okay"),
-        (&["nil :invoke :read 1"], "0: this event has no :process"),
+        (
+            &["nil :invoke :read 1"],
+            "0: this event has no :process. If it is kept under another name, say so with --field process=PATH",
+        ),
     ];
     for (events, message) in cases {
         assert_eq!(refusal(events), format!("the event at index {message}"));

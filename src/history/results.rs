@@ -51,9 +51,7 @@ impl History {
                 _ if result.is_nil() || operation.completion != Completion::Ok => continue,
                 "txn" if result.as_slice().is_some() => result,
                 "acquire" | "release" if result.entries().is_some() => filled(value, result),
-                "write" | "cas" if matches!(value.as_slice(), Some([version, _]) if version.is_nil()) => {
-                    if Shape::of(&result) == Shape::Other { continue } else { result }
-                }
+                "write" | "cas" if adds_a_version(value, &result) => result,
                 verb if is_own_model && verb != "write" && value.is_nil() => result,
                 _ => {
                     refused = refused.or((result.as_bool() == Some(false)).then_some(operation.completed));
@@ -72,6 +70,11 @@ impl History {
             ));
         }
     }
+}
+
+/// As a versioned register's write of `[nil v]` returns `[version v]`.
+fn adds_a_version(value: &Value, result: &Value) -> bool {
+    matches!((value.as_slice(), result.as_slice()), (Some([none, given]), Some([_, same])) if none.is_nil() && given == same)
 }
 
 fn first(pair: &Value) -> Option<&Value> {

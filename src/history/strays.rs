@@ -17,7 +17,7 @@ const LISTED: usize = 8;
 const FILLERS: &str = "id ids name time timestamp ts at ns us ms sec seconds nano nanos micros millis num number";
 
 /// What a harness notes beside an operation.
-const BYSTANDERS: &str = "node nodes server host endpoint replica member leader addr address target region zone latency \
+const BYSTANDERS: &str = "node nodes server host endpoint replica member leader addr address region zone latency \
                           duration elapsed attempt attempts retries tries op level consistency mode phase error err";
 
 /// What harnesses call each part, in lower case and without fillers.
@@ -70,7 +70,9 @@ fn word(value: &Value) -> Option<&str> {
 pub(crate) fn suggests_failure(name: &str, value: &Value) -> bool {
     match value.view() {
         View::Map(entries) => entries.iter().any(|(key, value)| suggests_failure(word(key).unwrap_or_default(), value)),
-        View::Bool(false) => is_among(name, "ok success succeeded successful acked committed applied swapped"),
+        View::Bool(false) => {
+            is_among(name, "ok success succeeded successful acked committed applied swapped result output")
+        }
         View::Bool(true) => {
             is_among(name, "error err fail failed unknown timeout timedout timed_out timed-out crashed")
         }

@@ -12,6 +12,7 @@ mod file;
 #[cfg(any(test, fuzzing))]
 pub mod invariants;
 mod jepsen;
+mod names;
 mod pipeline;
 mod run;
 mod selection;
@@ -25,6 +26,7 @@ mod unpack;
 use std::io::Read;
 use std::path::Path;
 
+pub(crate) use names::refuse_special_file;
 pub(crate) use run::run_of;
 pub(crate) use store::find_histories;
 

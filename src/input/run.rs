@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::file::{self, Role};
+use super::names::{Named, histories_by_other_names, refuse_special_file};
 use super::source::Source;
 use crate::error::{Error, Halt};
 use crate::history::{History, Wanted};
@@ -15,31 +16,44 @@ pub(super) const RUN_FILES: [&str; 6] =
 /// The last resort, and all that some killed runs leave.
 pub(super) const LOGS: [&str; 2] = ["jepsen.log", "jepsen.log.gz"];
 
-/// The directory of a file that is named as a run's history is.
+/// The directory of a file that is named as a run's history is. A pipe can be read only once, so it is in no run.
 pub(crate) fn run_of(file: &Path) -> Option<&Path> {
     let name = file.file_name()?;
-    file.parent().filter(|_| RUN_FILES.iter().chain(&LOGS).any(|&known| name == known))
+    let is_usual =
+        RUN_FILES.iter().chain(&LOGS).any(|&known| name == known) || name.as_encoded_bytes().starts_with(b"history.");
+    file.parent().filter(|_| is_usual && refuse_special_file(file).is_ok())
 }
 
 /// Reads the first of the run's files that is whole, or else the one that gets furthest.
 pub(super) fn read(run: &Path, wanted: &Wanted, budget: &Budget) -> Result<History, Halt> {
-    let mut best: Option<(&str, History)> = None;
+    let mut best: Option<(String, History)> = None;
     let mut errors = Vec::new();
     let mut passed_over = Vec::new();
     let exists = |name: &&str| run.join(name).symlink_metadata().is_ok();
-    for name in RUN_FILES.into_iter().chain(LOGS).filter(exists) {
+    let usual = |wants_fields| {
+        let names = RUN_FILES.into_iter().chain(LOGS).filter(move |name| has_fields(name) == wants_fields);
+        names.filter(exists).map(str::to_owned)
+    };
+    let others = std::iter::once(run).flat_map(histories_by_other_names);
+    let others = others.filter_map(|file| Some(file.file_name()?.to_string_lossy().into_owned()));
+    let mut is_packed = false;
+    for name in usual(true).chain(others).chain(usual(false)) {
+        let (name, path) = (name.as_str(), run.join(&name));
         let events_so_far = best.as_ref().map(|(_, history)| history.event_count);
-        // Most of a history with its hints is worth more than all of it without.
-        if !has_fields(name) && events_so_far > Some(0) {
+        // Most of a history with its hints is worth more than all of it without, and so is one that needs unpacking.
+        if !has_fields(name) && (events_so_far > Some(0) || is_packed) {
             break;
         }
-        let path = run.join(name);
-        match file::read(Source::open(&path, None, budget), Some(&path), role(name), wanted, budget) {
+        let packing = Named::of(&path).and_then(|named| named.refusal(&path));
+        is_packed |= packing.is_some() && has_fields(name);
+        let opened = packing.map_or_else(|| refuse_special_file(&path), Err).map_err(Halt::from);
+        let source = opened.and_then(|()| Source::open(&path, None, budget));
+        match file::read(source, Some(&path), role(name), wanted, budget) {
             // A run that was killed before its first operation has shown nothing.
             Ok(history) if role(name) == Role::Log && history.event_count == 0 => {}
             Ok(history) if Some(history.event_count) > events_so_far => {
                 let is_whole = history.event_count > 0 && !history.is_partial;
-                if let Some((partial, _)) = best.replace((name, history)) {
+                if let Some((partial, _)) = best.replace((name.to_owned(), history)) {
                     passed_over.push(format!("{partial} is incomplete"));
                 }
                 if is_whole {
@@ -58,8 +72,8 @@ pub(super) fn read(run: &Path, wanted: &Wanted, budget: &Budget) -> Result<Histo
     let Some((name, mut history)) = best.filter(|(_, history)| history.event_count > 0 || errors.is_empty()) else {
         return Err(refusal(run, &errors).into());
     };
-    history.warnings.splice(0..0, note(name, &passed_over));
-    if let Some(log) = LOGS.into_iter().find(exists).filter(|_| history.is_partial && role(name) != Role::Log) {
+    history.warnings.splice(0..0, note(&name, &passed_over));
+    if let Some(log) = LOGS.into_iter().find(exists).filter(|_| history.is_partial && role(&name) != Role::Log) {
         history.warnings.push(format!("The run's {log} may have more events, without hints: name it to check it."));
     }
     Ok(history)
@@ -67,14 +81,14 @@ pub(super) fn read(run: &Path, wanted: &Wanted, budget: &Budget) -> Result<Histo
 
 fn role(name: &str) -> Role {
     match name {
-        _ if name.starts_with("history") => Role::History,
+        _ if name.starts_with("history.edn") || name.starts_with("history.txt") => Role::History,
         _ if LOGS.contains(&name) => Role::Log,
         _ => Role::Export,
     }
 }
 
 fn has_fields(name: &str) -> bool {
-    name.starts_with("history.edn") || name.starts_with("test.jepsen")
+    !name.starts_with("history.txt") && !LOGS.contains(&name)
 }
 
 fn describe(error: &Error) -> String {

@@ -6,13 +6,12 @@ use std::path::{Path, PathBuf};
 use hashbrown::HashSet;
 use walkdir::WalkDir;
 
+use super::names::{Named, histories_by_other_names, refuse_special_file};
 use super::run::{LOGS, RUN_FILES};
 use crate::error::Error;
 
-/// How the name of a history that is not in a run may end, before any `.gz`.
-const HISTORY_ENDINGS: [&str; 6] = [".edn", ".json", ".jsonl", ".ndjson", ".jepsen", "history.txt"];
-
-/// Each history at or below `path`, once, sorted: the run directories, or else the history files, or else the logs.
+/// Each history at or below `path`, once, sorted: the run directories, and the history files outside them. What may
+/// be a history, and cannot be read, is an error.
 pub(crate) fn find_histories(path: &Path) -> Vec<Result<PathBuf, Error>> {
     if !path.is_dir() {
         return vec![Ok(path.to_owned())];
@@ -21,14 +20,12 @@ pub(crate) fn find_histories(path: &Path) -> Vec<Result<PathBuf, Error>> {
     while let Some(root) = search.roots.pop_front() {
         search.walk(&root);
     }
-    let kinds = [Vec::from_iter(search.runs), search.files, search.logs];
-    let mut found = kinds.into_iter().find(|found| !found.is_empty()).unwrap_or_default();
-    found.sort();
-    if found.is_empty() && search.errors.is_empty() {
+    let found = search.finish();
+    if found.is_empty() {
         let cause = "this folder holds no Jepsen run, and no .edn, .json or .log history";
         return vec![Err(Error::input(cause).in_file(path))];
     }
-    found.into_iter().map(Ok).chain(search.errors.into_iter().map(Err)).collect()
+    found
 }
 
 /// A folder of loose histories counts as a run if one of them is named as a run's is. This names the others.
@@ -37,9 +34,15 @@ pub(super) fn skipped_beside_a_run(run: &Path) -> Option<String> {
     if is_named_by_time(run) || run.canonicalize().is_ok_and(|real| is_named_by_time(&real)) {
         return None;
     }
-    let files = run.read_dir().ok()?.flatten().filter(|entry| is_history_file(&entry.path()));
-    let names = files.map(|entry| entry.file_name().to_string_lossy().into_owned());
-    let mut names: Vec<_> = names.filter(|name| !RUN_FILES.contains(&name.as_str())).collect();
+    let may_be_history = |file: &PathBuf| match Named::of(file) {
+        Some(Named::History | Named::Unreadable) => true,
+        Some(Named::Table) => Named::Table.starts_like_a_history(file),
+        _ => false,
+    };
+    let files = run.read_dir().ok()?.flatten().map(|entry| entry.path()).filter(may_be_history);
+    let names = files.filter_map(|file| Some(file.file_name()?.to_string_lossy().into_owned()));
+    let mut names: Vec<_> =
+        names.filter(|name| !RUN_FILES.contains(&name.as_str()) && name != "test.fressian").collect();
     if names.is_empty() {
         return None;
     }
@@ -57,9 +60,15 @@ struct Search {
     /// The real path of each directory entered.
     seen: HashSet<PathBuf>,
     runs: HashSet<PathBuf>,
-    files: Vec<PathBuf>,
-    logs: Vec<PathBuf>,
+    /// Those that are not directly in a run.
+    files: Vec<Loose>,
     errors: Vec<Error>,
+}
+
+struct Loose {
+    path: PathBuf,
+    named: Named,
+    is_plain_file: bool,
 }
 
 impl Search {
@@ -86,44 +95,67 @@ impl Search {
                 }
             } else if entry.file_type().is_symlink() && path.is_dir() {
                 self.roots.push_back(entry.into_path());
-            } else if is_history_file(path) {
-                self.files.push(entry.into_path());
-            } else if plain_name(path).ends_with(".log") {
-                self.logs.push(entry.into_path());
+            } else if let Some(named) = Named::of(path).filter(|_| !path.parent().is_some_and(|p| self.is_run(p))) {
+                self.files.push(Loose { is_plain_file: entry.file_type().is_file(), path: entry.into_path(), named });
             }
         }
+    }
+
+    fn is_run(&self, folder: &Path) -> bool {
+        self.runs.contains(folder)
     }
 
     /// Whether this is a run's folder of keys, or anything in a run that Jepsen named, such as a node's logs.
     fn is_part_of_a_run(&self, folder: &Path) -> bool {
         let is_own = |run: &Path| folder.ends_with("independent") || is_named_by_time(run);
-        folder.parent().is_some_and(|parent| self.runs.contains(parent) && is_own(parent))
+        folder.parent().is_some_and(|parent| self.is_run(parent) && is_own(parent))
     }
+
+    /// A name is reason enough to check a file only where nothing likelier is found. Beside runs, a file must also start
+    /// like a history, or be called one, and so must a log beside other histories.
+    fn finish(self) -> Vec<Result<PathBuf, Error>> {
+        let histories = self.files.iter().filter(|file| matches!(file.named, Named::History | Named::Unreadable));
+        let with_histories: HashSet<_> = histories.filter_map(|file| file.path.parent()).collect();
+        let is_taken = |Loose { path, named, .. }: &&Loose| {
+            let is_alone = || !path.parent().is_some_and(|folder| with_histories.contains(folder));
+            let is_below_a_run = || path.ancestors().any(|folder| self.is_run(folder));
+            match named {
+                Named::History => self.runs.is_empty() || named.starts_like_a_history(path),
+                Named::Table => named.starts_like_a_history(path),
+                Named::Unreadable => true,
+                Named::Archive => !is_below_a_run(),
+                Named::Log if self.runs.is_empty() && with_histories.is_empty() => true,
+                Named::Log => is_alone() && !is_below_a_run() && named.starts_like_a_history(path),
+                Named::Results => is_alone() && !path.with_file_name(LOGS[0]).exists(),
+            }
+        };
+        let source = |Loose { path, named, is_plain_file }: &Loose| match named {
+            Named::Results => Ok(path.parent().unwrap_or(path).to_owned()),
+            _ if *is_plain_file => named.refusal(path).map_or_else(|| Ok(path.clone()), Err),
+            _ => refuse_special_file(path).and_then(|()| named.refusal(path).map_or_else(|| Ok(path.clone()), Err)),
+        };
+        let runs = self.runs.iter().cloned().map(Ok);
+        let mut found: Vec<_> = runs.chain(self.files.iter().filter(is_taken).map(source)).collect();
+        found.sort_by(|a, b| path_of(a).cmp(&path_of(b)));
+        found.into_iter().chain(self.errors.into_iter().map(Err)).collect()
+    }
+}
+
+fn path_of(found: &Result<PathBuf, Error>) -> Option<&Path> {
+    found.as_ref().map_or_else(Error::file, |path| Some(path))
 }
 
 /// A run that left only its log counts too, so that it is reported and not overlooked.
 fn is_run(folder: &Path) -> bool {
     let has = |name: &str| folder.join(name).symlink_metadata().is_ok();
-    RUN_FILES.into_iter().any(has) || (is_named_by_time(folder) && (LOGS.into_iter().any(has) || has("results.edn")))
-}
-
-fn is_part_of_a_report(file: &Path) -> bool {
-    file.ends_with("counterexample.edn") && file.with_file_name("report.html").exists()
+    let has_traces = || LOGS.into_iter().any(has) || has("results.edn");
+    RUN_FILES.into_iter().any(has)
+        || is_named_by_time(folder) && has_traces()
+        || has("results.edn") && (LOGS.into_iter().any(has) || histories_by_other_names(folder).len() == 1)
 }
 
 /// As in `20240131T120000.000Z`.
 fn is_named_by_time(folder: &Path) -> bool {
     let name = folder.file_name().unwrap_or_default().as_encoded_bytes();
     name.get(8) == Some(&b'T') && name[..8].iter().all(u8::is_ascii_digit)
-}
-
-fn is_history_file(file: &Path) -> bool {
-    let name = plain_name(file);
-    HISTORY_ENDINGS.iter().any(|ending| name.ends_with(ending)) && name != "results.edn" && !is_part_of_a_report(file)
-}
-
-/// In lower case and without any `.gz`. Empty for a hidden file.
-fn plain_name(file: &Path) -> String {
-    let name = file.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
-    if name.starts_with('.') { String::new() } else { name.trim_end_matches(".gz").to_owned() }
 }

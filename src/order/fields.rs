@@ -43,7 +43,7 @@ impl FieldMapping {
 
 impl std::fmt::Display for FieldMapping {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let paths: Vec<_> = self.paths.iter().map(|path| path.0.join(".")).collect();
+        let paths: Vec<_> = self.paths.iter().map(|path| path.to_string()).collect();
         match paths.join(",") {
             kept if kept == self.name => write!(f, ":{kept}"),
             kept => write!(f, ":{} (at {kept})", self.name),

@@ -5,6 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use super::checkers::StoredCheck;
 use super::knossos::{self, ShownModel};
 use crate::edn::Value;
+use crate::history::Part;
 use crate::mention::{Mention, option};
 use crate::objects::OBJECTS;
 use crate::options::{Options, Setting, UNSTORED};
@@ -25,6 +26,12 @@ const FORMAT_1: [(&str, &str); 7] = [
 /// What each key's check may infer for itself.
 const INFERRED: [&str; 2] = ["model", "system"];
 
+/// What a result need not show for a check to have had it.
+const MAY_BE_UNRECORDED: [&str; 4] = ["model", "system", "consistency", "independent"];
+
+/// What cannot turn a pass into a failure.
+const BESIDE_THE_QUESTION: [&str; 2] = ["time-limit", "deny-warnings"];
+
 #[derive(Default)]
 pub(crate) struct Recipe {
     pub settings: Vec<Setting>,
@@ -39,6 +46,8 @@ pub(crate) enum Gap {
     Model(Option<String>),
     /// A hint that a function computed.
     Field(String),
+    /// A part of each operation that a function computed.
+    Part(Part),
     Oracles,
     Validity,
     /// Format 1 shows neither where hints were kept nor whether there were oracles.
@@ -47,6 +56,8 @@ pub(crate) enum Gap {
     Unknown(String),
     /// The keys were checked with different options, or were split twice.
     Uneven,
+    /// A checker of the test's own called it, on what may have been pieces of the history.
+    Wrapped,
 }
 
 impl StoredCheck {
@@ -57,6 +68,7 @@ impl StoredCheck {
             CheckerKind::Knossos => recipe.follow_knossos(self),
             CheckerKind::Other => return recipe,
         }
+        recipe.gaps.extend(self.is_in_list.then_some(Gap::Wrapped));
         match self.results[0].keys.len() {
             0 => {}
             1 => recipe.split_keys(self),
@@ -110,7 +122,9 @@ impl Recipe {
                 Some("validity") => self.gaps.push(Gap::Validity),
                 Some("fields") => {
                     let fields = name.entries().unwrap_or_default().iter().filter_map(|entry| entry.0.as_keyword());
-                    self.gaps.extend(fields.map(|field| Gap::Field(field.to_owned())));
+                    self.gaps.extend(
+                        fields.map(|field| Part::named(field).map_or_else(|| Gap::Field(field.to_owned()), Gap::Part)),
+                    );
                 }
                 _ => self.gaps.push(Gap::Unknown(key.brief())),
             }
@@ -138,6 +152,30 @@ impl Recipe {
             let seconds = limit.as_secs_f64() * check.results.len() as f64;
             self.add(&Value::keyword("time-limit"), &format!("{seconds}s").as_str().into());
         }
+    }
+
+    /// How a check with these recorded options may differ from the stored one, so that the two need not agree. It
+    /// follows "the test". What a check infers, and what Knossos does not record, counts only where both have it.
+    pub fn difference_from(&self, options: &Value) -> Option<String> {
+        if !self.gaps.is_empty() {
+            return Some(self.gaps.iter().map(ToString::to_string).collect::<Vec<_>>().join(", and "));
+        }
+        let entries = options.entries().unwrap_or_default().iter();
+        let ours: Vec<_> = entries.flat_map(|(key, value)| Setting::all_of(key, value).unwrap_or_default()).collect();
+        let is_lacking_in = |others: &[Setting], setting: &Setting| {
+            let name = setting.row.name;
+            let mut namesakes = others.iter().filter(|other| other.row.name == name).peekable();
+            let may_be_absent =
+                MAY_BE_UNRECORDED.contains(&name) || self.has_unknown_start && name.ends_with("initial");
+            !BESIDE_THE_QUESTION.contains(&name)
+                && (namesakes.peek().is_some() || !may_be_absent)
+                && !namesakes.any(|other| other.text == setting.text)
+        };
+        let theirs_only = self.settings.iter().find(|setting| is_lacking_in(&ours, setting));
+        let ours_only = || ours.iter().find(|setting| is_lacking_in(&self.settings, setting));
+        theirs_only
+            .map(|setting| format!("had {}", setting.mention()))
+            .or_else(|| ours_only().map(|setting| format!("did not have {}", setting.mention())))
     }
 
     pub fn text_of(&self, name: &str) -> Option<&str> {
@@ -178,10 +216,11 @@ impl Gap {
             Self::Model(_) => given.model.is_some(),
             Self::Field(_) if matches!(given.consistency, Some((_, false))) => true,
             Self::Field(name) => given.fields.iter().any(|field| field.name == name),
+            Self::Part(part) => given.places.has(*part),
             Self::Oracles => !given.oracles.is_empty(),
             Self::Validity => given.validity.is_some(),
             Self::Unrecorded => !given.fields.is_empty() || given.consistency.is_some(),
-            Self::Unknown(_) | Self::Uneven => false,
+            Self::Unknown(_) | Self::Uneven | Self::Wrapped => false,
         }
     }
 
@@ -190,6 +229,7 @@ impl Gap {
         match self {
             Self::Model(_) => Some(option("model")),
             Self::Field(name) => Some(option("field").pair(name, "PATH")),
+            Self::Part(part) => Some(option("field").pair(part.name(), "PATH")),
             Self::Unrecorded => Some(option("field")),
             _ => None,
         }
@@ -203,6 +243,8 @@ impl Display for Gap {
             Self::Model(Some(class)) => write!(f, "used a model of its own ({class})"),
             Self::Model(None) => f.write_str("used a model of its own"),
             Self::Field(name) => write!(f, "computed the hint :{name} with a function"),
+            Self::Part(part) => write!(f, "computed each operation's :{} with a function", part.name()),
+            Self::Wrapped => f.write_str("called the checker from one of its own, perhaps on pieces of the history"),
             Self::Oracles => f.write_str("had oracles of its own"),
             Self::Validity => f.write_str("had a validity rule of its own"),
             Self::Unrecorded => f.write_str("ran a release of Pine that did not record its hint fields or oracles"),

@@ -2,6 +2,8 @@
 //!
 //! The rest is skipped unread, as it is most of the file, and the operations in it need not be readable.
 
+use memchr::memmem;
+
 use crate::edn::{Bracket, Reader, SyntaxError, Token, Value};
 
 type Skimmed = Result<Value, Box<SyntaxError>>;
@@ -11,6 +13,7 @@ type Skimmed = Result<Value, Box<SyntaxError>>;
 enum Items {
     None,
     First,
+    All,
 }
 
 pub(super) fn skim(text: &[u8]) -> Skimmed {
@@ -23,6 +26,7 @@ fn form<'a>(reader: &mut Reader<'a>, token: Token<'a>, items: Items) -> Skimmed 
     match (token, items) {
         (Token::Open(Bracket::Map), _) => reader.nested(map),
         (Token::Open(bracket), Items::First) => reader.nested(|reader| first_item(reader, bracket)),
+        (Token::Open(bracket), Items::All) => reader.nested(|reader| all_items(reader, bracket)),
         (Token::Open(_), Items::None) => reader.skip(token).map(|()| Value::vector([])),
         // Of `#object[class ...]` this keeps the class.
         (Token::Tag(tag), _) => reader.nested(|reader| {
@@ -39,6 +43,7 @@ fn map(reader: &mut Reader<'_>) -> Skimmed {
         let key = whole(reader, token)?;
         let Some(token) = reader.item(Bracket::Map, 0)? else { break };
         let value = match key.as_keyword() {
+            _ if is_around_a_verdict(reader, token)? => form(reader, token, Items::All)?,
             Some("options" | "initial" | "oracles") => whole(reader, token)?,
             Some("configs" | "final-paths") => form(reader, token, Items::First)?,
             Some("error") => source(reader, token)?,
@@ -47,6 +52,28 @@ fn map(reader: &mut Reader<'_>) -> Skimmed {
         entries.push((key, value));
     }
     Ok(Value::map(entries))
+}
+
+/// Whether the form that starts with the token holds a checker's result, whatever key it is under.
+fn is_around_a_verdict<'a>(reader: &mut Reader<'a>, token: Token<'a>) -> Result<bool, Box<SyntaxError>> {
+    if !matches!(token, Token::Open(_) | Token::Tag(_)) {
+        return Ok(false);
+    }
+    let before = reader.lexer;
+    reader.skip(token)?;
+    let text = &reader.lexer.text[before.start..reader.lexer.at];
+    reader.lexer = before;
+    // A stack trace may quote a result, as the data of its exception.
+    let is_trace = memmem::find(text, b":trace").is_some() && text.starts_with(b"{:via");
+    Ok(!is_trace && memmem::find(text, b":valid?").is_some())
+}
+
+fn all_items(reader: &mut Reader<'_>, bracket: Bracket) -> Skimmed {
+    let mut items = Vec::new();
+    while let Some(token) = reader.item(bracket, 0)? {
+        items.push(form(reader, token, Items::All)?);
+    }
+    Ok(Value::vector(items))
 }
 
 fn first_item(reader: &mut Reader<'_>, bracket: Bracket) -> Skimmed {

@@ -16,10 +16,61 @@ fn found(results: &str) -> Vec<String> {
 #[test]
 fn checkers_that_only_count_or_draw_are_left_out() {
     let results = "{:perf {:latency-graph {:valid? true}, :rate-graph {:valid? true}, :valid? true},
-        :counts {:valid? false, :count 2, :by-f {:read {:valid? false, :count 2}}}, :picture {:valid? true},
+        :counts {:valid? false, :count 2, :ok-count 0, :by-f {:read {:valid? false, :count 2}}}, :picture {:valid? true},
         :log {:valid? true, :count 0, :matches ()}, :workload {:valid? true, :lost #{}}, :valid? false}";
     assert_eq!(found(results), [":workload Other Some(true)"]);
     assert_eq!(found("{:valid? true}"), [""; 0]);
+}
+
+/// The shapes are from the sources of Jepsen 0.3.7 and of Maelstrom, each beside the others as `compose` puts them.
+#[test]
+fn a_checker_may_have_any_name_and_any_neighbours() {
+    let bookkeepers = [
+        "{:valid? true}",
+        "{:valid? true, :exceptions ({:count 1, :class java.io.IOException, :example {:f :read}})}",
+        "{:valid? false, :count 1, :matches ({:node \"n1\", :line \"panic:\"})}",
+        "{:valid? false, :count 2, :ok-count 0, :fail-count 2, :info-count 0, :by-f {:read {:valid? false, :count 2}}}",
+        "{:valid? false, :ok-fraction 0.5}",
+        "{:all {:msg-count 4}, :clients {:msg-count 4}, :servers {:msg-count 0}, :valid? true}",
+        "{:latency-graph {:valid? :unknown, :error {:via [], :trace [[jepsen.checker.perf$plot_BANG_ invoke]]}}, :valid? :unknown}",
+        "{:valid? :unknown, :error \"at knossos.history$complete at jepsen.checker.timeline$html\"}",
+    ];
+    let workloads = [
+        ("{:valid? true, :configs (), :final-paths ()}", "Knossos Some(true)"),
+        (
+            "{:valid? true, :consistency :sequential, :warnings [], :options {:initial 0}}",
+            "Pine Some(true) --initial 0",
+        ),
+        (
+            "{:valid? true, :results {1 {:valid? true, :analyzer :wgl}}, :failures []}",
+            "Knossos Some(true) --independent yes",
+        ),
+        ("{:valid? false, :error \"Set was never read\"}", "Other Some(false)"),
+        ("{:valid? nil}", "Other Some(false)"),
+    ];
+    let names = "stats perf timeline exceptions clock net availability workload by-f count ok-count matches ok-fraction all \
+        results failures error options initial oracles configs final-paths analyzer warnings consistency cause model op";
+    let names: Vec<_> = names.split_whitespace().collect();
+    let mut rng = fastrand::Rng::with_seed(1);
+    for round in 0..600 {
+        let mut names = names.clone();
+        rng.shuffle(&mut names);
+        let (workload, description) = workloads[round % workloads.len()];
+        let others = names[1..].iter().take(rng.usize(..names.len()));
+        let others: String =
+            others.map(|name| format!(":{name} {} ", bookkeepers[rng.usize(..bookkeepers.len())])).collect();
+        let results = format!("{{{others} :{} {workload}, :valid? true}}", names[0]);
+        assert_eq!(found(&results), [format!(":{} {description}", names[0])], "{results}");
+    }
+}
+
+#[test]
+fn results_that_a_tests_own_checker_gathers_are_found_too() {
+    assert_eq!(
+        found("{:valid? false, :rounds ({:valid? true, :analyzer :wgl} {:valid? false, :analyzer :wgl})}"),
+        [":rounds Knossos Some(false) <called the checker from one of its own, perhaps on pieces of the history>"]
+    );
+    assert_eq!(found("{:bank {:valid? false, :plot {:valid? true}, :errors [1]}}"), [":bank Other Some(false)"]);
 }
 
 #[test]

@@ -111,7 +111,7 @@ fn the_library_and_a_runs_own_file_follow_the_run_too() {
 #[test]
 fn every_pine_checker_is_repeated_and_the_gravest_leads() {
     let [plain, hinted] = ["", "--system etcd --field revision=rev"].map(|options| result_of(&misordered(), options));
-    let results = format!("{{:plain {plain}, :hinted {hinted}, :stats {{:valid? true, :count 3}}, :valid? false}}");
+    let results = format!("{{:plain {plain}, :hinted {hinted}, :perf {{:valid? true}}, :valid? false}}");
     let result = check_run(&misordered(), &results, "--format json").exits(1).json();
     assert_eq!((&result["repeats"], &result["system"]), (&json!([["hinted"]]), &json!("etcd")));
     assert_eq!(result["other-checks"][0]["valid"], true);
