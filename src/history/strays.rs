@@ -68,6 +68,7 @@ fn word(value: &Value) -> Option<&str> {
 /// Whether this field, or one within it, says that its operation may not have succeeded. It runs on each record of a
 /// list, so it allocates nothing.
 pub(crate) fn suggests_failure(name: &str, value: &Value) -> bool {
+    let is_error = || ["error", "err", "exception"].iter().any(|usual| usual.eq_ignore_ascii_case(name));
     match value.view() {
         View::Map(entries) => entries.iter().any(|(key, value)| suggests_failure(word(key).unwrap_or_default(), value)),
         View::Bool(false) => {
@@ -77,7 +78,7 @@ pub(crate) fn suggests_failure(name: &str, value: &Value) -> bool {
             is_among(name, "error err fail failed unknown timeout timedout timed_out timed-out crashed")
         }
         View::Nil | View::Int(_) | View::Float(_) | View::String("") => false,
-        View::String(text) | View::Keyword(text) if is_among(name, "error err exception") => !is_among(text, "ok none"),
+        View::String(text) | View::Keyword(text) if is_error() => !is_among(text, "ok none"),
         View::String(text) | View::Keyword(text) => {
             (4..=13).contains(&text.len())
                 && is_among(text, "fail failed failure info error timeout unknown aborted crashed indeterminate")

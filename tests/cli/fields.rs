@@ -1,5 +1,6 @@
 //! Histories that keep their parts under other names, in other shapes and in other formats.
 
+use pine::{Checker, Options, Value, Verdict};
 use serde_json::json;
 
 use crate::support::{Folder, assert_has, check, keyed, operation, stale, valid};
@@ -218,4 +219,19 @@ fn other_formats_are_refused_by_name() {
     for (text, name) in cases {
         assert_has(&check(&text, "").exits(254).err, name);
     }
+}
+
+#[test]
+fn the_library_reads_maps_in_memory_alike() {
+    let records = [
+        "{:process 0, :f :write, :n 1, :call 1, :return 2, :how :fail}",
+        "{:process 1, :f :read, :n 1, :call 3, :return 4}",
+    ];
+    let checked = |fields: &[&str]| {
+        let options = fields.iter().fold(Options::default(), |options, field| options.with("field", field).unwrap());
+        Checker::new(options).unwrap().check_events(records.map(|record| record.parse::<Value>().unwrap()))
+    };
+    assert_has(checked(&["value=n"]).unwrap_err().cause(), "--field type=how");
+    assert_has(checked(&["type=how"]).unwrap_err().cause(), "--field value=n");
+    assert_eq!(checked(&["value=n", "type=how"]).unwrap().verdict(), Verdict::Invalid);
 }

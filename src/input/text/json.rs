@@ -40,8 +40,8 @@ impl Syntax for Json {
         batch.add(selection, |draft| {
             for (name, raw) in &entries {
                 let Some(key) = selection.key(name.as_bytes()) else {
-                    // Most fields that are not read are numbers, which say nothing.
-                    if draft.is_record() && !raw.get().starts_with(|first: char| first.is_ascii_digit()) {
+                    // Most fields that are not read are numbers or null, which say nothing.
+                    if draft.is_record() && !raw.get().starts_with(|first| matches!(first, '0'..='9' | 'n')) {
                         draft.pass_over(name.as_bytes(), &convert(raw, 1).unwrap_or_default());
                     }
                     continue;
