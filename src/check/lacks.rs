@@ -8,7 +8,9 @@ use foldhash::{HashMap, HashSet};
 
 use crate::edn::{Value, View};
 use crate::error::Error;
-use crate::history::{Completion, FieldPath, History, Op, Part, Position, RETURNING, Shape, Stray, Strays};
+use crate::history::{
+    Completion, FieldPath, History, Op, Part, Position, RETURNING, Shape, Stray, Strays, UnheededFailure,
+};
 use crate::mention::option;
 use crate::order::hint_field_names;
 
@@ -27,7 +29,7 @@ type Finding = Result<Option<String>, Error>;
 pub(super) fn examine(history: &mut History, is_own_model: bool) -> Result<(), Error> {
     let questions: &[fn(&History) -> Finding] =
         if is_own_model { &[any_value] } else { &[function, stored_values, results, any_value, key] };
-    let mut warnings = Vec::new();
+    let mut warnings = Vec::from_iter(ending(history, is_own_model)?);
     for question in questions {
         warnings.extend(question(history)?);
     }
@@ -86,6 +88,22 @@ fn named(history: &History, part: Part) -> String {
     let place =
         if history.places.has(part) { format!(" (at {})", history.places.spelling(part)) } else { String::new() };
     format!(":{}{place}", part.name())
+}
+
+/// Refuses a list that has its types under another name, and warns of one that speaks of failures in other words. A
+/// user's own model may read such a field itself, as it would a cas's `"ok": false`.
+fn ending(history: &History, is_own_model: bool) -> Finding {
+    let Some(UnheededFailure { place, refusal, stray }) = &history.unheeded_failure else { return Ok(None) };
+    let finding = format!("has no :type, so it counts as :ok, but its {} is {}", stray.path, stray.value.brief());
+    let is_type = stray.as_type().is_some() && !history.places.has(Part::Type);
+    if is_type && !is_own_model {
+        let cause =
+            format!("{}this {finding}. If that is how it ended, give {}", refusal.cause(), stray.as_option(Part::Type));
+        return Err(refusal.clone().because(cause));
+    }
+    Ok((is_type || !is_own_model).then(|| {
+        format!("The operation at {place} {finding}. Give it the :type :fail if it had no effect, :info if nobody knows, and else :ok.")
+    }))
 }
 
 fn function(history: &History) -> Finding {

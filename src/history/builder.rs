@@ -114,6 +114,7 @@ impl HistoryBuilder {
             is_list: false,
             places: self.places,
             unseen: Vec::new(),
+            unheeded_failure: None,
             _memory: self.memory,
         };
         history.warnings.extend(drift.warning(&history));

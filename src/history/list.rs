@@ -9,7 +9,7 @@
 use super::fault::{error_at, if_function, lack};
 use super::held::Record;
 use super::time::{Time, break_ties, may_be_rounded};
-use super::{Event, EventType, Events, History, HistoryBuilder, Part, Places, Position, Shape, Strays};
+use super::{Event, EventType, Events, History, HistoryBuilder, Part, Places, Position, Shape, Stray, Strays};
 use crate::edn::Value;
 use crate::error::{Error, Halt};
 
@@ -17,6 +17,14 @@ pub(super) const TIMING: [Part; 3] = [Part::Call, Part::Return, Part::Type];
 
 /// The most records that are read again to see whether they say how they ended in some other way.
 const RECORDS_READ: usize = 100;
+
+/// A record that counts as `:ok`, with a field that suggests otherwise.
+pub(crate) struct UnheededFailure {
+    pub place: String,
+    /// An error at the record, whose cause is to be completed.
+    pub refusal: Error,
+    pub stray: Stray,
+}
 
 /// Whether a history that starts with this map is a list.
 pub(super) fn is_list(first: &Value, places: &Places) -> bool {
@@ -38,7 +46,10 @@ pub(super) fn pair(
     let list = List { records: &records, events: &*events, places: &builder.places };
     let (kinds, times) = list.endings_and_times()?;
     list.refuse_lost_returns()?;
-    let warning = list.unheeded_failure(&kinds)?;
+    let unheeded_failure = list.unheeded_failure(&kinds).map(|(at, stray)| {
+        let refusal = error_at(&*events, at, String::new());
+        UnheededFailure { place: events.place(at), refusal, stray }
+    });
     let halves = Halves { records: events, places: builder.places.clone() };
     builder.expect(2 * records.len());
     for (record, kind) in records.into_iter().zip(kinds) {
@@ -56,7 +67,7 @@ pub(super) fn pair(
     }
     history.order_by_time(&times)?;
     history.is_list = true;
-    history.warnings.extend(warning);
+    history.unheeded_failure = unheeded_failure;
     Ok(history)
 }
 
@@ -129,27 +140,15 @@ impl List<'_> {
         Ok(())
     }
 
-    /// A record with no `:type` succeeded, whatever else it says. Refuses one that has a type under another name, and
-    /// warns of one that speaks of a failure in other words.
-    fn unheeded_failure(&self, kinds: &[EventType]) -> Result<Option<String>, Error> {
-        let records = (0..).zip(self.records).zip(kinds);
-        let doubted = records
-            .filter(|((_, record), kind)| record.is_doubted && record.timing[2].is_nil() && **kind == EventType::Ok);
-        for ((at, _), _) in doubted.take(RECORDS_READ) {
+    /// The first record that has no `:type`, and so succeeded, though another field suggests that it did not.
+    fn unheeded_failure(&self, kinds: &[EventType]) -> Option<(Position, Stray)> {
+        let is_doubted = |(at, record): &(Position, &Record)| {
+            record.is_doubted && record.timing[2].is_nil() && kinds[*at as usize] == EventType::Ok
+        };
+        (0..).zip(self.records).filter(is_doubted).take(RECORDS_READ).find_map(|(at, _)| {
             let strays = Strays::of(&self.events.event(at), self.places, true);
-            let Some(stray) = strays.0.iter().find(|stray| stray.suggests_failure()) else { continue };
-            let finding =
-                format!("has no :type, so it counts as :ok, but its {} is {}", stray.path, stray.value.brief());
-            if stray.as_type().is_some() && !self.places.has(Part::Type) {
-                let cause = format!("this {finding}. If that is how it ended, give {}", stray.as_option(Part::Type));
-                return Err(error_at(self.events, at, cause));
-            }
-            return Ok(Some(format!(
-                "The operation at {} {finding}. Give it the :type :fail if it had no effect, :info if nobody knows, and else :ok.",
-                self.events.place(at)
-            )));
-        }
-        Ok(None)
+            Some((at, strays.0.into_iter().find(Stray::suggests_failure)?))
+        })
     }
 }
 

@@ -44,6 +44,7 @@ pub(crate) use event::{Event, EventField, EventType, FieldPath, push_in_place};
 pub(crate) use events::Events;
 pub(crate) use intake::Intake;
 pub(crate) use keys::{Independent, KeySources, Reads};
+pub(crate) use list::UnheededFailure;
 pub use op::Op;
 pub(crate) use op::{Member, verb};
 pub(crate) use places::{Part, Places};
@@ -150,6 +151,7 @@ pub(crate) struct History {
     pub places: Places,
     /// The parts that have a place, but that no event has there.
     pub unseen: Vec<Part>,
+    pub unheeded_failure: Option<UnheededFailure>,
     /// The wanted fields that some operation has, each with a value for every operation.
     fields: Vec<Field>,
     /// For each of `functions`.

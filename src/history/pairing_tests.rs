@@ -101,7 +101,7 @@ fn an_event_without_an_index_gets_its_position() {
 
 #[test]
 fn events_that_do_not_pair_are_refused() {
-    let cases: [(&[&str], &str); 7] = [
+    let cases: [(&[&str], &str); 6] = [
         (&["0 :ok :read 1"], "0: process 0 completes with :ok, but has no open invocation"),
         (
             &["0 :invoke :read nil", "0 :info :read nil", "0 :ok :read 1"],
@@ -120,14 +120,11 @@ fn events_that_do_not_pair_are_refused() {
             "1: process 0 completes :f :write, but its invocation at index 0 has :f :read",
         ),
         (&["0 :okay :read 1"], "0: :type must be :invoke, :ok, :fail or :info, not :okay"),
-        (
-            &["nil :invoke :read 1"],
-            "0: this event has no :process. If it is kept under another name, say so with --field process=PATH",
-        ),
     ];
     for (events, message) in cases {
         assert_eq!(refusal(events), format!("the event at index {message}"));
     }
+    assert!(refusal(&["nil :invoke :read 1"]).starts_with("the event at index 0: this event has no :process. "));
 }
 
 #[test]

@@ -232,6 +232,6 @@ fn the_library_reads_maps_in_memory_alike() {
         Checker::new(options).unwrap().check_events(records.map(|record| record.parse::<Value>().unwrap()))
     };
     assert_has(checked(&["value=n"]).unwrap_err().cause(), "--field type=how");
-    assert_has(checked(&["type=how"]).unwrap_err().cause(), "--field value=n");
+    assert_has(&checked(&["type=how"]).unwrap().warnings().concat(), "No :read has a :value");
     assert_eq!(checked(&["value=n", "type=how"]).unwrap().verdict(), Verdict::Invalid);
 }
