@@ -9,7 +9,7 @@ from pathlib import Path
 from bench import docs, programs
 from bench.report import Section
 from bench.runner import Runner
-from bench.suites import folders, models, paper, simulated, typed
+from bench.suites import folders, limits, models, paper, simulated, typed
 
 Suite = Callable[[Runner], Section]
 
@@ -19,7 +19,7 @@ SIMULATED: dict[str, Suite] = {
     "systems": simulated.systems,
     "models": models.every_model,
     "typed": typed.own_model,
-    "limits": simulated.limits,
+    "limits": limits.limits,
     "paper": paper.evaluation,
 }
 # Each with the option that names its folder.

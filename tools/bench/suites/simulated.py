@@ -24,10 +24,6 @@ HARD = [
 ]
 HARD_GOAL_SECONDS = 5
 
-# Made as an unordered queue, and checked as a FIFO one.
-UNDECIDABLE = "--model unordered-queue --values 100 --clients 20 --reads 0.5 --operations 20000"
-AS_FIFO = "--model fifo-queue --consistency sequential"
-
 
 def hard(runner: Runner) -> Section:
     rows, pine_times = [], []
@@ -80,20 +76,3 @@ def systems(runner: Runner) -> Section:
         [table(["Hints", "Pine", "Checking alone", "Backtracks"], rows)],
         [at_most(f"Time with {name} over etcd", ratio(run.time, etcd.time), 10) for name, run in runs.items()],
     )
-
-
-def limits(runner: Runner) -> Section:
-    """A limit counts as kept only if it was reached: Pine itself has to answer that the history is undecided."""
-    runner = replace(runner, limit=PATIENT_SECONDS)
-    path = runner.simulate(UNDECIDABLE)
-    timed = runner.pine(path, flags=f"{AS_FIFO} --time-limit 2s")
-    # Near its memory limit Pine may forget what it has tried and go on, so it needs a time limit too.
-    squeezed = runner.pine(path, flags=f"{AS_FIFO} --memory-limit 200M --time-limit 15s")
-    timed_out, squeezed_out = (bool(run.results) and verdict(run) == "undecided" for run in (timed, squeezed))
-    time, memory = Figure(timed.time.value), Figure(squeezed.memory.value)
-    targets = [
-        Target("`--time-limit 2s` ends within 2.5 s", seconds(time), timed_out and time.value <= 2.5),
-        Target("`--memory-limit 200M` peaks under 250 MiB", size(memory), squeezed_out and memory.value < 250 << 20),
-    ]
-    rows = [["`--time-limit 2s`", seconds(time)], ["`--memory-limit 200M`", size(memory)]]
-    return Section([table(["Limit", "Used"], rows)], targets)
