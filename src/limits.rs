@@ -168,6 +168,11 @@ impl Budget {
         Reservation { bytes: 0, limit: self.memory_limit / 8 * 7 }
     }
 
+    /// An empty share for what is kept to the end and can be done without. It leaves room for the searches still to come.
+    pub fn reserve_for_extras(&self) -> Reservation {
+        Reservation { bytes: 0, limit: self.memory_limit / 4 * 3 }
+    }
+
     pub fn report(&self, new_steps: u64, placed: usize, total: usize) {
         let signals = &self.control.0;
         signals.steps.fetch_add(new_steps, Relaxed);

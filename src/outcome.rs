@@ -126,6 +126,8 @@ pub(crate) struct Checked {
     /// The other options that were given and bear on the verdict, by name.
     pub settings: Vec<(&'static str, Value)>,
     pub show_order: bool,
+    /// What the findings and their explanations take.
+    pub _memory: [crate::limits::Reservation; 2],
 }
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -1,6 +1,6 @@
 //! Decides a history that has been read: whole, or key by key, and explains what is not valid.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use rayon::prelude::*;
@@ -11,7 +11,7 @@ use super::{Checker, further, hint_doubts, plan, without_panics};
 use crate::error::{Cause, Error, Halt};
 use crate::explain::{self, Screening, Subject};
 use crate::history::{History, Member};
-use crate::limits::{Budget, unless_overdue};
+use crate::limits::{Budget, Reservation, unless_overdue};
 use crate::model::AnyModel;
 use crate::order::{self, Clock, Fields, Rules, Scope};
 use crate::outcome::{Checked, Conclusion, Failure, Finding, Outcome, Times, Undecided, Verdict};
@@ -30,11 +30,14 @@ const OPERATIONS_WORTH_THREADS: usize = 4000;
 const BYTES_PER_OPERATION: usize = 4 * size_of::<Member>();
 const BYTES_PER_KEY: usize = 128 + size_of::<Part>() + size_of::<Finding>();
 
+/// About what a failure's proof, paths and sentences take. So many of them come with the program, and are not counted.
+const BYTES_PER_EXPLANATION: usize = 3000;
+const EXPLANATIONS_UNCOUNTED: usize = 16;
+
 pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) -> Result<Outcome, Halt> {
     let (start, plan) = (Instant::now(), &checker.shared.plan);
     let chosen = plan.model_for(&mut history, budget)?;
-    let _memory =
-        budget.reserve(BYTES_PER_OPERATION * history.operations.len() + BYTES_PER_KEY * history.keys.len())?;
+    let memory = budget.reserve(BYTES_PER_OPERATION * history.operations.len() + BYTES_PER_KEY * history.keys.len())?;
     let reads = plan::classify(&history, &chosen)?;
     let hints = plan.hints_for(&mut history, &reads)?;
     let fields = Fields {
@@ -80,7 +83,14 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
     let choice = plan.options.any_initial.then(choose).transpose()?;
     let model = choice.as_ref().map_or_else(|| Arc::clone(&chosen.model), Choice::model);
 
-    let inquiry = Inquiry { checker, subject, model: &*model, choice: choice.as_ref(), explaining: Mutex::default() };
+    let inquiry = Inquiry {
+        checker,
+        subject,
+        model: &*model,
+        choice: choice.as_ref(),
+        explaining: Mutex::default(),
+        explained: Mutex::new((0, budget.reserve_for_extras())),
+    };
     let findings = inquiry.findings(&members, are_keys_apart, budget)?;
     let first_failure = findings.iter().find(|finding| finding.failure().is_some()).and_then(|finding| finding.key);
     let failures = findings.iter().filter_map(Finding::failure);
@@ -98,6 +108,7 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
     inquiry.explain(|| further::ask(&setup, &mut outcome, &mut warned, budget)).transpose()?;
     let sentences = inquiry.explain(|| warned.iter().map(|claim| explain::sentence(&subject, claim)).collect());
     let (explain, faults) = inquiry.explaining.into_inner().unwrap_or_default();
+    let (_, explanations_memory) = inquiry.explained.into_inner().unwrap_or_else(PoisonError::into_inner);
     drop(rules);
 
     let warnings = [std::mem::take(&mut history.warnings), sentences.unwrap_or_default(), faults].concat();
@@ -115,6 +126,7 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
         added_oracles: plan.options.orders.iter().map(|clock| clock.name()).collect(),
         settings: plan.settings(),
         show_order: plan.options.show_order,
+        _memory: [memory, explanations_memory],
     };
     let times = Times { check: start.elapsed().saturating_sub(explain), explain, ..Times::default() };
     Ok(Outcome { checked: Some(checked), warnings, times, ..outcome })
@@ -130,6 +142,8 @@ struct Inquiry<'a> {
     choice: Option<&'a Choice>,
     /// The time spent explaining, and the faults met in it.
     explaining: Mutex<(Duration, Vec<String>)>,
+    /// How many failures have been explained, and the memory that this takes.
+    explained: Mutex<(usize, Reservation)>,
 }
 
 /// One key's operations, and what is known of them so far.
@@ -239,7 +253,10 @@ impl<'a> Inquiry<'a> {
                 let located =
                     unless_overdue(|| locate(budget.half())).unwrap_or_else(|_| Ok(guess(members, standing)))?;
                 let bare = Failure { op: located.op, ..Failure::default() };
-                let explained = || self.explain(|| explain::failure(&subject, members, located, effort, budget));
+                let explained = || {
+                    self.make_room_for_an_explanation().ok()?;
+                    self.explain(|| explain::failure(&subject, members, located, effort, budget))
+                };
                 Conclusion::Invalid(Box::new(match self.choice {
                     Some(choice) => choice.qualify(key, bare, explained),
                     None => explained().unwrap_or(bare),
@@ -252,6 +269,14 @@ impl<'a> Inquiry<'a> {
             }
         };
         Ok(Finding { key, conclusion, effort, peak_concurrency })
+    }
+
+    /// Of very many failing keys, the later ones keep their verdicts and go without.
+    fn make_room_for_an_explanation(&self) -> Result<(), Cause> {
+        let (count, memory) = &mut *self.explained.lock().unwrap_or_else(PoisonError::into_inner);
+        memory.resize((*count + 1).saturating_sub(EXPLANATIONS_UNCOUNTED) * BYTES_PER_EXPLANATION)?;
+        *count += 1;
+        Ok(())
     }
 
     /// A fault in explaining becomes a warning, and leaves the verdict as it is.

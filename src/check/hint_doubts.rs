@@ -1,5 +1,9 @@
 //! Warnings about hints: too few, counted where they may not be meant, or not compared where they could be.
 
+use std::collections::VecDeque;
+
+use fixedbitset::FixedBitSet;
+
 use super::plan::Hints;
 use super::setup::Setup;
 use crate::cores::side_by_side;
@@ -7,7 +11,7 @@ use crate::explain::Claim;
 use crate::history::{NEVER, Op};
 use crate::limits::Budget;
 use crate::mention::option;
-use crate::order::{Fields, Rule, Scope, SystemRow, asked, on_writes_only, sort_nearly_sorted};
+use crate::order::{Fields, Rule, Scope, SystemRow, asked, on_writes_only, own_order, sort_nearly_sorted};
 use crate::outcome::{Finding, Outcome, Verdict};
 use crate::search::{Answer, Spec};
 
@@ -18,9 +22,9 @@ pub(super) fn all(setup: &Setup<'_>, hints: &Hints, outcome: &Outcome, budget: &
         Verdict::Invalid => passes_on_writes(setup, hints, &outcome.findings, budget),
         _ => None,
     };
-    let of_the_hints = || [few_hints(setup, system), writes_at_one_position(setup, hints)];
-    let (of_the_verdict, of_the_hints) = side_by_side(setup.members.len(), of_the_verdict, of_the_hints);
-    [of_the_verdict].into_iter().chain(of_the_hints).flatten().collect()
+    let most = || [of_the_verdict(), few_hints(setup, system)];
+    let (most, ties) = side_by_side(setup.members.len(), most, || writes_at_one_position(setup, hints));
+    most.into_iter().chain([ties]).flatten().collect()
 }
 
 fn few_hints(setup: &Setup<'_>, system: &SystemRow) -> Option<Claim> {
@@ -61,7 +65,7 @@ fn passes_on_writes(setup: &Setup<'_>, hints: &Hints, findings: &[Finding], budg
     let columns = Some(on_writes_only(&hints.columns, history, reads)).filter(|columns| !columns.is_empty())?;
     let mut rules = (system.rules)(Fields { history, columns: &columns, reads, always_writes }).ok()?;
     rules.extend(options.oracles.iter().map(|oracle| asked(oracle.as_ref())));
-    rules.extend(crate::order::own_order(history));
+    rules.extend(own_order(history));
     let members = setup.members_behind(findings.iter().filter(|finding| finding.verdict() != Verdict::Valid));
     let on_writes = Setup { spec: Spec { hints: &rules, ..spec }, members: &members, ..*setup };
     let wording = "The history passes with {option}, which leaves out the reads' hints. Use that if a read's hint is only \
@@ -107,7 +111,7 @@ fn against_real_time<'a>(spec: Spec<'a>, rule: &dyn Rule) -> Option<(Op<'a>, Op<
     const UNRANKED: (i64, u32) = (i64::MIN, NEVER);
     let history = spec.history;
     // Each return waits at its distance from the last invocation, so the queue is as short as the operations are.
-    let (mut returns, mut now, mut highest) = (std::collections::VecDeque::new(), 0, UNRANKED);
+    let (mut returns, mut now, mut highest) = (VecDeque::new(), 0, UNRANKED);
     for op in history.ops().filter(|op| op.is_required()) {
         let Some(rank) = rule.rank(op) else { continue };
         let passed = ((op.invoked() - now) as usize).min(returns.len());
@@ -129,7 +133,16 @@ fn writes_at_one_position(setup: &Setup<'_>, hints: &Hints) -> Option<Claim> {
     let (rule, (field, column)) = (spec.hints.first()?, hints.columns.first()?);
     let scope = setup.plan.options.hint_scope.unwrap_or(if system.is_named { Scope::Global } else { Scope::Key });
     let writes = spec.history.ops().filter(|&op| op.is_required() && !spec.is_read(op));
-    let mut placed: Vec<_> = writes.filter_map(|op| Some((rule.rank(op)?, scope.group(op), op.id()))).collect();
+    let placed = writes.filter_map(|op| Some((rule.rank(op)?, scope.group(op), op.id())));
+    // Positions are mostly consecutive, so a bit for each shows that none repeats, and only the doubtful ones are sorted.
+    let bits = (4 * setup.members.len()).next_power_of_two();
+    let bit = |rank: i64| rank as usize & (bits - 1);
+    let (mut seen, mut doubtful) = (FixedBitSet::with_capacity(bits), FixedBitSet::with_capacity(bits));
+    doubtful.extend(placed.clone().map(|(rank, ..)| bit(rank)).filter(|&bit| seen.put(bit)));
+    if doubtful.is_clear() {
+        return None;
+    }
+    let mut placed: Vec<_> = placed.filter(|&(rank, ..)| doubtful[bit(rank)]).collect();
     sort_nearly_sorted(&mut placed, |&(rank, group, _)| (rank, group));
     let ties = placed.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).filter(|equals| equals.len() > 1);
     let mut pairs = ties.filter_map(|equals| {

@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::plan::Plan;
-use super::setup::Setup;
+use super::setup::{Setup, decide};
 use crate::explain::Claim;
 use crate::history::{Member, Op};
 use crate::limits::Budget;
@@ -11,10 +11,13 @@ use crate::mention::option;
 use crate::model::{Acceptance, AnyModel, Run};
 use crate::options::Options;
 use crate::outcome::{Conclusion, Finding};
-use crate::search::Spec;
+use crate::search::{Answer, Spec};
 
 /// How many pairs may be compared, for each operation and beyond that, before a search is the cheaper way.
 const COMPARISONS: (usize, usize) = (4, 10_000);
+
+/// How many operations beyond the last nil are put in order anew, in each attempt to mend an order.
+const MARGINS: [usize; 8] = [8, 16, 24, 32, 48, 64, 96, 128];
 
 /// For a valid history. Mostly the order found shows that nil could as well be strict, and then there is no search.
 pub(super) fn doubt(setup: &Setup<'_>, findings: &[Finding], budget: &Budget) -> Option<Claim> {
@@ -22,11 +25,20 @@ pub(super) fn doubt(setup: &Setup<'_>, findings: &[Finding], budget: &Budget) ->
     if options.strict_nil || matches!(spec.acceptance, Acceptance::Custom(_)) {
         return None;
     }
-    spec.history.ops().find(|&op| saw_nil(setup, op))?;
+    let mut nil_readers = vec![0; spec.history.keys.len().max(1)];
+    spec.history.ops().filter(|&op| saw_nil(setup, op)).for_each(|op| nil_readers[op.operation().key as usize] += 1);
+    let all = Some(nil_readers.iter().sum()).filter(|&all: &usize| all > 0)?;
     let model = setup.plan.build_with(setup.object, options.initial.as_ref(), true).ok()?;
-    let is_in_doubt = |finding: &&Finding| match &finding.conclusion {
-        Conclusion::Valid(order) => options.any_initial || !serves_strict_nil(setup, &*model, order),
-        _ => false,
+    let is_in_doubt = |finding: &&Finding| {
+        let Conclusion::Valid(order) = &finding.conclusion else { return false };
+        let Some(others) = finding.key.map_or(all, |key| nil_readers[key as usize]).checked_sub(1) else {
+            return false;
+        };
+        let places = order.iter().enumerate().filter(|&(_, &member)| saw_nil(setup, spec.op(member)));
+        let opening = places.map(|(at, _)| at + 1).nth(others).unwrap_or(order.len());
+        options.any_initial
+            || !(serves_strict_nil(setup, &*model, &order[..opening])
+                || can_be_mended(setup, &*model, order, opening, budget))
     };
     let in_doubt: Vec<_> = findings.iter().filter(is_in_doubt).collect();
     if in_doubt.is_empty() {
@@ -62,11 +74,10 @@ fn saw_nil(setup: &Setup<'_>, op: Op<'_>) -> bool {
 /// first write.
 fn serves_strict_nil(setup: &Setup<'_>, strict: &dyn AnyModel, order: &[Member]) -> bool {
     let spec = setup.spec;
-    let Some(last) = order.iter().rposition(|&member| saw_nil(setup, spec.op(member))) else { return true };
     // Each key's object, and the place of its first write.
     let mut objects: HashMap<u32, (Box<dyn Run + '_>, usize)> = HashMap::default();
     let (mut moved, mut comparisons) = (HashSet::default(), COMPARISONS.0 * order.len() + COMPARISONS.1);
-    for (at, &member) in order[..=last].iter().enumerate() {
+    for (at, &member) in order.iter().enumerate() {
         let (op, key) = (spec.op(member), spec.op(member).operation().key);
         if spec.is_read(op) && !saw_nil(setup, op) {
             continue;
@@ -89,4 +100,23 @@ fn serves_strict_nil(setup: &Setup<'_>, strict: &dyn AnyModel, order: &[Member])
         moved.insert((key, op.id()));
     }
     true
+}
+
+/// Nil is mostly seen only in a history's `opening`. Whether another order of that, under strict nil, leaves states from
+/// which the rest of the order goes on. No edge leads from the rest back into it.
+fn can_be_mended(setup: &Setup<'_>, strict: &dyn AnyModel, order: &[Member], opening: usize, budget: &Budget) -> bool {
+    let spec = Spec { model: strict, ..setup.spec };
+    let ends = MARGINS.into_iter().map(|margin| opening + margin);
+    // The attempts together cost less than one search of it all.
+    ends.take_while(|end| spec.is_fresh() && end * MARGINS.len() < order.len()).any(|end| {
+        let mut members = order[..end].to_vec();
+        members.sort_unstable_by_key(|member| member.id);
+        let steps = Setup { members: &members, ..*setup }.brief_effort();
+        let Ok(Answer::Valid(anew)) = decide(spec, &members, budget, steps).map(|decision| decision.answer) else {
+            return false;
+        };
+        let mut objects: HashMap<u32, Box<dyn Run + '_>> = HashMap::default();
+        let mut ops = anew.iter().chain(&order[end..]).map(|&member| spec.op(member));
+        ops.all(|op| objects.entry(op.operation().key).or_insert_with(|| strict.start()).step(op))
+    })
 }

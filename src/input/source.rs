@@ -18,7 +18,7 @@ const SMALL_FILE: usize = 96 << 10;
 const HEAD: usize = 16;
 
 /// A longer stream is kept in blocks of this size, since one buffer that grows is there twice while it moves.
-const BLOCK: usize = 4 << 20;
+const BLOCK: usize = 1 << 20;
 
 const CACHE_LINE: usize = 64;
 

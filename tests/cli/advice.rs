@@ -40,6 +40,17 @@ fn a_valid_that_rests_on_nil_says_so() {
     }
 }
 
+/// The rest is long enough that only the opening is searched again, and ends with a read that tells the two orders apart.
+#[test]
+fn what_nil_rules_out_early_is_noticed_late() {
+    let sets = "[[:r :x nil] [:w :y 1]]";
+    let opening = around(0, "txn", [sets, sets], &operation(1, "txn", "[[:w :x 1] [:w :y 2]]"));
+    let history = opening + &operation(1, "txn", "[[:w :z 1]]").repeat(300);
+    let warnings = |seen| check(&(history.clone() + &operation(1, "txn", seen)), "--model multi-register").exits(0).err;
+    assert_has(&warnings("[[:r :y 1]]"), "it fails with --nil-reads strict");
+    assert_eq!(warnings("[[:r :y 2]]"), "");
+}
+
 #[test]
 fn a_valid_in_which_little_succeeded_says_so() {
     let failing = |f, value, count| operation(2, f, value).replace(":ok", ":fail").repeat(count);

@@ -53,6 +53,14 @@ fn a_long_order_lists_every_operation() {
 }
 
 #[test]
+fn failing_keys_beyond_the_memory_limit_keep_their_verdicts() {
+    let history: String = (0..3000).map(|key| keyed(0, "read", &key.to_string(), "1")).collect();
+    let result = check(&history, "--memory-limit 8M --jobs 1 --format json").exits(1).json();
+    let is_proved = |key: &str| !result["results"][key]["counterexample"].as_array().unwrap().is_empty();
+    assert_eq!((result["failures"].as_array().unwrap().len(), is_proved("0"), is_proved("2999")), (3000, true, false));
+}
+
+#[test]
 fn a_least_staleness_that_is_not_found_is_listed_as_undecided() {
     // The last read misses 1,499 writes. A search keeps that many states at each write, which outgrows the limit.
     let writes: String = (0..1500).map(|value| operation(0, "write", &value.to_string())).collect();
@@ -60,4 +68,20 @@ fn a_least_staleness_that_is_not_found_is_listed_as_undecided() {
     assert_eq!(check(&history, "--strongest --format json").exits(1).json()["least-staleness"], 1500);
     let run = check(&history, "--strongest --memory-limit 2M").exits(1);
     assert_has(&run.out, "Undecided: bounded-staleness");
+}
+
+#[test]
+fn a_staleness_that_is_hard_beside_the_least_leaves_a_narrow_range() {
+    // The read of 0 misses 792 writes if 0 is the last of its eight to take effect, and seven more if it is the first.
+    let event = |kind, value: u32| format!("{{:process {}, :type :{kind}, :f :write, :value {value}}}\n", value % 8);
+    let round = |round: u32| {
+        ["invoke", "ok"]
+            .into_iter()
+            .flat_map(move |kind| (8 * round..8 * round + 8).map(move |value| event(kind, value)))
+    };
+    let history = (0..100).flat_map(round).collect::<String>() + &operation(0, "read", "0");
+    let result = check(&history, "--strongest --memory-limit 20M --format json").exits(1).json();
+    let [least, most] =
+        [0, 1].map(|end| result["staleness-between"][end].as_i64().or(result["least-staleness"].as_i64()));
+    assert!(least == Some(793) && most.is_some_and(|most| most <= 800), "{result}");
 }
