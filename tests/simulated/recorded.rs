@@ -31,7 +31,9 @@ fn check(file: &str, flags: &[&str]) -> (Option<i32>, String) {
 
 #[test]
 fn correct_systems_pass_with_their_hints() {
-    for file in ["epaxos-fixed", "epaxos-revisited-fixed", "holipaxos", "gryff-rsc-fixed", "redis-raft", "skyros"] {
+    for file in
+        ["epaxos-fixed", "epaxos-revisited-fixed", "holipaxos", "gryff-rsc-fixed", "redis-raft", "skyros", "erwin"]
+    {
         let system = file.trim_end_matches("-fixed").trim_end_matches("-rsc");
         let (code, text) = check(file, &["--system", system]);
         assert!(code == Some(0) && !text.contains("No operation has"), "{text}");
@@ -44,12 +46,22 @@ fn faulty_systems_fail_with_a_counterexample() {
         ("epaxos-faulty", "epaxos", true),
         ("epaxos-revisited-faulty", "epaxos-revisited", true),
         ("holipaxos-retries", "holipaxos", true),
+        ("erwin-faulty", "erwin", true),
         ("gryff-rsc-faulty", "gryff", false),
     ] {
         let (code, text) = check(file, &["--system", system]);
         assert!(code == Some(1) && text.contains("Counterexample"), "{text}");
         assert_eq!(check(file, &[]).0, Some(i32::from(!is_linearizable)), "{file}");
     }
+}
+
+#[test]
+fn the_recipes_give_their_verdicts() {
+    let code = |file, flags: &str| check(file, &flags.split(' ').collect::<Vec<_>>()).0;
+    let mongodb = "--nil-reads strict --system generic --field hint=op-time --hint-scope global";
+    assert_eq!(code("mongodb", &format!("{mongodb} --hints-on writes --deny-warnings")), Some(0));
+    assert_eq!(code("mongodb", mongodb), Some(1));
+    assert_eq!(code("nats", "--nil-reads strict --system generic --field hint=revision"), Some(1));
 }
 
 #[test]
