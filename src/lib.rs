@@ -56,6 +56,8 @@ mod explain;
 
 mod objects;
 
+mod schedule;
+
 mod options;
 
 mod stored;

@@ -15,6 +15,7 @@ use crate::limits::{Budget, Reservation, unless_overdue};
 use crate::model::AnyModel;
 use crate::order::{self, Clock, Fields, Rules, Scope};
 use crate::outcome::{Checked, Conclusion, Failure, Finding, Outcome, Times, Undecided, Verdict};
+use crate::schedule::SCHEDULE;
 use crate::search::{self, Answer, Decision, Effort, Located, Spec, Standing, by_key};
 
 /// With no time limit, how long undecided keys may go on once the verdict is known to be invalid.
@@ -61,7 +62,7 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
         spec: Spec {
             history: &history,
             model,
-            techniques: chosen.object.techniques,
+            schedule: &SCHEDULE,
             reads: &reads,
             clocks,
             hints: &rules,

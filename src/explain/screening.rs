@@ -9,7 +9,7 @@ use crate::history::{History, Member, Op, OpId};
 use crate::limits::Budget;
 use crate::model::{Acceptance, AnyModel};
 use crate::order::{Clocks, Scope};
-use crate::search::{Spec, by_key};
+use crate::search::{Schedule, Spec, by_key};
 
 /// About a second's work.
 const ALLOWANCE: usize = 300_000_000;
@@ -60,7 +60,7 @@ impl Screening {
         let spec = Spec {
             history,
             model,
-            techniques: &[],
+            schedule: &Schedule(&[]),
             reads: &self.reads,
             clocks,
             hints: &[],

@@ -63,7 +63,7 @@ fn with_subject(
     let spec = Spec {
         history,
         model,
-        techniques: object.techniques,
+        schedule: &crate::schedule::SCHEDULE,
         reads: &reads,
         clocks: level.clocks,
         hints: rules.as_deref().unwrap_or_default(),

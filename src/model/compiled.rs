@@ -45,11 +45,6 @@ pub(crate) trait Machine {
         None
     }
 
-    /// For [`Structure::Rising`], where reads show the state.
-    fn state_seen_by(&mut self, _read: u32) -> u32 {
-        0
-    }
-
     /// For [`Structure::Register`]: the value that reads could see before a step and cannot after it.
     fn hidden_by(&self, before: u32, after: u32) -> Option<u32> {
         (before != after).then_some(before)
@@ -114,8 +109,6 @@ pub(crate) enum Structure {
     /// Each operation with a ceiling must come before the state's height first exceeds it.
     Rising {
         ceilings: Vec<Option<i64>>,
-        /// Whether each such operation determines the state, which would mean the same among any other operations.
-        reads_show_the_state: bool,
     },
     /// The second of each pair takes what the first put in, and so follows it.
     Paired {

@@ -22,6 +22,10 @@ pub(crate) trait AnyModel: Send + Sync {
     /// The [`Model`] itself, for an object's own techniques.
     fn definition(&self) -> &dyn Any;
 
+    fn is_a_users(&self) -> bool {
+        false
+    }
+
     /// Whether what it takes for reads is only a guess.
     fn reads_may_write(&self) -> bool;
 

@@ -1,5 +1,7 @@
 //! What operations do to several registers, for the techniques that reason about values seen and written.
 
+use super::compiled::{ANY, Access};
+
 /// Values are numbered across registers, so a value names its register.
 #[derive(Default)]
 pub(crate) struct Transactions {
@@ -39,6 +41,14 @@ impl Transactions {
     pub fn gives(&self, op: u32) -> &[u32] {
         let [_, middle, end] = self.spans[op as usize];
         &self.values[middle as usize..end as usize]
+    }
+
+    /// What the operation does to one register. Of its reads there, only the first counts.
+    pub fn access(&self, op: u32, register: usize) -> Access {
+        let own =
+            |values: &[u32]| values.iter().copied().find(|&value| self.register(value) == register).unwrap_or(ANY);
+        let (needs, gives) = (own(self.needs(op)), own(self.gives(op)));
+        Access { needs, gives: if gives == needs { ANY } else { gives } }
     }
 
     pub fn register(&self, value: u32) -> usize {

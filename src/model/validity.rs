@@ -1,7 +1,7 @@
 //! Validity rules: which states an operation may be checked against.
 
 use super::AnyModel;
-use super::compiled::{Compiled, Fate, Machine, Rise, Role, Structure};
+use super::compiled::{Compiled, Fate, Machine, Rise, Role};
 use super::numbering::Interner;
 use crate::history::Op;
 
@@ -88,9 +88,6 @@ impl<'a> Acceptance<'a> {
                 base.machine.allow_stale_reads();
                 // Every write ages the states, so only a read is harmless, and an old state can still be read.
                 base.roles.iter_mut().zip(ops).for_each(|(role, op)| role.eager &= is_read(op));
-                if let Structure::Rising { reads_show_the_state, .. } = &mut base.structure {
-                    *reads_show_the_state = false;
-                }
                 base
             }
             Self::Custom(_) => {

@@ -1,21 +1,21 @@
 //! The built-in objects. All that Pine knows about one is in its folder, behind its [`Object`] row.
 
-mod counter;
-mod custom;
+pub(crate) mod counter;
+pub(crate) mod custom;
 mod inference;
 mod kv;
-mod lock;
+pub(crate) mod lock;
 mod log;
 mod multi_register;
 mod mutex;
 mod object;
-mod queue;
-mod register;
-mod set;
+pub(crate) mod queue;
+pub(crate) mod register;
+pub(crate) mod set;
 mod shown;
 mod signs;
 mod starts;
-mod versioned_register;
+pub(crate) mod versioned_register;
 
 pub(crate) use custom::CUSTOM;
 pub(crate) use inference::{infer, known_verbs, offer_alias, recognise, refuse_foreign_workload};

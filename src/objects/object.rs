@@ -8,7 +8,6 @@ use crate::error::Error;
 use crate::explain::{Explainer, Opaque};
 use crate::history::{History, Op, Reads};
 use crate::model::AnyModel;
-use crate::search::Technique;
 
 pub(crate) struct Object {
     pub name: &'static str,
@@ -34,8 +33,6 @@ pub(crate) struct Object {
     pub starts: fn(Opening<'_>) -> Starts,
     /// The record in `knossos.model` that it stands for.
     pub knossos_record: Option<&'static str>,
-    /// Tried beside the general ones, each at its stage of the schedule.
-    pub techniques: &'static [&'static Technique],
     /// What it tells about itself, from which its failures are proved.
     pub explainer: &'static dyn Explainer,
 }
@@ -73,7 +70,6 @@ impl Object {
             has_nil_read: |_| false,
             starts: |_| Starts::default(),
             knossos_record: None,
-            techniques: &[],
             explainer: &Opaque,
         }
     }

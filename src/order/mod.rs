@@ -31,7 +31,6 @@ pub(crate) use adjacency::Adjacency;
 pub(crate) use audit::Audit;
 pub(crate) use clock::{Clock, Clocks};
 pub(crate) use dag::{Dag, Orders};
-pub(crate) use exponential::first_from;
 pub(crate) use fields::{Column, FieldMapping, Fields};
 pub(crate) use inferred::Inferred;
 pub(crate) use ladder::sort_nearly_sorted;

@@ -8,6 +8,13 @@ pub(crate) struct Decision {
     pub effort: Effort,
 }
 
+/// An answer on its way out of the search.
+pub(crate) struct Solution {
+    pub answer: Answer,
+    /// Whether the replay has confirmed the order.
+    pub is_replayed: bool,
+}
+
 pub(crate) enum Answer {
     /// The order found.
     Valid(Vec<Member>),

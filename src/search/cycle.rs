@@ -3,13 +3,11 @@
 use std::collections::VecDeque;
 
 use super::spec::Spec;
+use super::tuning::locate::QUESTIONS_FOR_A_CYCLE;
 use crate::error::Cause;
 use crate::history::{Member, Op, OpId};
 use crate::limits::Budget;
 use crate::order::{Adjacency, Dag, Inferred};
-
-/// How many questions about a pair may go into making a cycle shorter.
-const MOST_QUESTIONS: usize = 4_000_000;
 
 /// A cycle among the required members, if there is one. It is the shortest unless very many operations lie on cycles.
 pub(crate) fn shortest_cycle(spec: Spec<'_>, members: &[Member], budget: &Budget) -> Result<Option<Vec<OpId>>, Cause> {
@@ -31,13 +29,13 @@ pub(crate) fn shortest_cycle(spec: Spec<'_>, members: &[Member], budget: &Budget
     tangles.sort_unstable();
     for tangle in &tangles {
         for at in 0..tangle.len() {
-            if best.len() == 2 || questions > MOST_QUESTIONS {
+            if best.len() == 2 || questions > QUESTIONS_FOR_A_CYCLE {
                 break;
             }
             budget.poll()?;
             let mut ask = |a, b| {
                 questions += 1;
-                questions <= MOST_QUESTIONS && before(a, b)
+                questions <= QUESTIONS_FOR_A_CYCLE && before(a, b)
             };
             best = cycle_through(&tangle[at..], best.len(), &mut ask).unwrap_or(best);
         }

@@ -1,10 +1,8 @@
 //! The search's entry: an answer whose order, if it has one, the replay has confirmed.
 
-use super::answer::{Answer, Decision, Effort, Standing};
-use super::question::Question;
+use super::answer::{Answer, Decision, Effort, Solution, Standing};
 use super::replay;
-use super::solve::{Solution, solve};
-use super::spec::Spec;
+use super::spec::{Request, Spec};
 use super::switches::Switches;
 use crate::error::{Error, Halt};
 use crate::history::Member;
@@ -12,10 +10,10 @@ use crate::limits::Budget;
 
 /// Decides whether `members`, in order of invocation, are valid. Running out of steps counts as a timeout.
 pub(crate) fn decide(spec: Spec<'_>, members: &[Member], budget: &Budget, max_steps: u64) -> Result<Decision, Error> {
-    decide_with(Switches::of_the_environment(), spec, members, budget, max_steps)
+    decide_request(Request::new(spec, members, budget, Switches::of_the_environment()), max_steps)
 }
 
-/// The same without one technique, for a second opinion on what that technique found.
+/// Decides without one technique, for a second opinion on what that technique found.
 #[allow(dead_code)]
 pub(crate) fn decide_without(
     technique: &str,
@@ -24,19 +22,13 @@ pub(crate) fn decide_without(
     budget: &Budget,
     max_steps: u64,
 ) -> Result<Decision, Error> {
-    decide_with(&Switches::of_the_environment().without(technique), spec, members, budget, max_steps)
+    decide_request(Request::new(spec, members, budget, &Switches::of_the_environment().without(technique)), max_steps)
 }
 
-fn decide_with(
-    switches: &Switches,
-    spec: Spec<'_>,
-    members: &[Member],
-    budget: &Budget,
-    max_steps: u64,
-) -> Result<Decision, Error> {
-    let question = Question::new(spec, members, budget, switches);
+fn decide_request(request: Request<'_>, max_steps: u64) -> Result<Decision, Error> {
+    let Request { spec, members, budget, .. } = request;
     let mut effort = Effort::default();
-    let Solution { mut answer, is_replayed } = solve(&question, max_steps, &mut effort);
+    let Solution { mut answer, is_replayed } = spec.schedule.solve(request, max_steps, &mut effort);
     if let Answer::Valid(order) = &answer
         && !is_replayed
     {

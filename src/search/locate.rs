@@ -6,13 +6,10 @@
 use super::answer::{Answer, Effort, Standing};
 use super::decide::decide;
 use super::spec::{Spec, prefix};
+use super::tuning::locate::{STEPS_FOR_A_PREFIX, STEPS_FOR_A_WEAK_PREFIX};
 use crate::error::Error;
 use crate::history::{Member, OpId, Position};
 use crate::limits::Budget;
-
-/// The verdict is known by now, so a prefix that is too hard only makes the place less exact.
-const STEPS_FOR_A_PREFIX: u64 = 20_000_000;
-const STEPS_FOR_A_WEAK_PREFIX: u64 = 100_000;
 
 pub(crate) struct Located {
     /// Its completion ends an invalid prefix.

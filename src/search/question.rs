@@ -3,74 +3,71 @@
 use std::any::Any;
 use std::cell::{Cell, OnceCell};
 
-use super::engine::{Graph, Machines, Problem, Reductions, Timing, Variant};
-use super::heights::{self, Range};
-use super::spec::Spec;
-use super::switches::Switches;
+use super::problem::{Graph, Heights, Machines, Problem, Timing, heights};
+use super::spec::{Request, Spec};
+use super::switches::{Reductions, Switches};
 use crate::error::Cause;
-use crate::history::Member;
-use crate::limits::Budget;
-use crate::order::{Dag, Inferred};
+use crate::history::{Member, Op};
+use crate::limits::{Budget, Reservation};
+use crate::order::{Dag, Inferred, Rule, Scope};
+
+/// What the tables of a technique's own take at most.
+const BYTES_PER_OPERATION: usize = 192;
 
 pub(crate) struct Question<'a> {
     pub spec: Spec<'a>,
     /// In order of invocation.
     pub members: &'a [Member],
-    pub variant: Variant,
     pub budget: &'a Budget,
-    /// 0 for the main question, 1 for one that a technique asks about it, and so on.
-    pub depth: u32,
+    pub(super) asked_by: Option<&'static str>,
     pub(super) switches: &'a Switches,
+    /// Whether the search may lean on what the model takes for reads.
+    trusts_reads: bool,
     problem: OnceCell<Problem<'a>>,
-    /// Those that the problem was compiled with, until a walk takes them.
+    /// The machines that the problem was compiled with, until a walk takes them.
     machines: Cell<Option<Machines<'a>>>,
     dag: OnceCell<Dag>,
     timing: OnceCell<Option<Timing>>,
     with_edges: OnceCell<(Dag, Option<Timing>)>,
-    ranges: OnceCell<Option<Vec<Range>>>,
+    heights: OnceCell<Option<Vec<Heights>>>,
+    distrusting: OnceCell<Box<Question<'a>>>,
 }
 
 impl<'a> Question<'a> {
-    pub(super) fn new(spec: Spec<'a>, members: &'a [Member], budget: &'a Budget, switches: &'a Switches) -> Self {
+    pub(super) fn new(Request { spec, members, budget, switches, asked_by }: Request<'a>) -> Self {
         Self {
             spec: if switches.is_on("no-reads") { spec.simplified(members) } else { spec },
             members,
-            variant: Variant::AS_POSED,
             budget,
-            depth: 0,
+            asked_by,
             switches,
+            trusts_reads: true,
             problem: OnceCell::new(),
             machines: Cell::new(None),
             dag: OnceCell::new(),
             timing: OnceCell::new(),
             with_edges: OnceCell::new(),
-            ranges: OnceCell::new(),
+            heights: OnceCell::new(),
+            distrusting: OnceCell::new(),
         }
     }
 
-    /// A question whose answer may settle this one.
-    pub fn related<'b>(&self, spec: Spec<'b>, members: &'b [Member], variant: Variant) -> Question<'b>
-    where
-        'a: 'b,
-    {
-        Question { variant, depth: self.depth + 1, ..Question::new(spec, members, self.budget, self.switches) }
+    pub(super) fn request(&self) -> Request<'a> {
+        let Self { spec, members, budget, switches, asked_by, .. } = *self;
+        Request { spec, members, budget, switches, asked_by }
     }
 
-    /// The same question about some of the members.
-    pub(super) fn about<'b>(&self, members: &'b [Member]) -> Question<'b>
-    where
-        'a: 'b,
-    {
-        Question { depth: self.depth, ..self.related(self.spec, members, self.variant) }
-    }
-
-    /// Whether it means just what its `spec` says. A technique that works from the `spec` alone must check this.
-    pub fn is_as_posed(&self) -> bool {
-        self.variant == Variant::AS_POSED
+    /// The same question, with tables in which no operation is taken for a read.
+    pub(super) fn distrusting_reads(&self) -> &Self {
+        self.distrusting.get_or_init(|| Box::new(Self { trusts_reads: false, ..Self::new(self.request()) }))
     }
 
     pub fn has_one_key(&self) -> bool {
         !self.spec.spans_keys(self.members)
+    }
+
+    pub fn ops(&self) -> Vec<Op<'a>> {
+        self.members.iter().map(|&member| self.spec.op(member)).collect()
     }
 
     /// The model's definition, if it has this type.
@@ -78,15 +75,26 @@ impl<'a> Question<'a> {
         self.spec.model.definition().downcast_ref()
     }
 
+    /// The rule that ranks the operations, if all their ranks compare.
+    pub fn ranking(&self) -> Option<&'a dyn Rule> {
+        let rule = self.spec.hints.iter().find(|rule| rule.has_ranks())?;
+        (self.spec.scope == Scope::Global || self.has_one_key()).then_some(rule.as_ref())
+    }
+
+    /// Claims the memory for a technique's own tables, until the reservation is dropped.
+    pub fn reserve_tables(&self) -> Result<Reservation, Cause> {
+        self.budget.reserve(self.members.len() * BYTES_PER_OPERATION)
+    }
+
     pub fn problem(&self) -> Result<&Problem<'a>, Cause> {
         get_or_try(&self.problem, || {
-            let (problem, machines) = Problem::new(self.spec, self.members, self.variant, self.budget)?;
+            let (problem, machines) = self.compile()?;
             self.machines.set(Some(machines));
             Ok(problem)
         })
     }
 
-    /// For one walk: a machine numbers its states as it meets them.
+    /// Fresh machines for one walk, since a machine numbers its states as it meets them.
     pub fn machines(&self) -> Result<Machines<'a>, Cause> {
         if self.problem()?.is_plain_register() {
             return Ok(Machines::new());
@@ -94,14 +102,14 @@ impl<'a> Question<'a> {
         if let Some(machines) = self.machines.take() {
             return Ok(machines);
         }
-        let (again, machines) = Problem::new(self.spec, self.members, self.variant, self.budget)?;
+        let (again, machines) = self.compile()?;
         // The walk starts these machines from the first compilation's numbers.
         assert_eq!(again.initial, self.problem()?.initial, "a model's initial state has the same number each time");
         Ok(machines)
     }
 
     /// Spares the next walk from compiling again.
-    pub fn return_machines(&self, machines: Machines<'a>) {
+    pub(super) fn return_machines(&self, machines: Machines<'a>) {
         self.machines.set(Some(machines));
     }
 
@@ -121,7 +129,7 @@ impl<'a> Question<'a> {
 
     /// The graph with further edges among required operations, which every valid order keeps. They count only at the
     /// first call.
-    pub fn graph_with_edges(&self, forced: &[(u32, u32)]) -> Result<Option<Graph<'_, 'a>>, Cause> {
+    pub(super) fn graph_with_edges(&self, forced: &[(u32, u32)]) -> Result<Option<Graph<'_, 'a>>, Cause> {
         let problem = self.problem()?;
         let (dag, timing) = get_or_try(&self.with_edges, || {
             let inferred = Inferred { sources: forced.to_vec(), ..Inferred::default() };
@@ -138,19 +146,36 @@ impl<'a> Question<'a> {
         Ok(Graph { reductions: Reductions { supply: false, just_in_time: false, ..graph.reductions }, ..graph })
     }
 
-    /// By operation. `None` unless the question is about one object that only rises.
-    pub fn ranges(&self) -> Result<Option<&[Range]>, Cause> {
-        Ok(get_or_try(&self.ranges, || heights::ranges(self))?.as_deref())
+    /// By operation. `None` unless the question is about one object that only rises, and its graph has no cycle.
+    pub fn heights(&self) -> Result<Option<&[Heights]>, Cause> {
+        let build = || {
+            let problem = self.problem()?;
+            if !problem.is_rising || !problem.has_one_key() {
+                return Ok(None);
+            }
+            let Some(graph) = self.graph()? else { return Ok(None) };
+            let machines = self.machines()?;
+            let heights = heights(graph, machines[0].as_ref());
+            self.return_machines(machines);
+            Ok(heights)
+        };
+        Ok(get_or_try(&self.heights, build)?.as_deref())
+    }
+
+    /// What the shared tables have cost so far: a step for each operation compiled, and for each node and edge.
+    #[cfg(test)]
+    pub(super) fn steps_in_tables(&self) -> u64 {
+        let size = |dag: &Dag| (0..dag.nodes() as u32).map(|node| 1 + dag.successors(node).len() as u64).sum();
+        self.problem.get().map_or(0, |problem| u64::from(problem.len())) + self.dag.get().map_or(0, size)
+    }
+
+    fn compile(&self) -> Result<(Problem<'a>, Machines<'a>), Cause> {
+        Problem::new(self.spec, self.members, self.trusts_reads, self.budget)
     }
 
     fn graph_with<'q>(&self, problem: &'q Problem<'a>, dag: &'q Dag, timing: &'q Timing) -> Graph<'q, 'a> {
-        Graph {
-            problem,
-            dag,
-            timing,
-            reductions: Reductions::named(|name| self.switches.is_on(name)),
-            budget: self.budget,
-        }
+        let reductions = Reductions::named(|name| self.switches.is_on(name));
+        Graph { problem, dag, timing, reductions, budget: self.budget }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::spec::Spec;
+use super::spec::{Spec, by_key};
 use crate::cores::side_by_side;
 use crate::error::{Error, Halt};
 use crate::history::{Member, Op};
@@ -15,7 +15,7 @@ const STEPS_BETWEEN_POLLS: usize = 32;
 /// An error here is a fault in Pine, never a verdict.
 pub(super) fn confirm(spec: Spec<'_>, members: &[Member], order: &[Member], budget: &Budget) -> Result<(), Halt> {
     let replay = Replay { spec, order, budget };
-    let keys = if spec.spans_keys(order) { super::by_key(spec.history, order) } else { Vec::new() };
+    let keys = if spec.spans_keys(order) { by_key(spec.history, order) } else { Vec::new() };
     let of_each_key: Vec<&[Member]> =
         if keys.is_empty() { vec![order] } else { keys.iter().map(Vec::as_slice).collect() };
     let by_the_model = || {

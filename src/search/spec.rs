@@ -1,7 +1,9 @@
-//! What a verdict means for one history.
+//! What a verdict means for one history, and how to ask for one.
 
-use super::technique::Technique;
+use super::answer::{Effort, Solution};
+use super::switches::Switches;
 use crate::history::{History, Member, Op, Position};
+use crate::limits::Budget;
 use crate::model::{Acceptance, AnyModel};
 use crate::order::{Clock, Clocks, Orders, Rule, Scope};
 
@@ -9,8 +11,7 @@ use crate::order::{Clock, Clocks, Orders, Rule, Scope};
 pub(crate) struct Spec<'a> {
     pub history: &'a History,
     pub model: &'a dyn AnyModel,
-    /// The object's own.
-    pub techniques: &'a [&'static Technique],
+    pub schedule: &'a dyn Solver,
     /// Whether each operation of the history is a read.
     pub reads: &'a [bool],
     pub clocks: Clocks,
@@ -18,6 +19,30 @@ pub(crate) struct Spec<'a> {
     pub hints: &'a [Box<dyn Rule + 'a>],
     pub scope: Scope,
     pub acceptance: Acceptance<'a>,
+}
+
+/// The schedule, as seen from below: the techniques in it put questions of their own to it.
+pub(crate) trait Solver: Sync {
+    /// Adds its work to `effort`. Running out of steps counts as a timeout.
+    fn solve(&self, request: Request<'_>, max_steps: u64, effort: &mut Effort) -> Solution;
+}
+
+/// Asks whether some members are valid.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub spec: Spec<'a>,
+    /// In order of invocation.
+    pub members: &'a [Member],
+    pub budget: &'a Budget,
+    pub switches: &'a Switches,
+    /// The technique that asks, unless this is the main question.
+    pub asked_by: Option<&'static str>,
+}
+
+impl<'a> Request<'a> {
+    pub fn new(spec: Spec<'a>, members: &'a [Member], budget: &'a Budget, switches: &'a Switches) -> Self {
+        Self { spec, members, budget, switches, asked_by: None }
+    }
 }
 
 impl<'a> Spec<'a> {

@@ -38,9 +38,31 @@ impl Switches {
         self.off.iter().all(|off| off != name)
     }
 
-    /// The questions that a technique asks may use the others even when it runs alone.
-    pub fn allow(&self, technique: &str, depth: u32) -> bool {
-        self.is_on(technique)
-            && (depth > 0 || self.alone.is_empty() || self.alone.iter().any(|alone| alone == technique))
+    /// A technique takes no part in a question that it asks itself. The others all do, even when it runs alone.
+    pub fn allow(&self, technique: &str, asked_by: Option<&str>) -> bool {
+        let is_chosen = || self.alone.is_empty() || self.alone.iter().any(|alone| alone == technique);
+        self.is_on(technique) && asked_by.map_or_else(is_chosen, |asker| asker != technique)
+    }
+}
+
+/// Which of the walk's reductions are on. Each is argued in the file of `walk` that makes it.
+#[derive(Clone, Copy)]
+pub(crate) struct Reductions {
+    pub equal_writes: bool,
+    pub dead_writes: bool,
+    pub supply: bool,
+    pub on_demand: bool,
+    pub just_in_time: bool,
+}
+
+impl Reductions {
+    pub fn named(mut is_on: impl FnMut(&'static str) -> bool) -> Self {
+        Self {
+            equal_writes: is_on("equal-writes"),
+            dead_writes: is_on("dead-writes"),
+            supply: is_on("supply"),
+            on_demand: is_on("on-demand"),
+            just_in_time: is_on("just-in-time"),
+        }
     }
 }

@@ -1,138 +1,139 @@
-//! The one form that every way to an answer has.
+//! The one form that every way to an answer has: a row of the schedule.
 
-use super::answer::{Answer, Effort, Standing};
+use super::answer::Standing;
+use super::need::Need;
 use super::question::Question;
+use super::turn::Turn;
 use crate::error::Cause;
 use crate::history::Member;
 
-/// Its file begins with when it applies and why it is sound. `tests` compares each, alone, with a plain search.
+/// The file that has a technique's function begins with why it is sound.
 pub(crate) struct Technique {
     /// As `:decided-by` and the switches have it.
     pub name: &'static str,
-    pub stage: Stage,
-    method: Method,
+    pub needs: &'static [Need],
+    pub method: Method,
+    #[cfg_attr(not(test), expect(dead_code, reason = "for the manual"))]
+    pub summary: &'static str,
 }
 
-/// What a technique costs, which decides when it is tried.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Stage {
-    /// Once, in near-linear time, without the graph of hard edges.
-    BeforeTheGraph,
-    /// Once, in near-linear time.
-    OnTheGraph,
-    /// For a number of steps in each round, for as long as it takes.
-    InTurns,
+pub(crate) type Order = Vec<Member>;
+
+/// What a technique can find, by the type that it returns.
+pub(crate) enum Method {
+    /// The technique finds orders, which the replay judges. It needs no argument, since it cannot say "invalid".
+    Guesses(Run<Order>),
+    /// The technique shows that there is no order.
+    Refutes(Run<Standing>),
+    Decides(Run<Finding>),
 }
 
-type Once = fn(&Question<'_>, &mut Turn) -> Result<Progress, Cause>;
+pub(crate) enum Finding {
+    /// An order that must be right: if the replay refuses it, Pine is at fault.
+    Valid(Order),
+    /// An order that may be right. If the replay refuses it, the technique counts as having given up.
+    Guess(Order),
+    Invalid(Standing),
+}
 
-/// `None` where the technique does not apply.
-type Start = for<'q, 'a> fn(&'q Question<'a>) -> Result<Option<Attempt<'q>>, Cause>;
+/// How a technique spends its steps.
+pub(crate) enum Run<Found> {
+    /// In one go, in about linear time. `None` gives up.
+    Once(fn(&Question<'_>, &mut Turn) -> Result<Option<Found>, Cause>),
+    /// A turn in each round, going on from where the last turn ended.
+    InTurns(Start<Found>),
+    /// A turn in each round, starting again each time. It sits out the rounds that are too short for a pass over the
+    /// history.
+    Afresh(Start<Found>),
+}
+
+/// `None` gives up.
+type Start<Found> = for<'q, 'a> fn(&'q Question<'a>) -> Result<Option<Attempt<'q, Found>>, Cause>;
 
 /// A technique at work on one question. Each call is a turn.
-pub(crate) type Attempt<'q> = Box<dyn FnMut(&mut Turn) -> Result<Progress, Cause> + 'q>;
-
-enum Method {
-    Once(Once),
-    InTurns(Start),
-}
-
-impl Technique {
-    pub const fn before_the_graph(name: &'static str, run: Once) -> Self {
-        Self { name, stage: Stage::BeforeTheGraph, method: Method::Once(run) }
-    }
-
-    /// For one that mostly ends within its first turn, and needs no graph.
-    pub const fn first_in_turns(name: &'static str, start: Start) -> Self {
-        Self { name, stage: Stage::BeforeTheGraph, method: Method::InTurns(start) }
-    }
-
-    pub const fn on_the_graph(name: &'static str, run: Once) -> Self {
-        Self { name, stage: Stage::OnTheGraph, method: Method::Once(run) }
-    }
-
-    pub const fn in_turns(name: &'static str, start: Start) -> Self {
-        Self { name, stage: Stage::InTurns, method: Method::InTurns(start) }
-    }
-
-    /// `attempt` keeps its work from one turn to the next.
-    pub(super) fn take_turn<'q>(
-        &self,
-        question: &'q Question<'_>,
-        attempt: &mut Option<Attempt<'q>>,
-        turn: &mut Turn,
-    ) -> Result<Progress, Cause> {
-        match self.method {
-            Method::Once(run) => run(question, turn),
-            Method::InTurns(start) => {
-                if attempt.is_none() {
-                    *attempt = start(question)?;
-                }
-                attempt.as_mut().map_or(Ok(Progress::GaveUp), |attempt| attempt(turn))
-            }
-        }
-    }
-}
+pub(crate) type Attempt<'q, Found> = Box<dyn FnMut(&mut Turn) -> Result<Progress<Found>, Cause> + 'q>;
 
 /// How a turn ends.
-pub(crate) enum Progress {
-    /// An order that must be right: if the replay refuses it, Pine is at fault.
-    Valid(Vec<Member>),
-    /// An order that may be right. It needs no argument, since the technique counts as giving up if the replay refuses it.
-    Guess(Vec<Member>),
-    Invalid(Standing),
+pub(crate) enum Progress<Found> {
+    Found(Found),
     Paused,
-    /// It does not apply, or can do no more.
     GaveUp,
 }
 
-/// What the techniques at work on one question share.
-pub(crate) struct Turn {
-    /// About how many steps a turn of this round may take.
-    pub steps: u64,
-    /// How far any search has got.
-    pub standing: Standing,
-    pub effort: Effort,
-    /// How long a turn lasts that gets no further. In a long history's first rounds it is less than `steps`.
-    pub(super) patience: u64,
-    /// The steps at which this turn ends, and at which all turns do.
-    pub(super) end: u64,
-    pub(super) limit: u64,
-    pub(super) earned_per_operation: u64,
-    pub(super) schedule: fn(&Question<'_>, u64, &mut Effort) -> Answer,
+impl<Found> Progress<Found> {
+    pub fn map<Other>(self, convert: impl FnOnce(Found) -> Other) -> Progress<Other> {
+        self.filter_map(|found| Some(convert(found)))
+    }
+
+    /// Gives up where what was found is of no use.
+    pub fn filter_map<Other>(self, convert: impl FnOnce(Found) -> Option<Other>) -> Progress<Other> {
+        match self {
+            Self::Found(found) => convert(found).map_or(Progress::GaveUp, Progress::Found),
+            Self::Paused => Progress::Paused,
+            Self::GaveUp => Progress::GaveUp,
+        }
+    }
 }
 
-impl Turn {
-    pub fn steps_left(&self) -> u64 {
-        self.end.saturating_sub(self.effort.steps)
-    }
-
-    /// Whether a search that would start afresh on the whole history should wait for a later round.
-    pub fn is_brief(&self) -> bool {
-        self.patience < self.steps / 4
-    }
-
-    pub fn is_over(&self) -> bool {
-        self.steps_left() == 0
-    }
-
-    /// Lengthens the turn of a search that has got this many operations further. No more than a turn is saved up.
-    pub fn earn(&mut self, operations: usize) {
-        let earned = self.end.saturating_add(self.earned_per_operation * operations as u64);
-        self.end = earned.min(self.effort.steps.saturating_add(self.patience)).min(self.limit).max(self.end);
-    }
-
-    /// Keeps the standing of the search that has got furthest.
-    pub fn advance(&mut self, standing: Standing) {
-        if standing.placed >= self.standing.placed {
-            self.standing = standing;
+impl Technique {
+    /// `None` if the question does not meet the technique's needs, or the technique gives up at once.
+    pub(super) fn start<'q>(&self, question: &'q Question<'_>) -> Result<Option<Attempt<'q, Finding>>, Cause> {
+        for need in self.needs {
+            if !need.is_met_by(question)? {
+                return Ok(None);
+            }
+        }
+        match &self.method {
+            Method::Guesses(run) => run.start(question, Finding::Guess),
+            Method::Refutes(run) => run.start(question, Finding::Invalid),
+            Method::Decides(run) => run.start(question, |finding| finding),
         }
     }
 
-    /// Puts another question to the whole schedule. Running out of steps counts as a timeout.
-    pub fn ask(&mut self, question: &Question<'_>, steps: u64) -> Answer {
-        let answer = (self.schedule)(question, steps, &mut self.effort);
-        self.effort.decided_by = None;
-        answer
+    pub(super) fn takes_turns(&self) -> bool {
+        use {Method::*, Run::Once};
+        !matches!(self.method, Guesses(Once(_)) | Refutes(Once(_)) | Decides(Once(_)))
     }
+}
+
+impl<Found: 'static> Run<Found> {
+    fn start<'q>(
+        &self,
+        question: &'q Question<'_>,
+        as_finding: fn(Found) -> Finding,
+    ) -> Result<Option<Attempt<'q, Finding>>, Cause> {
+        let (start, is_afresh) = match *self {
+            Self::Once(run) => {
+                let only_turn = move |turn: &mut Turn| {
+                    Ok(run(question, turn)?.map(as_finding).map_or(Progress::GaveUp, Progress::Found))
+                };
+                return Ok(Some(Box::new(only_turn)));
+            }
+            Self::InTurns(start) => (start, false),
+            Self::Afresh(start) => (start, true),
+        };
+        let Some(mut attempt) = start(question)? else { return Ok(None) };
+        Ok(Some(Box::new(move |turn| {
+            if is_afresh && !turn.stretch_to_one_pass() {
+                return Ok(Progress::Paused);
+            }
+            Ok(attempt(turn)?.map(as_finding))
+        })))
+    }
+}
+
+/// Makes one attempt of several. In each round, each that has not given up gets a turn of its own.
+pub(crate) fn one_after_another<'q, Found: 'q>(mut open: Vec<Attempt<'q, Found>>) -> Attempt<'q, Found> {
+    Box::new(move |turn| {
+        let steps = turn.steps_left();
+        for mut attempt in std::mem::take(&mut open) {
+            turn.begin(steps);
+            match attempt(turn)? {
+                Progress::Found(found) => return Ok(Progress::Found(found)),
+                Progress::Paused => open.push(attempt),
+                Progress::GaveUp => {}
+            }
+        }
+        Ok(if open.is_empty() { Progress::GaveUp } else { Progress::Paused })
+    })
 }

@@ -22,8 +22,8 @@ fn assert_found_alone(technique: &str, workload: &str, most_steps: u64) {
 }
 
 #[test]
-fn the_beam_orders_a_multi_register() {
-    assert_found_alone("beam", "--model multi-register --clients 10 --crashes 0.2", 100_000);
+fn repair_orders_a_multi_register() {
+    assert_found_alone("repair", "--model multi-register --clients 10 --crashes 0.2", 100_000);
 }
 
 #[test]

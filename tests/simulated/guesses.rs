@@ -9,10 +9,11 @@ fn each_system_is_decided_by_a_guess() {
         ("etcd", "set", "--values 20", "hinted-order"),
         ("yugabyte", "register", "--reads 0.9", "hinted-order"),
         ("skyros", "register", "", "hinted-order"),
-        ("skyros", "register", "--views 9 --crashes 0.02", "hinted-blocks"),
-        ("epaxos", "register", "--crashes 0.02", "hinted-blocks"),
-        ("epaxos-revisited", "cas-register", "", "hinted-blocks"),
-        ("vector-clock", "register", "", "hinted-blocks"),
+        ("skyros", "register", "--views 9 --crashes 0.02", "zones"),
+        ("epaxos", "register", "--crashes 0.02", "zones"),
+        ("epaxos-revisited", "cas-register", "", "zones"),
+        ("vector-clock", "register", "", "zones"),
+        ("etcd", "cas-register", "--values 5 --crashes 0.03", "hinted-sweep"),
         ("erwin", "log", "--views 9", "hinted-sweep"),
     ] {
         let history = simulate(&format!("--system {system} --model {model} --clients 20 {flags}"));

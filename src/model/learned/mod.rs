@@ -23,7 +23,7 @@ use crate::edn::Value;
 use crate::error::{Cause, Error};
 use crate::history::{Completion, History, Member, Op};
 use crate::limits::Budget;
-pub(crate) use access::compile as compile_accesses;
+pub(super) use access::compile as compile_accesses;
 pub(super) use guesses::Guesses;
 use table::Table;
 
@@ -114,6 +114,10 @@ impl<M: Model> AnyModel for Learned<M> {
 
     fn definition(&self) -> &dyn Any {
         self.plain.definition()
+    }
+
+    fn is_a_users(&self) -> bool {
+        true
     }
 
     fn reads_may_write(&self) -> bool {

@@ -26,7 +26,7 @@ pub(super) fn compile(counter: &Counter, ops: &[Op<'_>]) -> Option<Compiled<'sta
     Some(Compiled {
         initial: 0,
         roles: actions.iter().map(&mut role).collect(),
-        structure: Structure::Rising { ceilings: actions.iter().map(ceiling).collect(), reads_show_the_state: true },
+        structure: Structure::Rising { ceilings: actions.iter().map(ceiling).collect() },
         machine: Box::new(Sums {
             counter: *counter,
             calls: ops
@@ -114,10 +114,6 @@ impl Machine for Sums {
         let (from, amount) =
             (seen.map(|seen| clamp(seen.saturating_sub(self.states.get(start).0))), action.amount().unwrap_or(0));
         self.only_rises.then(|| Rise { amount, from, to: from.map(|from| from.saturating_add(amount)) })
-    }
-
-    fn state_seen_by(&mut self, read: u32) -> u32 {
-        self.calls[read as usize].action.sum_before().map_or(0, |seen| self.states.number((seen, 0)))
     }
 
     fn height(&self, state: u32) -> i64 {

@@ -1,6 +1,5 @@
 //! `counter`.
 
-mod bounds;
 mod machine;
 mod model;
 mod offsets;
@@ -11,12 +10,17 @@ mod tiling;
 use std::sync::Arc;
 
 use model::Counter;
+pub(crate) use offsets::offsets;
+pub(crate) use tiling::tiling;
 
 use super::object::{Object, Settings};
 use super::signs::{adds_integers, all_seen, has, is_collection};
 use crate::edn::Value;
 use crate::history::{History, Op};
 use crate::model::{AnyModel, erase_with};
+use crate::search::Need;
+
+pub(crate) const MODEL: Need = Need::Model("a counter", |model| model.definition().is::<Counter>());
 
 pub(super) static COUNTER: Object = Object {
     starts: starts::starts,
@@ -24,7 +28,6 @@ pub(super) static COUNTER: Object = Object {
     fits,
     always_writes: |_| true,
     explainer: &proof::CounterExplainer,
-    techniques: &[&bounds::BOUNDS, &tiling::TILING, &offsets::OFFSETS],
     ..Object::new("counter", &["add", "inc", "read"], build)
 };
 

@@ -24,7 +24,6 @@ pub(super) static KV: Object = Object {
         Ok(())
     },
     has_key_field: true,
-    techniques: super::register::TECHNIQUES,
     explainer: &proof::KvExplainer,
     ..Object::new("kv", &["read", "write", "append", "delete"], build)
 };

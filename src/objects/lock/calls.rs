@@ -41,6 +41,7 @@ pub(super) struct Call {
     pub due: Position,
 }
 
+#[derive(Clone)]
 pub(super) struct Calls {
     /// The required ones, in the order in which they fall due.
     pub required: Vec<Call>,
@@ -84,20 +85,15 @@ impl Calls {
         Ok(Self { required, of_fence, last_start, crashed, class_of })
     }
 
-    /// Whether some required acquires have a fence and some have none.
-    pub fn has_mixed_fences(&self) -> bool {
-        self.of_fence.len() > 1 && self.required.iter().any(|call| call.is_acquire && call.fence == 0)
-    }
-
-    /// Keeps only what the fences did to the intervals.
-    pub fn without_fences(mut self) -> Self {
-        self.required.iter_mut().for_each(|call| call.fence = 0);
-        self
-    }
-
-    /// Lets each release start as soon as any of its owner's that is due later. The sweep gives a hold to the release that
-    /// is due first among those that have started, which is right only if none that is due sooner is still to start.
-    pub fn with_releases_unnested(mut self) -> Self {
+    /// The calls as the sweep's relaxation takes them.
+    pub fn relaxed(mut self) -> Self {
+        // An acquire with no fence could belong to any of its owner's holds, and the sweep does not try them all. So only
+        // what the fences did to the intervals is kept.
+        if self.required.iter().any(|call| call.is_acquire && call.fence == 0) {
+            self.required.iter_mut().for_each(|call| call.fence = 0);
+        }
+        // The sweep gives a hold to the release that is due first among those that have started, which is right only if
+        // none that is due sooner is still to start. So each starts as soon as any of its owner's that is due later.
         let mut first_starts = vec![NEVER; self.owners()];
         for call in self.required.iter_mut().rev().filter(|call| !call.is_acquire) {
             let first = &mut first_starts[call.owner as usize];

@@ -2,6 +2,7 @@
 
 mod calls;
 mod closure;
+mod configuration;
 mod exclusive;
 mod moves;
 mod needs;
@@ -10,26 +11,25 @@ mod proof;
 mod request;
 mod semaphore;
 mod sweep;
-mod way;
 
 use std::sync::Arc;
 
 use exclusive::Exclusive;
 use semaphore::Semaphore;
+pub(crate) use sweep::lock_sweep;
 
 use super::object::{Build, Capacity, Object, Settings};
 use super::signs::names_lock_owners;
 use crate::model::{AnyModel, erase};
-use crate::search::Technique;
+use crate::search::Need;
 
-static TECHNIQUES: &[&Technique] = &[&sweep::SWEEP];
+pub(crate) const MODEL: Need = Need::Model("a lock with owners", |model| calls::Rules::of(model).is_some());
 
 const fn lock(name: &'static str, capacity: Option<Capacity>, build: Build) -> Object {
     Object {
         fits: names_lock_owners,
         capacity,
         explainer: &proof::LockExplainer,
-        techniques: TECHNIQUES,
         restate: owners::name_in_crashed_operations,
         ..Object::new(name, &["acquire", "release"], build)
     }

@@ -1,4 +1,4 @@
-//! When each hold will next be needed, which tells a thrifty way from one that will have to spend more soon.
+//! When each hold will next be needed, which tells a thrifty configuration from one that will have to spend more soon.
 
 use super::calls::Calls;
 use crate::history::{NEVER, Position};

@@ -1,4 +1,5 @@
-//! One sweep through the completions, for a lock with owners at any level that keeps writes in real time.
+//! A [layered search](crate::search::layered) through the completions, for a lock with owners at any level that keeps
+//! writes in real time.
 //!
 //! A shorter hold is in nobody's way. So a release is placed as soon as its owner holds the lock, an acquire only when it
 //! falls due, and a crashed operation only when one that is due needs it:
@@ -7,107 +8,135 @@
 //!   last moment that had room;
 //! - a release whose owner holds nothing takes an acquire along: now, or hidden likewise.
 //!
-//! Where that leaves a choice, the sweep follows every way, less those that have only spent more than another.
-//!
-//! It runs twice at most. The first run keeps the thriftiest ways, and guesses an order. If that fails, a *generous* run
-//! allows all that a valid order could do and more: a hidden operation's partner need only have begun by now, and is
-//! not held to its fence, no release lies within another of its owner's, and where ways are too many they merge into one
-//! that is as good as each. If even that is left with no way, the history is invalid.
+//! Where that leaves a choice, the search follows each. It runs in two forms. One keeps the thriftiest configurations,
+//! and only guesses an order. The other is a relaxation, which allows all that a valid order could do and more: a hidden
+//! operation's partner need only have begun by now, and is not held to its fence; no release lies within another of its
+//! owner's; and where configurations are too many they merge into one that dominates each. If even the relaxation is
+//! left with none, the history is invalid.
+
+use std::hash::BuildHasher;
+
+use foldhash::fast::FixedState;
 
 use super::calls::{Calls, Rules};
+use super::configuration::{Configuration, merge_all, merge_equal_holdings};
 use super::moves::Moves;
 use super::needs::Needs;
 use super::request::Request;
-use super::way::{Trails, Way, keep_the_best, merge, merge_situations};
 use crate::error::Cause;
-use crate::history::Op;
-use crate::limits::Budget;
-use crate::model::Acceptance;
-use crate::search::{Progress, Question, Standing, Technique, Turn};
+use crate::history::{Member, Position};
+use crate::limits::{Budget, Reservation};
+use crate::order::Adjacency;
+use crate::search::layered::{Ending, Layered, Rank, Space, Successors, Width};
+use crate::search::tuning::layered::{LOCK_PRICE_OF_A_CRASH, LOCK_WIDTH};
+use crate::search::{Attempt, Finding, Order, Progress, Question, Standing, one_after_another};
 
-pub(super) static SWEEP: Technique = Technique::before_the_graph("lock-sweep", decide);
-
-/// Beyond this many ways, the first run drops some and the generous one merges them. Unit tests are short, and must
-/// get there too.
-const MOST_WAYS: usize = if cfg!(test) { 1 } else { 32 };
-/// In ranking ways, how much [idleness](Needs::idleness) weighs as much as one crashed operation spent.
-const IDLENESS_PER_CRASH: u32 = 8;
-
-const COMPLETIONS_BETWEEN_POLLS: u32 = 64;
-
-enum Ending {
-    Order(Vec<u32>),
-    /// No way could place this operation.
-    Stuck(u32),
-}
-
-fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
-    let spec = question.spec;
-    let Some(rules) = Rules::of(spec.model) else { return Ok(Progress::GaveUp) };
-    let is_custom = matches!(spec.acceptance, Acceptance::Custom(_));
-    if is_custom || !spec.clocks.orders_writes() || !question.is_as_posed() || !question.has_one_key() {
-        return Ok(Progress::GaveUp);
-    }
-    let ops: Vec<Op<'_>> = question.members.iter().map(|&member| spec.op(member)).collect();
-    let Ok(requests) = ops.iter().map(|&op| Request::of(op)).collect::<Result<Vec<_>, _>>() else {
-        return Ok(Progress::GaveUp);
-    };
-    let invalid = |op: u32| Progress::Invalid(Standing::suspecting(ops[op as usize].id()));
+pub(crate) fn lock_sweep<'q>(question: &'q Question<'_>) -> Result<Option<Attempt<'q, Finding>>, Cause> {
+    let Question { spec, members, budget, .. } = *question;
+    let (ops, Some(rules)) = (question.ops(), Rules::of(spec.model)) else { return Ok(None) };
+    let Ok(requests) = ops.iter().map(|&op| Request::of(op)).collect::<Result<Vec<_>, _>>() else { return Ok(None) };
     let calls = match Calls::of(&ops, &requests, rules) {
         Ok(calls) => calls,
-        Err(op) => return Ok(invalid(op)),
+        Err(op) => {
+            let standing = Standing::suspecting(members[op as usize].id);
+            return Ok(Some(Box::new(move |_| Ok(Progress::Found(Finding::Invalid(standing))))));
+        }
     };
-    let mut run = |calls: &Calls, is_generous| {
-        let moves = Moves { calls, rules, is_generous, due: 0, in_flight: Vec::new(), trails: Trails::default() };
-        sweep(moves, question.budget, &mut turn.effort.steps)
-    };
-    if let Ending::Order(order) = run(&calls, false)? {
-        return Ok(Progress::Guess(order.into_iter().map(|op| ops[op as usize].member()).collect()));
-    }
-    // An acquire with no fence could belong to any of its owner's holds, and the sweep does not try them all.
-    let calls = if calls.has_mixed_fences() { calls.without_fences() } else { calls };
-    Ok(if let Ending::Stuck(op) = run(&calls.with_releases_unnested(), true)? { invalid(op) } else { Progress::GaveUp })
+    let mut guess = Layered::new(Sweep::new(members, calls.clone(), rules, false, budget)?, budget);
+    let mut relaxation = Layered::new(Sweep::new(members, calls.relaxed(), rules, true, budget)?, budget);
+    Ok(Some(one_after_another(vec![
+        Box::new(move |turn| Ok(guess.take_turn(turn)?.filter_map(Ending::order).map(Finding::Guess))),
+        Box::new(move |turn| Ok(relaxation.take_turn(turn)?.filter_map(Ending::exhausted).map(Finding::Invalid))),
+    ])))
 }
 
-fn sweep(mut moves: Moves<'_>, budget: &Budget, steps: &mut u64) -> Result<Ending, Cause> {
-    let required = &moves.calls.required;
-    let mut starts: Vec<_> = required.iter().map(|call| call.start).zip(0..).collect();
-    starts.sort_unstable();
-    let mut starts = starts.into_iter().peekable();
-    let (mut ways, mut next) = (vec![Way::start(moves.calls.crashed.len())], Vec::new());
-    let mut needs = None;
-    let mut memory = budget.reserve(0)?;
-    for (due, call) in (0u32..).zip(required) {
-        if due.is_multiple_of(COMPLETIONS_BETWEEN_POLLS) {
-            budget.poll()?;
-            memory.resize(moves.trails.bytes())?;
-        }
-        while let Some((_, begun)) = starts.next_if(|&(start, _)| start < call.due) {
-            moves.in_flight.insert(moves.in_flight.partition_point(|&other| other < begun), begun);
-        }
-        moves.in_flight.retain(|&other| other != due);
-        moves.due = due;
-        *steps += ways.len() as u64;
-        ways.drain(..).for_each(|way| moves.extend(way, &mut next));
-        std::mem::swap(&mut ways, &mut next);
-        if ways.len() > 1 {
-            keep_the_best(&mut ways);
-        }
-        if ways.len() > MOST_WAYS && moves.is_generous {
-            merge(&mut ways);
-            if ways.len() > MOST_WAYS {
-                merge_situations(&mut ways, moves.calls);
-            }
-        } else if ways.len() > MOST_WAYS {
-            let needs = needs.get_or_insert_with(|| Needs::of(moves.calls));
-            let cost =
-                |way: &Way| IDLENESS_PER_CRASH * way.total_spent + needs.idleness(&way.situation.holds, call.due);
-            ways.sort_by_cached_key(cost);
-            ways.truncate(MOST_WAYS);
-        }
-        if ways.is_empty() {
-            return Ok(Ending::Stuck(call.op));
-        }
+/// A layer has the configurations that are past the same completions.
+struct Sweep<'q> {
+    members: &'q [Member],
+    calls: Calls,
+    rules: Rules,
+    is_relaxed: bool,
+    /// For each required call, those that have started when it falls due, and are due later.
+    in_flight: Adjacency,
+    needs: Needs,
+    _memory: Reservation,
+}
+
+impl<'q> Sweep<'q> {
+    fn new(
+        members: &'q [Member],
+        calls: Calls,
+        rules: Rules,
+        is_relaxed: bool,
+        budget: &Budget,
+    ) -> Result<Self, Cause> {
+        let required = &calls.required;
+        let passed = |at: usize| required[..at].partition_point(|other| other.due <= required[at].start)..at;
+        let _memory = budget.reserve((0..required.len()).map(|at| size_of::<u32>() * passed(at).len()).sum())?;
+        let overlaps = (0..required.len()).flat_map(|at| passed(at).map(move |due| (due as u32, at as u32)));
+        let (in_flight, needs) = (Adjacency::new(required.len(), overlaps), Needs::of(&calls));
+        Ok(Self { members, calls, rules, is_relaxed, in_flight, needs, _memory })
     }
-    Ok(Ending::Order(moves.trails.order(&ways[0]).collect()))
+}
+
+impl Space for Sweep<'_> {
+    type Configuration = Configuration;
+    type Cost = (u32, Position);
+
+    const WIDTH: Width = Width { groups: 1, in_each: LOCK_WIDTH };
+
+    fn start(&self) -> Configuration {
+        Configuration::start(self.calls.crashed.len())
+    }
+
+    fn layer(&self, configuration: &Configuration) -> i64 {
+        configuration.due.into()
+    }
+
+    fn expand(&self, from: Configuration, next: &mut Successors<Configuration>) {
+        let Self { ref calls, rules, is_relaxed, .. } = *self;
+        let moves = Moves { calls, rules, is_relaxed, due: from.due, in_flight: self.in_flight.of(from.due) };
+        let mut placed = Vec::new();
+        moves.place_the_due(from, &mut placed);
+        next.extend(placed.into_iter().map(|after| Configuration { due: moves.due + 1, ..after }));
+    }
+
+    fn fingerprint(&self, configuration: &Configuration) -> u64 {
+        FixedState::default().hash_one(&configuration.holding)
+    }
+
+    fn dominates(&self, first: &Configuration, second: &Configuration) -> bool {
+        first.dominates(second)
+    }
+
+    fn rank(&self, configuration: &Configuration) -> Rank<Self::Cost> {
+        let now = self.calls.required[..configuration.due as usize].last().map_or(0, |call| call.due);
+        let idleness = self.needs.idleness(&configuration.holding.holds, now);
+        Rank { group: 0, cost: (LOCK_PRICE_OF_A_CRASH * configuration.total_spent + idleness, !configuration.room.at) }
+    }
+
+    fn merge(&self, layer: &mut Vec<Configuration>, width: usize) -> bool {
+        if self.is_relaxed {
+            merge_equal_holdings(layer);
+            if layer.len() > width {
+                merge_all(layer, &self.calls);
+            }
+        }
+        self.is_relaxed
+    }
+
+    fn order(&self, configuration: &Configuration) -> Option<Order> {
+        let is_an_end = configuration.due as usize == self.calls.required.len();
+        is_an_end.then(|| configuration.order().map(|op| self.members[op as usize]).collect())
+    }
+
+    fn standing(&self, configuration: &Configuration) -> Standing {
+        let stuck_at =
+            self.calls.required.get(configuration.due as usize).map(|call| self.members[call.op as usize].id);
+        Standing { placed: configuration.due as usize, stuck_at, ..Standing::default() }
+    }
+
+    fn bytes(&self, configuration: &Configuration) -> usize {
+        2 * size_of::<Configuration>() + size_of_val(&*configuration.spent)
+    }
 }

@@ -66,7 +66,7 @@ pub(super) fn compile(log: &Log, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
         Step::Read { from: 0, to } if to != u32::MAX => Some(to.into()),
         _ => None,
     };
-    let structure = Structure::Rising { ceilings: steps.iter().map(ceiling).collect(), reads_show_the_state: false };
+    let structure = Structure::Rising { ceilings: steps.iter().map(ceiling).collect() };
     Some(Compiled {
         machine: Box::new(Lengths { steps, expected }),
         initial: log.initial.len() as u32,

@@ -5,12 +5,10 @@
 
 use hashbrown::HashMap;
 
-use super::model::{Heeded, MicroOp, MultiRegister, Outside};
+use super::model::{MicroOp, MultiRegister, Outside};
 use crate::edn::Value;
 use crate::history::Op;
-use crate::model::{
-    ANY, Access, Compiled, Fate, Interner, Machine, Model, Role, Structure, Transactions, Tries, of_accesses,
-};
+use crate::model::{Compiled, Fate, Interner, Machine, Model, Role, Structure, Transactions, Tries};
 
 /// In reads and writes.
 const LONG_TRANSACTION: usize = 32;
@@ -73,9 +71,6 @@ pub(super) fn compile(model: &MultiRegister, ops: &[Op<'_>]) -> Option<Compiled<
     initial.iter().for_each(|&(_, number)| usages[number as usize].sources.push(None));
 
     let transactions = number_apart(&effects, &initial, usages.len() as u32);
-    if matches!(model.heeded, Heeded::Register(_)) {
-        return as_register(&transactions, ops);
-    }
     let mut classes = Interner::new();
     let mut role = |(effect, action): (&Effect, &Vec<MicroOp>)| {
         let fate = match effect
@@ -125,16 +120,6 @@ fn number_apart(effects: &[Effect], initial: &[Content], seen_values: u32) -> Tr
             .push(never_held.into_iter().chain(effect.reads.iter().map(number)), effect.writes.iter().map(number));
     }
     transactions
-}
-
-/// Of a transaction's reads of the one register, only the first counts.
-fn as_register(transactions: &Transactions, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
-    let access = |op: u32| {
-        let needs = transactions.needs(op).first().copied().unwrap_or(ANY);
-        Access { needs, gives: transactions.gives(op).first().copied().filter(|&gives| gives != needs).unwrap_or(ANY) }
-    };
-    let (initial, values) = (*transactions.initial.first()?, transactions.register_of.len() as u32);
-    Some(of_accesses((0..ops.len() as u32).map(access).collect(), initial, values, ops, true))
 }
 
 struct Counted {

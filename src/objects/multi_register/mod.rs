@@ -3,13 +3,12 @@
 mod machine;
 mod model;
 mod proof;
-mod relaxed;
 mod starts;
 mod steps;
 
 use std::sync::Arc;
 
-use model::{Heeded, MultiRegister, Registers};
+use model::{MultiRegister, Registers};
 
 use super::object::{Layout, Object, Settings};
 use super::signs::has;
@@ -32,7 +31,6 @@ pub(super) static MULTI_REGISTER: Object = Object {
     },
     always_writes,
     explainer: &proof::MultiRegisterExplainer,
-    techniques: &[&relaxed::EACH_REGISTER, &relaxed::WINDOW],
     ..Object::new("multi-register", VERBS, build)
 };
 
@@ -61,5 +59,5 @@ fn always_writes(op: Op<'_>) -> bool {
 fn build(settings: Settings<'_>) -> Result<Arc<dyn AnyModel>, String> {
     let entries = settings.initial_as("a map", |value| value.entries().map(<[_]>::to_vec))?;
     let initial = Registers(entries.into_iter().filter(|(_, value)| !value.is_nil()).collect());
-    Ok(erase_with(MultiRegister { initial, strict_nil: settings.strict_nil, heeded: Heeded::All }, machine::compile))
+    Ok(erase_with(MultiRegister { initial, strict_nil: settings.strict_nil }, machine::compile))
 }

@@ -2,36 +2,17 @@
 
 use std::hash::{Hash, Hasher};
 
-use hashbrown::{DefaultHashBuilder, HashMap, HashSet};
+use hashbrown::{DefaultHashBuilder, HashMap};
 use indexmap::IndexMap;
 
 use crate::edn::Value;
-use crate::history::{Op, OpId, verb};
+use crate::history::{Op, verb};
 use crate::model::{Model, hash_unordered};
 use crate::objects::shown;
 
 pub(super) struct MultiRegister {
     pub initial: Registers,
     pub strict_nil: bool,
-    pub heeded: Heeded,
-}
-
-/// Which reads must match. Heeding fewer asks less of a history.
-pub(super) enum Heeded {
-    All,
-    Register(Value),
-    /// By operation and register.
-    These(HashSet<(OpId, Value)>),
-}
-
-impl Heeded {
-    fn has(&self, op: Op<'_>, register: &Value) -> bool {
-        match self {
-            Self::All => true,
-            Self::Register(only) => only == register,
-            Self::These(reads) => reads.contains(&(op.id(), register.clone())),
-        }
-    }
 }
 
 /// A register that holds nil has no entry.
@@ -105,7 +86,7 @@ impl Model for MultiRegister {
                 "read" | "r" => false,
                 _ => return Err(malformed()),
             };
-            if is_write || op.is_required() && (self.strict_nil || !value.is_nil()) && self.heeded.has(op, key) {
+            if is_write || op.is_required() && (self.strict_nil || !value.is_nil()) {
                 micro_ops.push(MicroOp { is_write, key: key.clone(), value: value.clone() });
             }
         }

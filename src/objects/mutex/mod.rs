@@ -16,7 +16,6 @@ pub(super) static MUTEX: Object = Object {
     starts: |_| Starts { others: Some(vec![true.into()]), ..Starts::default() },
     knossos_record: Some("Mutex"),
     fits: |history| !names_lock_owners(history),
-    techniques: super::register::TECHNIQUES,
     explainer: &proof::MutexExplainer,
     ..Object::new("mutex", &["acquire", "release"], build)
 };

@@ -6,15 +6,14 @@ use super::model::Queue;
 use super::numbered::{Numbered, Part, QueueOp};
 use crate::error::Cause;
 use crate::history::{Member, NEVER, Op, Position};
-use crate::limits::{Budget, Reservation};
-use crate::search::{Attempt, Progress, Question, Standing};
-
-/// With the searches' tables, and one trail.
-const BYTES_PER_CALL: usize = 192;
+use crate::limits::Reservation;
+use crate::search::{Order, Question};
 
 /// A list of them is in order of invocation, and begins with enqueues that make the initial state.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Call {
+    /// `None` for an enqueue of the initial state.
+    pub member: Option<Member>,
     pub kind: QueueOp,
     pub invoked: Position,
     /// `NEVER` if it is optional.
@@ -33,74 +32,35 @@ impl Call {
     }
 }
 
-/// How a search's turn ends. It names calls by their places.
-#[derive(Debug, PartialEq)]
-pub(super) enum Reached {
-    Order(Vec<u32>),
-    /// There is no order, and the call that returns at this time is a good guess at the fault.
-    DeadEnd(Position),
-    StepLimit,
-    GaveUp,
+/// The order of the calls at these places.
+pub(super) fn order_of(calls: &[Call], places: impl IntoIterator<Item = u32>) -> Order {
+    places.into_iter().filter_map(|at| calls[at as usize].member).collect()
 }
 
-pub(super) trait Search {
-    /// Takes about `limit` steps, and adds them to `steps`.
-    fn run(&mut self, limit: u64, steps: &mut u64, budget: &Budget) -> Result<Reached, Cause>;
-}
-
-pub(super) struct Posed<'q> {
+pub(super) struct Posed {
     pub calls: Vec<Call>,
     /// Elements are numbered below this.
     pub elements: usize,
     pub is_fifo: bool,
     /// Whether each call must follow the earlier required ones of its process. The steps of a set's drain need not.
     pub has_plain_sessions: bool,
-    members: &'q [Member],
-    budget: &'q Budget,
-    _memory: Reservation,
+    pub memory: Reservation,
 }
 
-impl<'q> Posed<'q> {
-    /// `None` unless it is about one queue whose model accepts each step.
-    pub fn of(question: &'q Question<'_>) -> Result<Option<Self>, Cause> {
-        let Question { spec, members, budget, .. } = *question;
-        let Some(queue) = question.model::<Queue>().filter(|_| spec.is_fresh() && question.has_one_key()) else {
-            return Ok(None);
-        };
-        let _memory = budget.reserve((members.len() + queue.initial.len()) * BYTES_PER_CALL)?;
-        let ops: Vec<Op<'_>> = members.iter().map(|&member| spec.op(member)).collect();
+impl Posed {
+    /// `None` unless the question is about a queue whose model has each of its operations.
+    pub fn of(question: &Question<'_>) -> Result<Option<Self>, Cause> {
+        let Some(queue) = question.model::<Queue>() else { return Ok(None) };
+        let (ops, memory) = (question.ops(), question.reserve_tables()?);
         let Some(numbered) = Numbered::of(queue, &ops) else { return Ok(None) };
-        budget.poll()?;
+        question.budget.poll()?;
         Ok(Some(Self {
             calls: calls(&ops, &numbered),
             elements: numbered.counts.len(),
             is_fifo: queue.is_fifo,
             has_plain_sessions: has_plain_sessions(&ops, &numbered.parts),
-            members,
-            budget,
-            _memory,
+            memory,
         }))
-    }
-
-    /// The searches leave out hints, and some of a drain's order, so an order that they find is a guess.
-    pub fn attempt(self, mut search: Box<dyn Search>) -> Attempt<'q> {
-        Box::new(move |turn| {
-            // Naming the whole of `self` keeps its memory reserved.
-            let Self { calls, members, budget, .. } = &self;
-            let member = |call: usize| call.checked_sub(calls.len() - members.len()).map(|at| members[at]);
-            Ok(match search.run(turn.steps, &mut turn.effort.steps, budget)? {
-                Reached::Order(order) => {
-                    Progress::Guess(order.iter().filter_map(|&call| member(call as usize)).collect())
-                }
-                Reached::DeadEnd(time) => {
-                    let suspect =
-                        calls.iter().position(|call| call.is_required() && call.returned == time).and_then(member);
-                    Progress::Invalid(suspect.map_or_else(Standing::default, |member| Standing::suspecting(member.id)))
-                }
-                Reached::StepLimit => Progress::Paused,
-                Reached::GaveUp => Progress::GaveUp,
-            })
-        })
     }
 }
 
@@ -121,6 +81,7 @@ fn calls(ops: &[Op<'_>], numbered: &Numbered) -> Vec<Call> {
     let initial = (0..).step_by(2).zip(&numbered.initial);
     let mut calls: Vec<Call> = initial
         .map(|(invoked, &kind)| Call {
+            member: None,
             kind,
             invoked,
             returned: invoked + 1,
@@ -140,7 +101,14 @@ fn calls(ops: &[Op<'_>], numbered: &Numbered) -> Vec<Call> {
                 Part::Step { after, .. } if is_alone => (invoked + shift + 2 * after, invoked + shift + 2 * after + 1),
                 _ => (invoked + shift, op.returned().saturating_add(shift)),
             };
-            calls.push(Call { kind, invoked, returned, process, is_leak: part == Part::Leak });
+            calls.push(Call {
+                member: Some(op.member()),
+                kind,
+                invoked,
+                returned,
+                process,
+                is_leak: part == Part::Leak,
+            });
             at += 1;
         }
         if is_alone {

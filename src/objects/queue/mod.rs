@@ -1,37 +1,37 @@
 //! `fifo-queue` and `unordered-queue`.
 
-mod beam;
 mod call;
 mod drain;
 mod laws;
 mod machine;
 mod model;
-mod monitor;
 mod numbered;
 mod proof;
 mod repeated;
 mod sessions;
 #[cfg(test)]
 mod tests;
+mod unique;
 
 use std::sync::Arc;
 
 use drain::restate;
 use model::Queue;
+pub(crate) use repeated::repeated_queue;
+pub(crate) use sessions::forced_queue;
+pub(crate) use unique::unique_queue;
 
 use super::object::{Object, Settings};
 use crate::model::{AnyModel, erase_with};
-use crate::search::Technique;
+use crate::search::Need;
 
 const VERBS: &[&str] = &["enqueue", "dequeue", "drain"];
 
-static TECHNIQUES: &[&Technique] =
-    &[&monitor::UNIQUE_QUEUE, &repeated::REPEATED_QUEUE, &sessions::FORCED_QUEUE, &sessions::SESSION_QUEUE];
+pub(crate) const MODEL: Need = Need::Model("a queue", |model| model.definition().is::<Queue>());
 
 pub(super) static FIFO_QUEUE: Object = Object {
     knossos_record: Some("FIFOQueue"),
     restate,
-    techniques: TECHNIQUES,
     explainer: &proof::QueueExplainer { is_fifo: true },
     ..Object::new("fifo-queue", VERBS, |settings| build(settings, true))
 };
@@ -39,7 +39,6 @@ pub(super) static FIFO_QUEUE: Object = Object {
 pub(super) static UNORDERED_QUEUE: Object = Object {
     knossos_record: Some("UnorderedQueue"),
     restate,
-    techniques: TECHNIQUES,
     explainer: &proof::QueueExplainer { is_fifo: false },
     ..Object::new("unordered-queue", VERBS, |settings| build(settings, false))
 };

@@ -5,11 +5,13 @@ use std::collections::VecDeque;
 use fastrand::Rng;
 use hashbrown::{HashMap, HashSet};
 
-use super::call::{Call, Reached, Search};
+use super::call::Call;
 use super::numbered::QueueOp::{self, Dequeue, DequeueAny, Enqueue, FindEmpty};
 use super::{repeated, sessions};
-use crate::history::NEVER;
+use crate::error::Cause;
+use crate::history::{Member, NEVER};
 use crate::limits::Budget;
+use crate::search::{Finding, Progress, Turn};
 
 #[derive(Debug)]
 struct Case {
@@ -31,6 +33,7 @@ impl Case {
             let client = rng.usize(..clients);
             let element = if values == 0 { calls.len() as u32 + 1 } else { rng.u32(1..=values) };
             let call = Call {
+                member: Some(Member { id: calls.len() as u32, required: true }),
                 kind: Enqueue(element),
                 invoked: time,
                 returned: NEVER,
@@ -125,16 +128,19 @@ impl Case {
     }
 
     /// The search's verdict, which must be right.
-    fn verdict(&self, mut search: Box<dyn Search>) -> Option<bool> {
-        match search.run(100_000, &mut 0, &Budget::unlimited()).unwrap() {
-            Reached::Order(order) => assert!(self.is_valid(Some(&order)), "{order:?} is no order of {self:#?}"),
-            Reached::DeadEnd(_) => {
-                assert!(!self.is_valid(None), "wrongly refutes {self:#?}");
-                return Some(false);
+    fn verdict(&self, mut take_turn: impl FnMut(&mut Turn) -> Result<Progress<Finding>, Cause>) -> Option<bool> {
+        match take_turn(&mut Turn::lasting(100_000)).unwrap() {
+            Progress::Found(Finding::Valid(order) | Finding::Guess(order)) => {
+                let order: Vec<u32> = order.iter().map(|member| member.id).collect();
+                assert!(self.is_valid(Some(&order)), "{order:?} is no order of {self:#?}");
+                Some(true)
             }
-            Reached::StepLimit | Reached::GaveUp => return None,
+            Progress::Found(Finding::Invalid(_)) => {
+                assert!(!self.is_valid(None), "wrongly refutes {self:#?}");
+                Some(false)
+            }
+            Progress::Paused | Progress::GaveUp => None,
         }
-        Some(true)
     }
 }
 
@@ -151,7 +157,7 @@ fn try_cases(count: u64, wanted: &[bool], verdict: impl Fn(u64) -> Option<bool>)
 fn the_linearizable_searches_decide_every_history() {
     try_cases(1000, &[true, false], |seed| {
         let case = Case::new(seed, 16, [1, 2, 2, 3, 0][seed as usize % 5], true);
-        let verdict = case.verdict(repeated::search(&case.calls, ELEMENTS, case.is_fifo, &Budget::unlimited()));
+        let verdict = case.verdict(repeated::search(case.calls.clone(), ELEMENTS, case.is_fifo, &Budget::unlimited()));
         assert!(verdict.is_some(), "leaves {case:#?}");
         verdict
     });
@@ -163,20 +169,13 @@ fn the_forced_order_decides_unique_elements_without_crashed_dequeues_and_is_neve
         let values = [0, 0, 6][seed as usize % 3];
         let case = Case::new(seed, 11, values, false);
         let edges = sessions::Edges::none(case.calls.len());
-        let search = sessions::Unique::new(case.calls.clone(), edges, ELEMENTS, case.is_fifo, &Budget::unlimited());
-        let verdict = case.verdict(Box::new(search.unwrap()));
+        let budget = Budget::unlimited();
+        let mut search = sessions::Unique::new(case.calls.clone(), edges, ELEMENTS, case.is_fifo, &budget).unwrap();
+        let verdict = case.verdict(|turn| search.take_turn(turn, &budget));
         assert!(
             verdict.is_some() || values > 0 || case.calls.iter().any(|call| call.kind == DequeueAny),
             "leaves {case:#?}"
         );
         verdict
-    });
-}
-
-#[test]
-fn orders_guessed_from_the_sessions_are_valid() {
-    try_cases(300, &[true], |seed| {
-        let case = Case::new(seed, 14, 3, false);
-        case.verdict(sessions::guess(&case.calls, case.is_fifo, &Budget::unlimited()))
     });
 }

@@ -1,20 +1,22 @@
-//! `register` and `cas-register`.
+//! `register` and `cas-register`. Their techniques serve every model that compiles to a register.
 
 mod blocks;
-mod hinted_blocks;
-mod hinted_crashes;
 mod machine;
 mod model;
 mod proof;
-mod rationing;
 mod short;
 mod stale_read;
 mod starts;
 mod sweep;
+mod zones;
 
 use std::sync::Arc;
 
+pub(crate) use blocks::blocks;
 use model::Register;
+pub(crate) use short::short_register;
+pub(crate) use stale_read::stale_read;
+pub(crate) use zones::zones;
 
 use super::object::{Object, Settings};
 use super::signs::{all_seen, has, is_collection, is_keyed_strings};
@@ -22,19 +24,6 @@ use crate::edn::Value;
 use crate::error::Error;
 use crate::history::History;
 use crate::model::{AnyModel, erase_register};
-use crate::search::Technique;
-
-/// They serve every object that compiles to a register.
-pub(super) static TECHNIQUES: &[&Technique] = &[
-    &hinted_crashes::HINTED_CRASHES,
-    &hinted_blocks::HINTED_BLOCKS,
-    &short::SHORT_REGISTER,
-    &blocks::ZONES,
-    &stale_read::STALE_READ,
-    &blocks::BLOCKS,
-    &stale_read::STALE_READ_BY_EDGES,
-    &rationing::RATIONING,
-];
 
 pub(super) static REGISTER: Object = Object {
     starts: starts::starts,
@@ -42,7 +31,6 @@ pub(super) static REGISTER: Object = Object {
     knossos_record: Some("Register"),
     fits: |_| false,
     restate,
-    techniques: TECHNIQUES,
     explainer: &proof::RegisterExplainer,
     ..Object::new("register", &["read", "write", "delete"], |settings| build(settings, false))
 };
@@ -53,7 +41,6 @@ pub(super) static CAS_REGISTER: Object = Object {
     knossos_record: Some("CASRegister"),
     fits: |history| !is_keyed_strings(history) && !reads_gather_writes(history),
     restate,
-    techniques: TECHNIQUES,
     explainer: &proof::RegisterExplainer,
     ..Object::new("cas-register", &["read", "write", "cas", "delete"], |settings| build(settings, true))
 };

@@ -7,26 +7,18 @@
 use super::stale_read;
 use super::sweep::{self, Swept};
 use crate::error::Cause;
-use crate::search::engine::{Node, Timeline, by_return};
-use crate::search::{Progress, Question, Standing, Technique, Turn};
+use crate::search::problem::{Node, Timeline, by_return};
+use crate::search::tuning::objects::SHORT_REGISTER;
+use crate::search::{Finding, Question, Standing, Turn};
 
-pub(super) static SHORT_REGISTER: Technique = Technique::before_the_graph("short-register", decide);
-
-/// In a longer history the sweep is likelier to give up, and has wasted more when it does.
-const MOST_OPERATIONS: usize = 2048;
-
-const BYTES_PER_OPERATION: usize = 256;
-
-fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
+pub(crate) fn short_register(question: &Question<'_>, turn: &mut Turn) -> Result<Option<Finding>, Cause> {
     let Question { spec, members, budget, .. } = *question;
-    let is_plain = question.is_as_posed() && spec.has_only_real_time() && spec.is_fresh();
-    if members.len() > MOST_OPERATIONS || !is_plain || !question.has_one_key() {
-        return Ok(Progress::GaveUp);
+    if members.len() > SHORT_REGISTER {
+        return Ok(None);
     }
+    let Some(register) = spec.model.as_register(spec.history, members) else { return Ok(None) };
     budget.poll()?;
-    let _memory = budget.reserve(members.len() * BYTES_PER_OPERATION)?;
-
-    let Some(register) = spec.model.as_register(spec.history, members) else { return Ok(Progress::GaveUp) };
+    let _memory = question.reserve_tables()?;
     let nodes: Vec<Node> =
         members.iter().zip(register.accesses).map(|(&member, access)| Node::bare(spec.op(member), access)).collect();
     let returns = by_return(nodes.iter().map(|node| node.returned));
@@ -34,11 +26,11 @@ fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
 
     if let Some(op) = stale_read::find(timeline, spec.acceptance) {
         turn.effort.steps += u64::from(op);
-        return Ok(Progress::Invalid(Standing::failing_by(members[op as usize].id)));
+        return Ok(Some(Finding::Invalid(Standing::failing_by(members[op as usize].id))));
     }
     Ok(match sweep::find(timeline, &mut turn.effort) {
-        Some(Swept::Order(order)) => Progress::Valid(order.into_iter().map(|op| members[op as usize]).collect()),
-        Some(Swept::FailsBy(op)) => Progress::Invalid(Standing::failing_by(members[op as usize].id)),
-        None => Progress::GaveUp,
+        Some(Swept::Order(order)) => Some(Finding::Valid(order.into_iter().map(|op| members[op as usize]).collect())),
+        Some(Swept::FailsBy(op)) => Some(Finding::Invalid(Standing::failing_by(members[op as usize].id))),
+        None => None,
     })
 }

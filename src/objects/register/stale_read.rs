@@ -1,4 +1,4 @@
-//! Near-linear tests that refute most faulty histories of one register without a search.
+//! A near-linear test that refutes most faulty histories of one register in real time, without a search.
 //!
 //! An operation r that needs v must get it from a write w of v that began before r returned. That cannot be if some
 //! operation lies wholly between w and r and leaves the register holding another value; or, where reads may be stale,
@@ -17,22 +17,17 @@ use std::collections::BinaryHeap;
 use crate::error::Cause;
 use crate::history::{NEVER, Position};
 use crate::model::{ANY, Acceptance};
-use crate::search::engine::{Problem, Timeline, Timing};
-use crate::search::{Progress, Question, Standing, Technique, Turn};
+use crate::search::problem::Timeline;
+use crate::search::{Question, Standing, Turn};
 
-pub(super) static STALE_READ: Technique = Technique::before_the_graph("stale-read", |question, _| {
-    Ok(in_real_time(question.problem()?).map_or(Progress::GaveUp, Progress::Invalid))
-});
-
-pub(super) static STALE_READ_BY_EDGES: Technique = Technique::on_the_graph("stale-read-by-edges", by_edges);
-
-pub(super) fn in_real_time(problem: &Problem<'_>) -> Option<Standing> {
-    let op = find(problem.timeline()?, problem.spec.acceptance)?;
+pub(crate) fn stale_read(question: &Question<'_>, _: &mut Turn) -> Result<Option<Standing>, Cause> {
+    let problem = question.problem()?;
     // A kv's appends are known from later reads, without which the prefix could be valid.
-    Some(Standing { prefix_fails: problem.has_literal_accesses, ..Standing::suspecting(problem.id(op)) })
+    let standing = |op| Standing { prefix_fails: problem.has_literal_accesses, ..Standing::suspecting(problem.id(op)) };
+    Ok(find(problem.timeline(), problem.spec.acceptance).map(standing))
 }
 
-/// A position, shifted to make room for these two.
+/// A position, shifted up to make room for `NOT_YET` and `START`.
 type Time = u32;
 const NOT_YET: Time = 0;
 const START: Time = 1;
@@ -49,7 +44,7 @@ struct Supply {
     crashed: u32,
 }
 
-/// In real time: the first operation, by completion, for which every write of the value that it needs is ruled out.
+/// The first operation, by completion, for which every write of the value that it needs is ruled out.
 pub(super) fn find(timeline: Timeline<'_>, acceptance: Acceptance<'_>) -> Option<u32> {
     let Timeline { nodes, returns, values, initial } = timeline;
     let mut supplies = vec![Supply::default(); values as usize];
@@ -80,47 +75,6 @@ pub(super) fn find(timeline: Timeline<'_>, acceptance: Acceptance<'_>) -> Option
         witnesses.add(time(node.invoked), leaves, node.access.gives != ANY);
     }
     None
-}
-
-/// Where only writes keep real time: a read whose sources all return before a write that precedes it begins, or begin
-/// after a write that follows it returns.
-fn by_edges(question: &Question<'_>, _: &mut Turn) -> Result<Progress, Cause> {
-    let (spec, problem) = (question.spec, question.problem()?);
-    // A cas that changes nothing is a write to the level, and overwrites nothing.
-    let has_idle_cas = || problem.nodes.iter().zip(&problem.ops).any(|(node, &op)| node.eager && !spec.is_read(op));
-    if !problem.is_plain_register()
-        || !problem.has_one_key()
-        || spec.in_real_time()
-        || !spec.clocks.orders_writes()
-        || has_idle_cas()
-    {
-        return Ok(Progress::GaveUp);
-    }
-    let stale = question.graph()?.and_then(|graph| find_by_edges(problem, graph.timing));
-    Ok(stale.map_or(Progress::GaveUp, |op| Progress::Invalid(Standing::suspecting(problem.id(op)))))
-}
-
-fn find_by_edges(problem: &Problem<'_>, timing: &Timing) -> Option<u32> {
-    // By value and invocation, each with the last completion so far.
-    let mut writes: Vec<_> = problem
-        .nodes
-        .iter()
-        .filter(|node| !node.eager)
-        .map(|node| (node.access.gives, node.invoked, node.returned))
-        .collect();
-    writes.sort_unstable();
-    for at in 1..writes.len() {
-        if writes[at].0 == writes[at - 1].0 {
-            writes[at].2 = writes[at].2.max(writes[at - 1].2);
-        }
-    }
-    problem.by_return().iter().map(|&(_, op)| op).filter(|&op| problem.node(op).eager).find(|&read| {
-        let (value, release) = (problem.node(read).access.needs, timing.release(problem, read));
-        let in_time =
-            &writes[..writes.partition_point(|write| (write.0, write.1) <= (value, timing.deadline(problem, read)))];
-        let has_source = in_time.last().is_some_and(|write| write.0 == value && write.2 > release);
-        !(has_source || value == ANY || value == problem.initial_values[0] && release == 0)
-    })
 }
 
 /// The invocations of operations that have returned, which a source must not have returned before.

@@ -63,12 +63,7 @@ pub(super) fn compile(set: &Set, ops: &[Op<'_>]) -> Option<Compiled<'static>> {
         steps.iter().map(|step| if let Step::Read { size } = *step { Some(size.into()) } else { None }).collect();
     let states = Interner::starting_with((initial_size, 0));
     let machine = Staged { steps, full_size: stages.full_size, states, repeated: Tries::new(numbers.count() as usize) };
-    Some(Compiled {
-        machine: Box::new(machine),
-        initial: 0,
-        roles,
-        structure: Structure::Rising { ceilings, reads_show_the_state: false },
-    })
+    Some(Compiled { machine: Box::new(machine), initial: 0, roles, structure: Structure::Rising { ceilings } })
 }
 
 struct Stages {

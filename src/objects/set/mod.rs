@@ -1,9 +1,9 @@
 //! `set`.
 
 mod bits;
+mod depth_first;
 mod machine;
 mod model;
-mod points;
 mod proof;
 mod read_order;
 mod starts;
@@ -11,18 +11,21 @@ mod starts;
 use std::sync::Arc;
 
 use model::Set;
+pub(crate) use read_order::read_order;
 
 use super::object::{Object, Settings};
 use super::signs::{adds_integers, all_seen, has, has_read};
 use crate::history::History;
 use crate::model::{AnyModel, erase_with};
+use crate::search::Need;
+
+pub(crate) const MODEL: Need = Need::Model("a set", |model| model.definition().is::<Set>());
 
 pub(super) static SET: Object = Object {
     starts: starts::starts,
     knossos_record: Some("Set"),
     fits,
     explainer: &proof::SetExplainer,
-    techniques: &[&read_order::READ_ORDER],
     ..Object::new("set", &["add", "remove", "read"], build)
 };
 

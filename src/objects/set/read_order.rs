@@ -9,34 +9,29 @@
 //! writes that overlap that read optional and every crashed one unspent. If the window fails, so does the history.
 
 use super::bits::{Bits, Call};
+use super::depth_first::{Ending, Search};
 use super::model::Set;
-use super::points::{Ending, Search};
 use crate::error::Cause;
-use crate::history::{NEVER, Op, Position};
-use crate::search::{Progress, Question, Standing, Technique, Turn};
+use crate::history::{NEVER, Position};
+use crate::search::tuning::objects::{SET_PATIENCE, SET_STALLS};
+use crate::search::{Finding, Question, Standing, Turn};
 
-pub(super) static READ_ORDER: Technique = Technique::before_the_graph("read-order", decide);
-
-/// The search has stalled after this many steps with no progress; it tries each in turn, and then gives up.
-const PATIENCE: [u64; 3] = [if cfg!(test) { 2 } else { 500 }, 4000, 16_000];
-
-fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
-    let spec = question.spec;
-    let Some(set) = question.model::<Set>() else { return Ok(Progress::GaveUp) };
-    let ops = question.members.iter().map(|&member| spec.op(member));
-    let applies = spec.in_real_time() && spec.is_fresh() && question.is_as_posed() && question.has_one_key();
-    if !applies || ops.clone().all(|op| op.verb() != "remove") {
-        return Ok(Progress::GaveUp);
+pub(crate) fn read_order(question: &Question<'_>, turn: &mut Turn) -> Result<Option<Finding>, Cause> {
+    let Some(set) = question.model::<Set>() else { return Ok(None) };
+    let ops = question.ops();
+    if ops.iter().all(|op| op.verb() != "remove") {
+        return Ok(None);
     }
-    let ops: Vec<Op<'_>> = ops.collect();
     let Bits { calls, initial, elements, mut tries } = Bits::of(set, &ops);
     let times: Vec<_> = ops.iter().map(|op| (op.invoked(), op.returned())).collect();
-    let (budget, steps) = (question.budget, &mut turn.effort.steps);
+    let budget = question.budget;
     let mut whole = Search::new(&calls, &times, (initial, elements), budget)?;
-    for patience in PATIENCE {
-        let stuck = match whole.run(&mut tries, patience, steps)? {
-            Ending::Order(order) => return Ok(Progress::Guess(order.iter().map(|&op| ops[op].member()).collect())),
-            Ending::Exhausted(op) => return Ok(Progress::Invalid(Standing::suspecting(ops[op].id()))),
+    for patience in (0..SET_STALLS).map(|stalls| SET_PATIENCE << (2 * stalls)) {
+        let stuck = match whole.run(&mut tries, patience, turn)? {
+            Ending::Order(order) => {
+                return Ok(Some(Finding::Guess(order.iter().map(|&op| ops[op].member()).collect())));
+            }
+            Ending::Exhausted(op) => return Ok(Some(Finding::Invalid(Standing::suspecting(ops[op].id())))),
             Ending::Stalled(op) => op,
         };
         let earlier = (0..stuck).rev().filter(|&op| times[op].1 < times[stuck].0);
@@ -46,13 +41,13 @@ fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
         {
             let (calls, times) = window(&calls, &times, read, times[stuck].1);
             if let Ending::Exhausted(_) =
-                Search::new(&calls, &times, (seen, elements), budget)?.run(&mut tries, patience, steps)?
+                Search::new(&calls, &times, (seen, elements), budget)?.run(&mut tries, patience, turn)?
             {
-                return Ok(Progress::Invalid(Standing::failing_by(ops[stuck].id())));
+                return Ok(Some(Finding::Invalid(Standing::failing_by(ops[stuck].id()))));
             }
         }
     }
-    Ok(Progress::GaveUp)
+    Ok(None)
 }
 
 /// What may follow the read, up to the completion at `end`.

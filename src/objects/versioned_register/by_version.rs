@@ -18,53 +18,40 @@ use super::model::VersionedRegister;
 use super::slots::{Call, Slots};
 use crate::error::Cause;
 use crate::history::Op;
-use crate::model::{ANY, Acceptance};
+use crate::model::ANY;
 use crate::order::{Clock, Clocks};
-use crate::search::engine::by_return;
-use crate::search::{Progress, Question, Standing, Technique, Turn};
-
-pub(super) static BY_VERSION: Technique = Technique::before_the_graph("by-version", decide);
-
-/// A read with no version is put off for at most this many slots, to find its value.
-const LONGEST_WAIT: usize = 64;
+use crate::search::problem::by_return;
+use crate::search::tuning::objects::LONGEST_WAIT;
+use crate::search::{Finding, Question, Standing, Turn};
 
 /// Twice the slot for a write, and one more for a read.
 type Place = usize;
 
-fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
-    let spec = question.spec;
-    let staleness = match spec.acceptance {
-        Acceptance::Latest => 1,
-        Acceptance::Stale(states) => states,
-        Acceptance::Custom(_) => return Ok(Progress::GaveUp),
-    };
-    let Some(register) = question.model::<VersionedRegister>() else { return Ok(Progress::GaveUp) };
-    if !question.is_as_posed() || !question.has_one_key() {
-        return Ok(Progress::GaveUp);
-    }
-    let ops: Vec<Op<'_>> = question.members.iter().map(|&member| spec.op(member)).collect();
+pub(crate) fn by_version(question: &Question<'_>, turn: &mut Turn) -> Result<Option<Finding>, Cause> {
+    let (spec, ops) = (question.spec, question.ops());
+    let Some(register) = question.model::<VersionedRegister>() else { return Ok(None) };
     let Some(Slots { calls, mut slots, contradiction }) = Slots::of(register, &ops) else {
-        return Ok(Progress::GaveUp);
+        return Ok(None);
     };
-    turn.effort.steps += ops.len() as u64;
-    let invalid = |op: usize| Ok(Progress::Invalid(Standing::suspecting(ops[op].id())));
+    turn.spend(ops.len())?;
+    let invalid = |op: usize| Ok(Some(Finding::Invalid(Standing::suspecting(ops[op].id()))));
     if let Some(op) = contradiction {
         return invalid(op as usize);
     }
-    let places = match earliest_places(&ops, &calls, spec.clocks, staleness) {
+    let places = match earliest_places(&ops, &calls, spec.clocks, spec.acceptance.states_seen()) {
         Ok(places) => places,
         Err(op) => return invalid(op),
     };
 
     let unversioned = (0..ops.len()).filter(|&op| calls[op].is_write() && calls[op].slot.is_none());
     let fillers = unversioned.map(|op| Filler { access: calls[op].access, earliest: places[op] / 2, op });
-    let mut order = match gaps::fill(&slots, fillers.collect(), question.budget, &mut turn.effort.steps)? {
+    let mut order = match gaps::fill(&slots, fillers.collect(), turn)? {
         Filling::Found(filled) => filled,
         Filling::Impossible { slot } => {
             let beyond = (0..ops.len()).filter(|&op| calls[op].slot.is_some_and(|own| own as usize >= slot));
-            return beyond.min_by_key(|&op| ops[op].returned()).map_or(Ok(Progress::GaveUp), invalid);
+            return beyond.min_by_key(|&op| ops[op].returned()).map_or(Ok(None), invalid);
         }
-        Filling::Unknown => return Ok(Progress::GaveUp),
+        Filling::Unknown => return Ok(None),
     };
     for (place, op) in &mut order {
         slots[*place].value = calls[*op].access.gives;
@@ -80,7 +67,7 @@ fn decide(question: &Question<'_>, turn: &mut Turn) -> Result<Progress, Cause> {
         }
     }
     order.sort();
-    Ok(Progress::Guess(order.into_iter().map(|(_, op)| ops[op].member()).collect()))
+    Ok(Some(Finding::Guess(order.into_iter().map(|(_, op)| ops[op].member()).collect())))
 }
 
 /// No valid order has an operation before its place. Fails with one that the level's edges put too late for its version.

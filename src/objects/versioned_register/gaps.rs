@@ -6,11 +6,9 @@
 
 use super::slots::Slot;
 use crate::error::Cause;
-use crate::limits::Budget;
 use crate::model::{ANY, Access};
-
-/// How many matchings are tried before the walk takes over.
-const MOST_MATCHINGS: usize = 2000;
+use crate::search::Turn;
+use crate::search::tuning::objects::MOST_MATCHINGS;
 
 #[derive(Clone, Copy)]
 pub(super) struct Filler {
@@ -38,12 +36,7 @@ struct Assumption {
     holds: bool,
 }
 
-pub(super) fn fill(
-    slots: &[Slot],
-    mut fillers: Vec<Filler>,
-    budget: &Budget,
-    steps: &mut u64,
-) -> Result<Filling, Cause> {
+pub(super) fn fill(slots: &[Slot], mut fillers: Vec<Filler>, turn: &mut Turn) -> Result<Filling, Cause> {
     // A cas sorts first, and so is spent first: the write that is kept is of use in more places.
     fillers.sort_by_key(|filler| (filler.access.needs, filler.access.gives, filler.earliest));
     let classes: Vec<&[Filler]> = fillers.chunk_by(|a, b| a.access == b.access).collect();
@@ -53,8 +46,7 @@ pub(super) fn fill(
     for _ in 0..MOST_MATCHINGS {
         gaps.iter_mut().for_each(|gap| gap.assume(slots, &assumptions));
         let mut matching = Matching { classes: &classes, gaps: &mut gaps, takers: vec![Vec::new(); classes.len()] };
-        *steps += matching.gaps.len() as u64;
-        if let Some(slot) = matching.first_unfilled(budget)? {
+        if let Some(slot) = matching.first_unfilled(turn)? {
             farthest = slot.max(farthest);
             while assumptions.pop_if(|last| last.holds).is_some() {}
             let Some(last) = assumptions.last_mut() else { return Ok(Filling::Impossible { slot: farthest }) };
@@ -130,9 +122,9 @@ struct Matching<'m> {
 }
 
 impl Matching<'_> {
-    fn first_unfilled(&mut self, budget: &Budget) -> Result<Option<usize>, Cause> {
+    fn first_unfilled(&mut self, turn: &mut Turn) -> Result<Option<usize>, Cause> {
         for gap in 0..self.gaps.len() {
-            budget.poll()?;
+            turn.spend(1)?;
             if !self.augment(gap) {
                 return Ok(Some(self.gaps[gap].slot));
             }

@@ -15,10 +15,7 @@ pub(super) fn compile(register: &VersionedRegister, ops: &[Op<'_>]) -> Option<Co
     Some(Compiled {
         initial: 0,
         roles: calls.iter().map(role).collect(),
-        structure: Structure::Rising {
-            ceilings: calls.iter().map(|call| call.slot.map(i64::from)).collect(),
-            reads_show_the_state: false,
-        },
+        structure: Structure::Rising { ceilings: calls.iter().map(|call| call.slot.map(i64::from)).collect() },
         machine: Box::new(Versions { states: Interner::starting_with((0, slots[0].value)), calls, slots }),
     })
 }

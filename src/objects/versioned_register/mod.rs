@@ -10,13 +10,18 @@ mod starts;
 
 use std::sync::Arc;
 
+pub(crate) use by_version::by_version;
 use model::VersionedRegister;
 
 use super::object::{Layout, Object, Settings};
 use crate::history::{Completion, History, Op, Shape};
 use crate::model::{AnyModel, erase_with};
+use crate::search::Need;
 
 const VERBS: &[&str] = &["read", "write", "cas", "delete"];
+
+pub(crate) const MODEL: Need =
+    Need::Model("a versioned register", |model| model.definition().is::<VersionedRegister>());
 
 pub(super) static VERSIONED_REGISTER: Object = Object {
     recognise,
@@ -26,7 +31,6 @@ pub(super) static VERSIONED_REGISTER: Object = Object {
         op.verb() == "read" && op.value().as_slice().and_then(<[_]>::last).unwrap_or(op.value()).is_nil()
     },
     fits: |_| false,
-    techniques: &[&by_version::BY_VERSION],
     ..Object::new("versioned-register", VERBS, build)
 };
 

@@ -4,11 +4,15 @@
 //! histories are longer and short of crashed operations, and each part of the search is made to answer for itself.
 
 mod edges;
+mod long;
+mod manual;
 mod plain_search;
 mod replay;
+mod run;
 mod sample;
 mod simulated;
 mod techniques;
 mod users_models;
+mod worth;
 
 pub(crate) use sample::seeds;

@@ -10,8 +10,9 @@ use crate::history::{FieldPath, History, Independent, Member};
 use crate::input::read_bytes;
 use crate::limits::Budget;
 use crate::model::{Acceptance, AnyModel};
-use crate::objects::{OBJECTS, Object, Settings};
+use crate::objects::{OBJECTS, Settings};
 use crate::order::{Clock, Clocks, Column, FieldMapping, Fields, Rules, SYSTEMS, Scope, SystemRow};
+use crate::schedule::SCHEDULE;
 use crate::search::Spec;
 
 /// Writes an operation's hint fields, given about how many operations took effect before it.
@@ -39,7 +40,6 @@ pub struct Sample {
     pub text: String,
     pub history: History,
     pub members: Vec<Member>,
-    object: &'static Object,
     model: Arc<dyn AnyModel>,
     reads: Vec<bool>,
     system: Option<&'static SystemRow>,
@@ -73,7 +73,6 @@ impl Sample {
             text,
             members: ids.filter_map(|id| Member::recorded(&history, id)).collect(),
             reads: model.find_reads(&history).unwrap(),
-            object,
             model,
             columns: mappings.iter().filter_map(|mapping| Some((mapping.name, mapping.column(&history)?))).collect(),
             system,
@@ -92,7 +91,7 @@ impl Sample {
         Spec {
             history,
             model,
-            techniques: self.object.techniques,
+            schedule: &SCHEDULE,
             reads,
             clocks,
             hints,

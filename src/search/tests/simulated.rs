@@ -1,4 +1,4 @@
-//! The simulator's histories of any object, with a result or two spoiled.
+//! The simulator's histories of any object, as they are or with a result or two spoiled.
 
 use fastrand::Rng;
 
@@ -6,7 +6,19 @@ use super::sample::Sample;
 use crate::edn::Value;
 use crate::history::Independent;
 
-/// `flags` are the simulator's.
+/// A run as the simulator gives it for `flags` and as `edit` changes it, with the hints of the system that they name.
+/// They may name another model than the object, as which the history is then read.
+pub fn whole(object: &str, flags: &str, edit: fn(String) -> String) -> Sample {
+    let simulated = if flags.contains("--model") { String::new() } else { format!("--model {object}") };
+    let run = format!("{simulated} {flags}");
+    let text = edit(simulator::simulate(&run.parse().unwrap()).unwrap().to_string());
+    let given = |wanted: &str| flags.split(' ').skip_while(|&flag| flag != wanted).nth(1);
+    let has_pairs = given("--keys").is_some_and(|keys| keys != "1") && object != "kv";
+    let (system, pairs) = (given("--system"), if has_pairs { Independent::Yes } else { Independent::No });
+    Sample::read(text, object, None, system, pairs)
+}
+
+/// A short run, spoiled. `flags` are the simulator's.
 pub fn sample(seed: u64, object: &str, keys: usize, flags: &str) -> Sample {
     let rng = &mut Rng::with_seed(seed);
     let (clients, crashes, lag) = (rng.usize(2..=5), [0.0, 0.1, 0.25][rng.usize(..3)], rng.usize(..4));

@@ -7,33 +7,23 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use super::plain_search::is_valid;
-use super::sample::{PLAIN, ROUGH_POSITIONS, Recipe, Sample, WRITES, seeds};
+use super::run::{INTO_WRITES, LINEARIZABLE, Level, ORDERED, REGULAR, SEQUENTIAL, STALE, acceptance, run};
+use super::sample::{PLAIN, ROUGH_POSITIONS, Recipe, Sample, seeds};
 use super::simulated;
 use crate::history::{Independent, Member};
 use crate::limits::Budget;
-use crate::model::Acceptance;
-use crate::objects::{CUSTOM, OBJECTS};
-use crate::order::{Clock, Clocks, Scope};
-use crate::search::engine::{Rations, Reached, Reductions, Walk};
-use crate::search::schedule::techniques_for;
-use crate::search::solve::solve_from;
-use crate::search::switches::Switches;
-use crate::search::technique::Stage;
-use crate::search::{Answer, Effort, Question, Spec, Standing, replay};
+use crate::objects::OBJECTS;
+use crate::order::{Clocks, Scope};
+use crate::schedule::SCHEDULE;
+use crate::search::spec::Request;
+use crate::search::switches::{Reductions, Switches};
+use crate::search::walk::{Walk, exhaust};
+use crate::search::{Answer, Finding, Progress, Question, Spec, Standing, Turn, replay};
 
 /// Enough for a technique that can answer, and soon over for one that cannot.
 const STEPS: u64 = 3000;
 const OFTEN_ENOUGH: usize = 5;
 
-/// The clocks, and how many of its last states a read may see.
-type Level = (Clocks, usize);
-
-const LINEARIZABLE: Level = (Clocks::LINEARIZABLE, 1);
-const SEQUENTIAL: Level = (Clocks::SEQUENTIAL, 1);
-const ORDERED: Level = (WRITES, 1);
-const REGULAR: Level = (WRITES.with(Clock::WritesBeforeReads), 1);
-const INTO_WRITES: Level = (Clocks::SEQUENTIAL.with(Clock::IntoWrites), 1);
-const STALE: [Level; 2] = [(Clocks::LINEARIZABLE, 2), (Clocks::LINEARIZABLE, 3)];
 const WEAK: [Level; 4] = [SEQUENTIAL, ORDERED, REGULAR, INTO_WRITES];
 
 #[derive(Clone, Copy)]
@@ -108,15 +98,14 @@ pub fn try_each_part(spec: Spec<'_>, members: &[Member], describe: &dyn Fn() -> 
         !matches!(answer, Answer::Unknown(..))
     };
     let run = |switches: &str, standing, steps| {
-        let (parsed, mut effort) = (Switches::parse(switches), Effort::default());
-        let answer = solve_from(standing, &Question::new(spec, members, &budget, &parsed), steps, &mut effort).answer;
-        (is_answered(switches, answer), effort.steps)
+        let ran = run(spec, members, switches, standing, steps);
+        (is_answered(switches, ran.answer), ran.steps)
     };
     assert!(run("", Standing::default(), u64::MAX).0);
 
-    for technique in techniques_for(spec) {
+    for technique in SCHEDULE.0 {
         // Some techniques work where the walk is stuck, which could be anywhere.
-        let places = if technique.stage == Stage::InTurns { 3 } else { 1 };
+        let places = if technique.takes_turns() { 3 } else { 1 };
         let required = members.iter().enumerate().filter(|(_, member)| member.required);
         let answers = required.rev().step_by(5).take(places).any(|(placed, member)| {
             run(technique.name, Standing { placed, ..Standing::suspecting(member.id) }, STEPS).0
@@ -124,30 +113,30 @@ pub fn try_each_part(spec: Spec<'_>, members: &[Member], describe: &dyn Fn() -> 
         *tally.entry((technique.name, expected)).or_default() += usize::from(answers);
     }
 
-    let (_, with_all) = run("cycle,walk", Standing::default(), STEPS);
+    let (_, with_all) = run("walk", Standing::default(), STEPS);
     Reductions::named(|name| {
-        let (_, without) = run(&format!("cycle,walk,-{name}"), Standing::default(), STEPS);
+        let (_, without) = run(&format!("walk,-{name}"), Standing::default(), STEPS);
         *tally.entry((name, expected)).or_default() += usize::from(without != with_all);
         true
     });
 
     let switches = Switches::default();
-    let question = Question::new(spec, members, &budget, &switches);
+    let question = Question::new(Request::new(spec, members, &budget, &switches));
     if let Some(graph) = question.graph().unwrap() {
-        let answer = walk_forgetfully(Walk::new(graph, question.machines().unwrap(), Rations::EXACT));
+        let answer = walk_forgetfully(Walk::new(graph, question.machines().unwrap()));
         *tally.entry(("forgetting", expected)).or_default() += usize::from(is_answered("forgetting", answer));
     }
 }
 
 fn walk_forgetfully(mut walk: Walk<'_, '_>) -> Answer {
-    for round in 0.. {
-        match walk.run(if round < 16 { 12 } else { u64::MAX }).unwrap() {
-            Reached::Order => break,
-            Reached::DeadEnd => return Answer::Invalid(walk.standing()),
-            Reached::StepLimit => walk.forget(),
+    let mut lengths = std::iter::repeat_n(12, 16);
+    loop {
+        match exhaust(&mut walk, &mut Turn::lasting(lengths.next().unwrap_or(u64::MAX))).unwrap() {
+            Progress::Found(Finding::Valid(order) | Finding::Guess(order)) => return Answer::Valid(order),
+            Progress::Found(Finding::Invalid(standing)) => return Answer::Invalid(standing),
+            Progress::Paused | Progress::GaveUp => walk.forget(),
         }
     }
-    Answer::Valid(walk.order())
 }
 
 fn try_batch(source: Source, levels: &[Level], count: u64) -> Tally {
@@ -158,9 +147,8 @@ fn try_batch(source: Source, levels: &[Level], count: u64) -> Tally {
             Source::Simulated(object, keys, flags) => simulated::sample(seed, object, keys, flags),
         };
         let (rules, (clocks, states)) = (sample.rules(), levels[seed as usize % levels.len()]);
-        let acceptance = if states > 1 { Acceptance::Stale(states) } else { Acceptance::Latest };
         // Hints that span keys keep them in one search.
-        let spec = Spec { acceptance, scope: Scope::Global, ..sample.spec(clocks, &rules) };
+        let spec = Spec { acceptance: acceptance(states), scope: Scope::Global, ..sample.spec(clocks, &rules) };
         let describe = || format!("{}, seed {seed}, {clocks:?}, {states} states:\n{}", source.object(), sample.text);
         try_each_part(spec, &sample.members, &describe, &mut tally);
     }
@@ -177,22 +165,6 @@ impl Source {
     }
 }
 
-#[test]
-fn the_manual_lists_every_technique_and_reduction() {
-    let page = include_str!("../../../docs/architecture.md");
-    let is_listed = |name: &str| {
-        assert!(page.contains(&format!("`{name}`")), "{name} is not in docs/architecture.md");
-        true
-    };
-    let sample = Sample::new(0, PLAIN);
-    for object in OBJECTS.iter().chain([&&CUSTOM]) {
-        let rules = sample.rules();
-        let spec = Spec { techniques: object.techniques, ..sample.spec(Clocks::LINEARIZABLE, &rules) };
-        techniques_for(spec).for_each(|technique| _ = is_listed(technique.name));
-    }
-    Reductions::named(is_listed);
-}
-
 /// Each walk after the first compiles the model again, and hash maps then have other seeds.
 #[test]
 fn every_walk_starts_from_the_same_state() {
@@ -200,7 +172,8 @@ fn every_walk_starts_from_the_same_state() {
     let text = ["invoke", "ok"].map(|kind| format!("{{:process 0, :type :{kind}, :f :txn, :value {read}}}\n")).concat();
     let sample = Sample::read(text, "multi-register", "{:a 1 :b 2 :c 3 :d 4}".parse().ok(), None, Independent::No);
     let (rules, budget, switches) = (sample.rules(), Budget::unlimited(), Switches::default());
-    let question = Question::new(sample.spec(Clocks::SEQUENTIAL, &rules), &sample.members, &budget, &switches);
+    let question =
+        Question::new(Request::new(sample.spec(Clocks::SEQUENTIAL, &rules), &sample.members, &budget, &switches));
     let initial = question.problem().unwrap().initial[0];
     for _ in 0..20 {
         assert!(question.machines().unwrap()[0].step(initial, 0).is_some());
@@ -215,7 +188,7 @@ fn a_prefix_is_valid_while_the_transaction_that_spoils_it_is_in_flight() {
     let sample = Sample::read(events.map(event).concat(), "multi-register", None, None, Independent::No);
     let (rules, mut tally) = (sample.rules(), Tally::new());
     try_each_part(sample.spec(Clocks::LINEARIZABLE, &rules), &sample.members, &|| sample.text.clone(), &mut tally);
-    assert_eq!(tally[&("each-register", false)], 1);
+    assert_eq!(tally[&("relaxation", false)], 1);
 }
 
 #[test]
@@ -229,6 +202,8 @@ fn each_technique_alone_agrees_with_the_plain_search() {
         }
     }
     println!("invalid and valid: {answers:?}");
+    // `users_models` has the histories for this one.
+    answers.remove("learned-register");
     let seldom: Vec<_> = answers.iter().filter(|(_, counts)| counts.iter().sum::<usize>() < OFTEN_ENOUGH).collect();
     assert!(seldom.is_empty() || !only.is_empty(), "these go untested: {seldom:?}");
 }
@@ -237,17 +212,16 @@ fn each_technique_alone_agrees_with_the_plain_search() {
 #[test]
 fn repair_gets_through_long_histories_in_a_few_steps_for_each_operation() {
     let runs = [
-        ("cas-register", "--values 5 --crashes 0.01 --keys 5 --lag 5", WRITES, Independent::Yes),
-        ("cas-register", "--values 20 --crashes 0.03 --keys 3 --lag 3", WRITES, Independent::Yes),
+        ("cas-register", "--values 5 --crashes 0.01 --keys 5 --lag 5", ORDERED.0, Independent::Yes),
+        ("cas-register", "--values 20 --crashes 0.03 --keys 3 --lag 3", ORDERED.0, Independent::Yes),
         ("multi-register", "--values 10 --crashes 0.03", Clocks::LINEARIZABLE, Independent::No),
     ];
     for ((object, flags, clocks, pairs), seed) in runs.into_iter().flat_map(|run| (0..6).map(move |seed| (run, seed))) {
-        let run = format!("--model {object} --operations 3000 --seed {seed} {flags}");
-        let text = simulator::simulate(&run.parse().unwrap()).unwrap().to_string();
+        let flags = format!("--model {object} --operations 3000 --seed {seed} {flags}");
+        let text = simulator::simulate(&flags.parse().unwrap()).unwrap().to_string();
         let sample = Sample::read(text, object, None, None, pairs);
-        let (rules, budget, switches) = (sample.rules(), Budget::unlimited(), Switches::parse("repair"));
-        let question = Question::new(sample.spec(clocks, &rules), &sample.members, &budget, &switches);
-        let answer = solve_from(Standing::default(), &question, 30_000, &mut Effort::default()).answer;
-        assert!(matches!(answer, Answer::Valid(_)), "{run}");
+        let rules = sample.rules();
+        let answer = run(sample.spec(clocks, &rules), &sample.members, "repair", Standing::default(), 30_000).answer;
+        assert!(matches!(answer, Answer::Valid(_)), "{flags}");
     }
 }

@@ -6,18 +6,17 @@ use crate::edn::Value;
 use crate::history::Op;
 use crate::limits::Budget;
 use crate::model::{Acceptance, Extras, Model, learnable};
-use crate::objects::CUSTOM;
 use crate::order::Clocks;
 use crate::search::Spec;
 
-struct Number {
-    declares_reads: bool,
+pub struct Number {
+    pub declares_reads: bool,
     /// Its cas compares only if it is known to have happened, so that a prefix allows more than a register's does.
-    has_careless_crashes: bool,
+    pub has_careless_crashes: bool,
 }
 
 #[derive(PartialEq, Eq, Hash)]
-enum Action {
+pub enum Action {
     Read(Option<i64>),
     Cas(Option<i64>, i64),
     Add(i64),
@@ -90,8 +89,7 @@ fn each_technique_agrees_with_the_plain_search_on_users_models() {
             model = model.fitted_to(&mut sample.history, &Budget::unlimited()).unwrap().unwrap();
         }
         let (rules, reads) = (sample.rules(), model.find_reads(&sample.history).unwrap());
-        let (model, techniques) = (model.as_ref(), CUSTOM.techniques);
-        let spec = Spec { model, techniques, reads: &reads, acceptance, ..sample.spec(clocks, &rules) };
+        let spec = Spec { model: model.as_ref(), reads: &reads, acceptance, ..sample.spec(clocks, &rules) };
         try_each_part(spec, &sample.members, &|| format!("seed {seed}:\n{}", sample.text), &mut tally);
     }
     for part in

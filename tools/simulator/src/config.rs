@@ -37,6 +37,9 @@ pub struct Config {
     /// The share of writes that are a counter's :inc, a set's :remove, a queue's :drain, or a :delete
     #[arg(long, default_value_t = 0.0)]
     pub(crate) others: f64,
+    /// The share of a counter's adds that are negative
+    #[arg(long, default_value_t = 0.0)]
+    pub(crate) falls: f64,
     /// A semaphore's permits, or the most holds of a reentrant mutex
     #[arg(long, value_name = "N", default_value = "2")]
     capacity: NonZeroUsize,
@@ -137,6 +140,7 @@ impl Config {
         require((0.0..=1.0).contains(&self.reads), "--reads is a share, from 0 to 1")?;
         require((0.0..=1.0).contains(&self.deletes), "--deletes is a share, from 0 to 1")?;
         require((0.0..=1.0).contains(&self.others), "--others is a share, from 0 to 1")?;
+        require((0.0..=1.0).contains(&self.falls), "--falls is a share, from 0 to 1")?;
         require((0.0..=1.0).contains(&self.crashes), "--crashes is a share, from 0 to 1")?;
         require(self.system != Some(Erwin) || self.model == Model::Log, "erwin needs --model log")?;
         let reads_in_order = matches!(self.system, Some(Epaxos | EpaxosRevisited | Erwin | Skyros | VectorClock));

@@ -88,7 +88,7 @@ enum Object {
     Lock(Lock),
     MultiRegister([Option<usize>; REGISTER_NAMES.len()]),
     Mutex { holder: Option<usize> },
-    Counter(usize),
+    Counter(isize),
     Set(BTreeSet<usize>),
     Queue(VecDeque<usize>),
     Log(Vec<usize>),
@@ -196,7 +196,7 @@ fn mutex(holder: &mut Option<usize>, client: usize) -> Step {
     Step::attempt("acquire", "nil", *holder.get_or_insert(client) == client)
 }
 
-fn counter(sum: &mut usize, mut call: Call) -> Step {
+fn counter(sum: &mut isize, mut call: Call) -> Step {
     if call.operation.is_read() {
         return Step::read("read", sum);
     }
@@ -204,7 +204,8 @@ fn counter(sum: &mut usize, mut call: Call) -> Step {
         *sum += 1;
         return Step::read("inc", sum);
     }
-    let amount = call.rng.usize(1..=call.config.values.map_or(5, |values| values.get()));
+    let amount = call.rng.usize(1..=call.config.values.map_or(5, |values| values.get())) as isize;
+    let amount = if call.config.falls > 0.0 && call.rng.f64() < call.config.falls { -amount } else { amount };
     *sum += amount;
     Step::write("add", amount)
 }

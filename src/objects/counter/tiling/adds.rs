@@ -1,18 +1,14 @@
 //! A counter's adds, laid out so that a few numbers say which are placed.
 
+use std::cell::Cell;
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
-use std::convert::Infallible;
 
 use hashbrown::HashMap;
 
 use crate::history::{NEVER, Position};
-use crate::order::first_from;
-use crate::search::engine::Problem;
-use crate::search::heights::{NO_LIMIT, Range};
-
-/// Each way takes a number for each lane, each crashed amount and each stale state.
-pub(super) const MOST_NUMBERS: usize = 200;
+use crate::search::problem::{Heights, NO_LIMIT, Problem};
+use crate::search::tuning::layered::MOST_COUNTS;
 
 #[derive(Clone, Copy)]
 pub(super) struct Add {
@@ -32,6 +28,7 @@ pub(super) struct Add {
 /// A sum that was read.
 pub(super) struct Mark {
     pub sum: i64,
+    pub first_read: u32,
     /// The last invocation among the reads of it, and the first completion among those of it or more.
     pub last_invoked: Position,
     pub first_returned: Position,
@@ -42,40 +39,40 @@ pub(super) struct Adds {
     /// The required adds, lane after lane. In a lane each precedes the next, and the last is one that is never ready.
     pub required: Vec<Add>,
     pub lane_starts: Vec<u32>,
-    /// If not, the lanes are the processes.
+    /// Whether the level keeps the adds in real time. If not, the lanes are the processes.
     pub keep_real_time: bool,
     /// For each amount, the crashed adds of it, in the order in which they can be spent.
     pub crashed: Vec<Vec<Add>>,
     /// Whether each of those is ready whenever the next is, so that no other order of spending can do better.
     pub crashed_come_in_order: bool,
     pub marks: Vec<Mark>,
-    /// K - 1.
+    /// How many adds a read may miss.
     pub lag: usize,
     /// By sum: the most that crashed adds can have made by then, as the required ones need the rest or no more have begun.
     needed_by: Vec<(i64, i64)>,
     begun_by: Vec<(i64, i64)>,
+    /// By the sum's last bits, since a search asks about the same few sums again and again.
+    recent_places: [Cell<Option<Place>>; 64],
 }
 
-/// A sum, and what holds for every way to it.
-#[derive(Clone, Copy, Default)]
+/// A sum, and what holds for every configuration that has it.
+#[derive(Clone, Copy)]
 pub(super) struct Place {
     pub sum: i64,
     /// The most of it that crashed adds can have made.
     pub most_crashed: i64,
-    /// How many rows of each table lie below it. A mark at it counts.
+    /// How many marks lie at it or below it.
     marks: usize,
-    needed: usize,
-    begun: usize,
 }
 
 impl Adds {
-    pub fn new(problem: &Problem<'_>, ranges: &[Range]) -> Option<Self> {
+    pub fn new(problem: &Problem<'_>, heights: &[Heights]) -> Option<Self> {
         let keep_real_time = problem.spec.clocks.orders_writes();
-        let marks = marks(problem, ranges);
+        let marks = marks(problem, heights);
         let top = marks.last().map_or(0, |mark| mark.sum);
         let (mut lanes, mut crashed) = (Vec::<Vec<Add>>::new(), BTreeMap::<i64, Vec<Add>>::new());
         let (mut free_from, mut of_process) = (BinaryHeap::<Reverse<(Position, usize)>>::new(), HashMap::new());
-        for (op, &Range { amount, low, high, .. }) in (0..).zip(ranges).filter(|(_, range)| range.amount > 0) {
+        for (op, &Heights { amount, low, high, .. }) in (0..).zip(heights).filter(|(_, own)| own.amount > 0) {
             let (node, process) = (problem.node(op), problem.ops[op as usize].operation().process);
             let (invoked, returned) = if keep_real_time { (node.invoked, node.returned) } else { (0, NEVER) };
             let due = if keep_real_time { returned.into() } else { high.min(top + i64::from(op)) };
@@ -97,7 +94,7 @@ impl Adds {
             lanes[lane].push(add);
         }
         let lag = problem.spec.acceptance.states_seen() - 1;
-        if lag.saturating_add(lanes.len() + crashed.len()) > MOST_NUMBERS {
+        if lag.saturating_add(lanes.len() + crashed.len()) > MOST_COUNTS {
             return None;
         }
         crashed.values_mut().for_each(|adds| adds.sort_by_key(|add| add.low));
@@ -119,10 +116,9 @@ impl Adds {
             lane_starts.push(required.len() as u32);
             required.extend(lane.into_iter().chain([end]));
         }
-        let crashed_come_in_order = keep_real_time
-            && crashed
-                .values()
-                .all(|adds| adds.is_sorted_by_key(|add| add.invoked) && adds.iter().all(|add| add.high == NO_LIMIT));
+        let are_in_order =
+            |adds: &Vec<Add>| adds.is_sorted_by_key(|add| add.invoked) && adds.iter().all(|add| add.high == NO_LIMIT);
+        let crashed_come_in_order = keep_real_time && crashed.values().all(are_in_order);
         let crashed = crashed.into_values().collect();
         Some(Self {
             required,
@@ -134,17 +130,27 @@ impl Adds {
             lag,
             needed_by,
             begun_by,
+            recent_places: std::array::from_fn(|_| Cell::new(None)),
         })
     }
 
-    /// `lower` is the place of any sum that is no higher. The nearer it is, the less there is to search.
-    pub fn place(&self, sum: i64, lower: Place) -> Place {
-        let marks = partition_point_from(&self.marks, lower.marks, |mark| mark.sum <= sum);
-        let needed = partition_point_from(&self.needed_by, lower.needed, |&(high, _)| high < sum);
-        let begun = partition_point_from(&self.begun_by, lower.begun, |&(low, _)| low < sum);
+    #[inline]
+    pub fn place(&self, sum: i64) -> Place {
+        let recent = &self.recent_places[sum as usize % self.recent_places.len()];
+        recent.get().filter(|place| place.sum == sum).unwrap_or_else(|| {
+            let place = self.find_place(sum);
+            recent.set(Some(place));
+            place
+        })
+    }
+
+    fn find_place(&self, sum: i64) -> Place {
+        let marks = self.marks.partition_point(|mark| mark.sum <= sum);
+        let needed = self.needed_by.partition_point(|&(high, _)| high < sum);
+        let begun = self.begun_by.partition_point(|&(low, _)| low < sum);
         let room = self.needed_by.get(needed).map_or(NO_LIMIT, |room| room.1);
         let most_crashed = room.min(self.begun_by[..begun].last().map_or(0, |begun| begun.1));
-        Place { sum, most_crashed, marks, needed, begun }
+        Place { sum, most_crashed, marks }
     }
 
     pub fn mark_at(&self, place: Place) -> Option<&Mark> {
@@ -154,12 +160,6 @@ impl Adds {
     pub fn mark_above(&self, place: Place) -> Option<&Mark> {
         self.marks.get(place.marks)
     }
-}
-
-/// `partition_point`, for one that is known to be at `from` or after it, and is mostly near.
-fn partition_point_from<T>(table: &[T], from: usize, is_before: impl Fn(&T) -> bool) -> usize {
-    let Ok(point) = first_from::<Infallible>(from, table.len(), |at| Ok(!is_before(&table[at])));
-    point
 }
 
 fn running_totals(mut amounts: Vec<(i64, i64)>) -> Vec<(i64, i64)> {
@@ -180,31 +180,16 @@ fn room_left(due: Vec<(i64, i64)>) -> Vec<(i64, i64)> {
     room
 }
 
-fn marks(problem: &Problem<'_>, ranges: &[Range]) -> Vec<Mark> {
-    let mut reads: Vec<_> = ranges.iter().zip(0..).filter_map(|(range, op)| Some((range.mark?, op))).collect();
+fn marks(problem: &Problem<'_>, heights: &[Heights]) -> Vec<Mark> {
+    let mut reads: Vec<_> = heights.iter().zip(0..).filter_map(|(own, op)| Some((own.mark?, op))).collect();
     reads.sort_unstable();
     let (mut marks, mut first_returned) = (Vec::new(), NEVER);
     for equal in reads.chunk_by(|a, b| a.0 == b.0).rev() {
         let nodes = equal.iter().map(|read| problem.node(read.1));
         first_returned = nodes.clone().map(|node| node.returned).fold(first_returned, Position::min);
         let last_invoked = nodes.map(|node| node.invoked).max().unwrap_or(0);
-        marks.push(Mark { sum: equal[0].0, last_invoked, first_returned });
+        marks.push(Mark { sum: equal[0].0, first_read: equal[0].1, last_invoked, first_returned });
     }
     marks.reverse();
     marks
-}
-
-#[cfg(test)]
-mod tests {
-    use super::partition_point_from;
-
-    #[test]
-    fn a_partition_point_is_found_from_any_place_before_it() {
-        for length in 0..40 {
-            let table: Vec<usize> = (0..length).collect();
-            for point in 0..=length {
-                (0..=point).for_each(|from| assert_eq!(partition_point_from(&table, from, |&row| row < point), point));
-            }
-        }
-    }
 }

@@ -3,8 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::search::engine::Graph;
-use crate::search::heights::Range;
+use crate::search::problem::{Graph, Heights};
 
 /// The nodes whose predecessors are all placed.
 #[derive(Default)]
@@ -15,10 +14,10 @@ struct Ready {
 }
 
 impl Ready {
-    fn push(&mut self, node: u32, ranges: &[Range]) {
-        match ranges.get(node as usize) {
-            Some(range) if range.amount > 0 => self.adds.push(node),
-            range => self.others.push(Reverse((range.and_then(|range| range.mark).unwrap_or(0), node))),
+    fn push(&mut self, node: u32, heights: &[Heights]) {
+        match heights.get(node as usize) {
+            Some(own) if own.amount > 0 => self.adds.push(node),
+            own => self.others.push(Reverse((own.and_then(|own| own.mark).unwrap_or(0), node))),
         }
     }
 
@@ -31,12 +30,13 @@ impl Ready {
     }
 }
 
-/// `chosen` is last add first. Each other required operation comes as early as its edges and its mark allow, and the
-/// adds that are not chosen come after every read.
-pub(super) fn around(mut chosen: Vec<u32>, ranges: &[Range], Graph { problem, dag, .. }: Graph<'_, '_>) -> Vec<u32> {
+/// Each other required operation comes as early as its edges and its mark allow, and the
+/// adds that are not `chosen` come after every read.
+pub(super) fn around(mut chosen: Vec<u32>, heights: &[Heights], Graph { problem, dag, .. }: Graph<'_, '_>) -> Vec<u32> {
     let (mut is_placed, mut blockers, mut ready) = (vec![false; dag.nodes()], dag.blockers.clone(), Ready::default());
-    (0..dag.nodes() as u32).filter(|&node| blockers[node as usize] == 0).for_each(|node| ready.push(node, ranges));
-    let (mut sum, mut order) = (0, Vec::with_capacity(ranges.len()));
+    (0..dag.nodes() as u32).filter(|&node| blockers[node as usize] == 0).for_each(|node| ready.push(node, heights));
+    chosen.reverse();
+    let (mut sum, mut order) = (0, Vec::with_capacity(heights.len()));
     loop {
         let (node, is_wanted) = match chosen.pop_if(|_| !ready.has_one_due(sum)) {
             Some(add) => (add, true),
@@ -50,12 +50,12 @@ pub(super) fn around(mut chosen: Vec<u32>, ranges: &[Range], Graph { problem, da
         }
         if is_wanted {
             order.push(node);
-            sum += ranges[node as usize].amount;
+            sum += heights[node as usize].amount;
         }
         for &next in dag.successors(node) {
             blockers[next as usize] -= 1;
             if blockers[next as usize] == 0 {
-                ready.push(next, ranges);
+                ready.push(next, heights);
             }
         }
     }

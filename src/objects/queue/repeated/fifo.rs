@@ -1,7 +1,7 @@
 //! A linearizable FIFO queue whose elements repeat.
 //!
 //! The k-th enqueue and the k-th dequeue have the same element. So a move places an enqueue together with its dequeue,
-//! and a state is two frontiers, one among the enqueues and one among the dequeues, and never the queue's contents.
+//! and a configuration is two frontiers, one among the enqueues and one among the dequeues, and never the queue's contents.
 //! That idea is from Lee and Mathur's *Fixed Parameter Tractable Linearizability Monitoring* and their program, fptlin.
 //!
 //! Call the first return of an unplaced enqueue E, and that of an unplaced dequeue D. Give each operation the earliest
@@ -26,13 +26,16 @@
 use super::side::Entry;
 use super::stock::{Stock, Used};
 use crate::history::Position;
-use crate::objects::queue::beam::Space;
+use crate::objects::queue::call::order_of;
 use crate::objects::queue::numbered::QueueOp;
+use crate::search::layered::{Rank, Space, Successors, Width};
+use crate::search::tuning::layered::QUEUE_WIDTH;
+use crate::search::{Order, Standing};
 
 pub(super) struct Fifo(pub Stock);
 
 #[derive(Clone, Default)]
-pub(super) struct State {
+pub(super) struct Configuration {
     used: Used,
     /// The last invocation of a placed dequeue.
     latest: Position,
@@ -45,35 +48,35 @@ impl Fifo {
     }
 
     /// A dequeue that begins by this time holds up none that found nothing.
-    fn harmless_until(&self, State { used, latest }: &State) -> Position {
+    fn harmless_until(&self, Configuration { used, latest }: &Configuration) -> Position {
         self.0.enqueues.deadline(&used.enqueues).max(self.0.next_empty(used).0).max(*latest)
     }
 
-    fn with_empties(&self, mut state: State) -> State {
-        while self.0.next_empty(&state.used).0.max(state.latest) < self.horizon(&state.used) {
-            self.0.place_empty(&mut state.used);
+    fn with_empties(&self, mut current: Configuration) -> Configuration {
+        while self.0.next_empty(&current.used).0.max(current.latest) < self.horizon(&current.used) {
+            self.0.place_empty(&mut current.used);
         }
-        state
+        current
     }
 
-    fn with_enqueue(mut state: State, enqueue: &Entry) -> State {
-        state.used.enqueues.add(enqueue);
-        state.used.trail.push(enqueue.call);
-        state
+    fn with_enqueue(mut current: Configuration, enqueue: &Entry) -> Configuration {
+        current.used.enqueues.add(enqueue);
+        current.used.trail.push(enqueue.call);
+        current
     }
 
-    fn with_dequeue(&self, mut state: State, dequeue: &Entry) -> State {
-        state.used.dequeues.add(dequeue);
-        state.used.trail.push(dequeue.call);
-        state.latest = state.latest.max(dequeue.invoked);
-        self.with_empties(state)
+    fn with_dequeue(&self, mut current: Configuration, dequeue: &Entry) -> Configuration {
+        current.used.dequeues.add(dequeue);
+        current.used.trail.push(dequeue.call);
+        current.latest = current.latest.max(dequeue.invoked);
+        self.with_empties(current)
     }
 
     /// The move of rule 4, if there is one.
-    fn only_move(&self, state: &State) -> Option<(&Entry, &Entry)> {
-        let (Stock { enqueues, dequeues, .. }, used) = (&self.0, &state.used);
+    fn only_move(&self, current: &Configuration) -> Option<(&Entry, &Entry)> {
+        let (Stock { enqueues, dequeues, .. }, used) = (&self.0, &current.used);
         let (horizon, deadline, harmless) =
-            (self.horizon(used), self.0.dequeue_deadline(used), self.harmless_until(state));
+            (self.horizon(used), self.0.dequeue_deadline(used), self.harmless_until(current));
         let fits = |(enqueue, dequeue): &(&Entry, &Entry)| {
             enqueue.invoked < horizon && dequeue.invoked < deadline && dequeue.invoked <= harmless
         };
@@ -85,66 +88,69 @@ impl Fifo {
         first.filter(fits).or_else(|| second().filter(fits))
     }
 
-    fn place_due_enqueue(&self, state: &State, enqueue: &Entry, next: &mut Vec<State>) {
-        let (dequeues, used) = (&self.0.dequeues, &state.used);
+    fn place_due_enqueue(&self, current: &Configuration, enqueue: &Entry, next: &mut Successors<Configuration>) {
+        let (dequeues, used) = (&self.0.dequeues, &current.used);
         let mut partner = dequeues.first_of(&used.dequeues, enqueue.element);
         let mut time = self.0.dequeue_deadline(used);
         while let Some(dequeue) = dequeues.begun(&used.dequeues, partner, time) {
-            next.push(self.with_dequeue(Self::with_enqueue(state.clone(), enqueue), dequeue));
-            if dequeue.invoked <= self.harmless_until(state) {
+            next.push(self.with_dequeue(Self::with_enqueue(current.clone(), enqueue), dequeue));
+            if dequeue.invoked <= self.harmless_until(current) {
                 return;
             }
             (partner, time) = (Some(dequeue), dequeue.invoked);
         }
         if let Some(call) = self.0.crashed_dequeue(used, time) {
-            let mut state = Self::with_enqueue(state.clone(), enqueue);
-            self.0.place_crashed_dequeue(&mut state.used, call);
-            state.latest = state.latest.max(self.0.calls[call as usize].invoked);
-            next.push(self.with_empties(state));
+            let mut current = Self::with_enqueue(current.clone(), enqueue);
+            self.0.place_crashed_dequeue(&mut current.used, call);
+            current.latest = current.latest.max(self.0.calls[call as usize].invoked);
+            next.push(self.with_empties(current));
         }
     }
 }
 
 impl Space for Fifo {
-    type State = State;
+    type Configuration = Configuration;
+    type Cost = u64;
 
-    fn start(&self) -> State {
-        self.with_empties(State::default())
+    const WIDTH: Width = Width { groups: 1, in_each: QUEUE_WIDTH };
+
+    fn start(&self) -> Configuration {
+        self.with_empties(Configuration::default())
     }
 
-    fn expand(&self, mut state: State, next: &mut Vec<State>) {
-        if let Some((enqueue, dequeue)) = self.only_move(&state) {
-            return next.push(self.with_dequeue(Self::with_enqueue(state, enqueue), dequeue));
+    fn expand(&self, mut current: Configuration, next: &mut Successors<Configuration>) {
+        if let Some((enqueue, dequeue)) = self.only_move(&current) {
+            return next.push(self.with_dequeue(Self::with_enqueue(current, enqueue), dequeue));
         }
-        let (horizon, deadline) = (self.horizon(&state.used), self.0.dequeue_deadline(&state.used));
-        if let Some(enqueue) = self.0.enqueues.due(&state.used.enqueues).filter(|due| due.invoked < horizon) {
-            self.place_due_enqueue(&state, enqueue, next);
+        let (horizon, deadline) = (self.horizon(&current.used), self.0.dequeue_deadline(&current.used));
+        if let Some(enqueue) = self.0.enqueues.due(&current.used.enqueues).filter(|due| due.invoked < horizon) {
+            self.place_due_enqueue(&current, enqueue, next);
         }
-        if let Some(dequeue) = self.0.dequeues.due(&state.used.dequeues).filter(|due| due.returned == deadline)
-            && self.0.place_enqueue(&mut state.used, dequeue.element, horizon)
+        if let Some(dequeue) = self.0.dequeues.due(&current.used.dequeues).filter(|due| due.returned == deadline)
+            && self.0.place_enqueue(&mut current.used, dequeue.element, horizon)
         {
-            next.push(self.with_dequeue(state, dequeue));
+            next.push(self.with_dequeue(current, dequeue));
         }
     }
 
-    fn layer(&self, state: &State) -> u32 {
-        state.used.count()
+    fn layer(&self, current: &Configuration) -> i64 {
+        current.used.count().into()
     }
 
-    fn cost(&self, state: &State) -> u64 {
-        state.used.cost()
+    fn rank(&self, current: &Configuration) -> Rank<u64> {
+        current.used.rank()
     }
 
-    fn fingerprint(&self, state: &State) -> u64 {
-        state.used.fingerprint()
+    fn fingerprint(&self, current: &Configuration) -> u64 {
+        current.used.fingerprint()
     }
 
-    fn covers(&self, state: &State, other: &State) -> bool {
-        state.used.covers(&other.used) && state.latest <= other.latest
+    fn dominates(&self, current: &Configuration, other: &Configuration) -> bool {
+        current.used.dominates(&other.used) && current.latest <= other.latest
     }
 
-    fn order(&self, state: &State) -> Option<Vec<u32>> {
-        let mut calls = self.0.finished_trail(&state.used)?;
+    fn order(&self, current: &Configuration) -> Option<Order> {
+        let mut calls = self.0.finished_trail(&current.used)?;
         let (mut moments, mut back, mut front) = (vec![Position::MAX; self.0.calls.len()], 0, 0);
         calls.retain(|&at| {
             let call = &self.0.calls[at as usize];
@@ -164,14 +170,14 @@ impl Space for Fifo {
             is_new
         });
         calls.sort_by_key(|&at| moments[at as usize]);
-        Some(calls)
+        Some(order_of(&self.0.calls, calls))
     }
 
-    fn bytes(&self, state: &State) -> usize {
-        state.used.bytes()
+    fn bytes(&self, current: &Configuration) -> usize {
+        current.used.bytes()
     }
 
-    fn stuck_at(&self, state: &State) -> Option<Position> {
-        Some(self.0.dequeue_deadline(&state.used))
+    fn standing(&self, current: &Configuration) -> Standing {
+        self.0.standing(&current.used)
     }
 }

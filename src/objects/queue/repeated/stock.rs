@@ -1,17 +1,17 @@
-//! The calls sorted by kind, and how much of each kind a state has used.
+//! The calls sorted by kind, and how much of each kind a configuration has used.
 
 use std::hash::BuildHasher;
 
 use foldhash::fast::FixedState;
 
 use super::side::{Placed, Side};
+use super::tally::Tally;
 use crate::history::{NEVER, Position};
-use crate::objects::queue::beam::{Tally, Trail};
 use crate::objects::queue::call::Call;
 use crate::objects::queue::numbered::QueueOp;
-
-/// Spending a crashed operation costs as much as this much haste.
-const PRICE_OF_A_CRASH: u64 = 16;
+use crate::search::Standing;
+use crate::search::layered::{Rank, Trail};
+use crate::search::tuning::layered::QUEUE_PRICE_OF_A_CRASH;
 
 pub(super) struct Stock {
     pub calls: Vec<Call>,
@@ -64,6 +64,15 @@ impl Stock {
         self.dequeues.deadline(&used.dequeues).min(self.next_empty(used).1)
     }
 
+    /// Only a dequeue can be refused, so the one that is due is to blame.
+    pub fn standing(&self, used: &Used) -> Standing {
+        let empty = self.empties.get(used.empties as usize).map(|&(call, _)| call);
+        let dequeues = self.dequeues.due(&used.dequeues).map(|due| due.call).into_iter().chain(empty);
+        let due = dequeues.map(|call| &self.calls[call as usize]).min_by_key(|call| call.returned);
+        let stuck_at = due.and_then(|call| call.member).map(|member| member.id);
+        Standing { placed: used.count() as usize, stuck_at, ..Standing::default() }
+    }
+
     pub fn place_empty(&self, used: &mut Used) {
         used.trail.push(self.empties[used.empties as usize].0);
         used.empties += 1;
@@ -104,7 +113,7 @@ impl Stock {
         if self.dequeue_deadline(used) != NEVER {
             return None;
         }
-        let mut calls = used.trail.calls();
+        let mut calls = used.trail.moves();
         calls.extend(self.enqueues.unplaced(&used.enqueues).map(|entry| entry.call));
         Some(calls)
     }
@@ -116,9 +125,9 @@ impl Used {
         self.enqueues.count() + self.dequeues.count() + self.empties
     }
 
-    pub fn cost(&self) -> u64 {
+    pub fn rank(&self) -> Rank<u64> {
         let crashes = u64::from(self.crashed_enqueues.total() + self.crashed_dequeues);
-        PRICE_OF_A_CRASH * crashes + self.enqueues.haste() + self.dequeues.haste()
+        Rank { group: 0, cost: QUEUE_PRICE_OF_A_CRASH * crashes + self.enqueues.haste() + self.dequeues.haste() }
     }
 
     pub fn fingerprint(&self) -> u64 {
@@ -126,7 +135,7 @@ impl Used {
     }
 
     /// Whether it has the same required calls, and no more crashed ones of any kind.
-    pub fn covers(&self, other: &Self) -> bool {
+    pub fn dominates(&self, other: &Self) -> bool {
         self.crashed_dequeues <= other.crashed_dequeues
             && self.required() == other.required()
             && self.crashed_enqueues.is_within(&other.crashed_enqueues)

@@ -14,22 +14,26 @@
 //! goes to the dequeue that returns first of all with that element, begun or not: it can change places with any other.
 
 use super::stock::{Stock, Used};
+use super::tally::Tally;
 use crate::history::Position;
-use crate::objects::queue::beam::{Space, Tally};
+use crate::objects::queue::call::order_of;
+use crate::search::layered::{Rank, Space, Successors, Width};
+use crate::search::tuning::layered::QUEUE_WIDTH;
+use crate::search::{Order, Standing};
 
 pub(super) struct Unordered(pub Stock);
 
 #[derive(Clone, Default)]
-pub(super) struct State {
+pub(super) struct Configuration {
     used: Used,
     held: Tally,
 }
 
 impl Unordered {
-    /// With the state, whether clearing is sure to do no harm.
-    fn cleared(&self, state: &State, now: Position) -> Option<(State, bool)> {
-        let (dequeues, mut used, mut is_harmless) = (&self.0.dequeues, state.used.clone(), true);
-        for element in state.held.counts().flat_map(|(element, count)| (0..count).map(move |_| element)) {
+    /// The configuration with its queue cleared, and whether clearing is sure to do no harm.
+    fn cleared(&self, current: &Configuration, now: Position) -> Option<(Configuration, bool)> {
+        let (dequeues, mut used, mut is_harmless) = (&self.0.dequeues, current.used.clone(), true);
+        for element in current.held.counts().flat_map(|(element, count)| (0..count).map(move |_| element)) {
             let first = dequeues.first_of(&used.dequeues, element);
             if let Some(dequeue) = dequeues.begun(&used.dequeues, first, now) {
                 is_harmless &= dequeue.is(first);
@@ -44,7 +48,7 @@ impl Unordered {
         while self.0.next_empty(&used).0 < now {
             self.0.place_empty(&mut used);
         }
-        Some((State { used, held: Tally::default() }, is_harmless))
+        Some((Configuration { used, held: Tally::default() }, is_harmless))
     }
 
     fn now(&self, used: &Used) -> Position {
@@ -53,67 +57,70 @@ impl Unordered {
 }
 
 impl Space for Unordered {
-    type State = State;
+    type Configuration = Configuration;
+    type Cost = u64;
 
-    fn start(&self) -> State {
-        State::default()
+    const WIDTH: Width = Width { groups: 1, in_each: QUEUE_WIDTH };
+
+    fn start(&self) -> Configuration {
+        Configuration::default()
     }
 
-    fn expand(&self, mut state: State, next: &mut Vec<State>) {
-        let now = self.now(&state.used);
-        if let Some(dequeue) = self.0.dequeues.due(&state.used.dequeues).filter(|due| due.returned == now) {
-            if state.held.take(dequeue.element) || self.0.place_enqueue(&mut state.used, dequeue.element, now) {
-                state.used.dequeues.add(dequeue);
-                state.used.trail.push(dequeue.call);
-                next.push(state);
+    fn expand(&self, mut current: Configuration, next: &mut Successors<Configuration>) {
+        let now = self.now(&current.used);
+        if let Some(dequeue) = self.0.dequeues.due(&current.used.dequeues).filter(|due| due.returned == now) {
+            if current.held.take(dequeue.element) || self.0.place_enqueue(&mut current.used, dequeue.element, now) {
+                current.used.dequeues.add(dequeue);
+                current.used.trail.push(dequeue.call);
+                next.push(current);
             }
             return;
         }
-        if self.0.next_empty(&state.used).0 < now
-            && let Some((cleared, is_harmless)) = self.cleared(&state, now)
+        if self.0.next_empty(&current.used).0 < now
+            && let Some((cleared, is_harmless)) = self.cleared(&current, now)
         {
             next.push(cleared);
             if is_harmless {
                 return;
             }
         }
-        if let Some(enqueue) = self.0.enqueues.due(&state.used.enqueues).filter(|due| due.returned == now) {
-            state.used.enqueues.add(enqueue);
-            state.used.trail.push(enqueue.call);
-            state.held.add(enqueue.element);
-            next.push(state);
+        if let Some(enqueue) = self.0.enqueues.due(&current.used.enqueues).filter(|due| due.returned == now) {
+            current.used.enqueues.add(enqueue);
+            current.used.trail.push(enqueue.call);
+            current.held.add(enqueue.element);
+            next.push(current);
         }
     }
 
-    fn layer(&self, state: &State) -> u32 {
-        self.now(&state.used)
+    fn layer(&self, current: &Configuration) -> i64 {
+        self.now(&current.used).into()
     }
 
-    fn cost(&self, state: &State) -> u64 {
-        state.used.cost()
+    fn rank(&self, current: &Configuration) -> Rank<u64> {
+        current.used.rank()
     }
 
-    fn fingerprint(&self, state: &State) -> u64 {
-        state.used.fingerprint()
+    fn fingerprint(&self, current: &Configuration) -> u64 {
+        current.used.fingerprint()
     }
 
-    fn covers(&self, state: &State, other: &State) -> bool {
-        state.used.covers(&other.used) && state.held == other.held
+    fn dominates(&self, current: &Configuration, other: &Configuration) -> bool {
+        current.used.dominates(&other.used) && current.held == other.held
     }
 
-    fn order(&self, state: &State) -> Option<Vec<u32>> {
-        let mut calls = self.0.finished_trail(&state.used)?;
+    fn order(&self, current: &Configuration) -> Option<Order> {
+        let mut calls = self.0.finished_trail(&current.used)?;
         // A leak is placed once, however much it takes.
         let mut is_placed = vec![false; self.0.calls.len()];
         calls.retain(|&call| !std::mem::replace(&mut is_placed[call as usize], true));
-        Some(calls)
+        Some(order_of(&self.0.calls, calls))
     }
 
-    fn bytes(&self, state: &State) -> usize {
-        state.used.bytes() + state.held.bytes()
+    fn bytes(&self, current: &Configuration) -> usize {
+        current.used.bytes() + current.held.bytes()
     }
 
-    fn stuck_at(&self, state: &State) -> Option<Position> {
-        Some(self.now(&state.used))
+    fn standing(&self, current: &Configuration) -> Standing {
+        self.0.standing(&current.used)
     }
 }

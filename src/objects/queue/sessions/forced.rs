@@ -17,8 +17,8 @@ use crate::error::Cause;
 use crate::limits::{Budget, Reservation};
 use crate::objects::queue::call::Call;
 use crate::objects::queue::numbered::QueueOp;
+use crate::search::Turn;
 
-const CALLS_BETWEEN_POLLS: u32 = 64;
 /// Looking over this many lanes is a step.
 pub(super) const LANES_IN_A_STEP: usize = 32;
 
@@ -82,14 +82,11 @@ impl Forced {
         &self.pasts[call as usize * width..][..width]
     }
 
-    pub fn pass(&mut self, calls: &[Call], edges: &Edges, steps: &mut u64, budget: &Budget) -> Result<Pass, Cause> {
+    pub fn pass(&mut self, calls: &[Call], edges: &Edges, turn: &mut Turn) -> Result<Pass, Cause> {
         self.has_changed = false;
         for &node in &edges.order {
-            if node.is_multiple_of(CALLS_BETWEEN_POLLS) {
-                budget.poll()?;
-            }
             let before = &edges.before[node as usize];
-            *steps += (self.lanes.calls.len() * (1 + before.len() / 4)).div_ceil(LANES_IN_A_STEP).max(1) as u64;
+            turn.spend((self.lanes.calls.len() * (1 + before.len() / 4)).div_ceil(LANES_IN_A_STEP).max(1))?;
             let is_acyclic = before.iter().all(|&earlier| self.put_before(earlier, node).is_some());
             if !is_acyclic || (node as usize) < calls.len() && self.widen(calls, node).is_none() {
                 return Ok(Pass::Cycle(node));

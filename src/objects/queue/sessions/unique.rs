@@ -17,8 +17,9 @@ use super::edges::Edges;
 use super::forced::{Forced, Pass};
 use crate::error::Cause;
 use crate::limits::Budget;
-use crate::objects::queue::call::{Call, Reached, Search};
+use crate::objects::queue::call::{Call, order_of};
 use crate::objects::queue::numbered::QueueOp;
+use crate::search::{Finding, Progress, Standing, Turn};
 
 pub struct Unique {
     calls: Vec<Call>,
@@ -162,24 +163,22 @@ impl Unique {
             }
         }
     }
-}
 
-impl Search for Unique {
-    fn run(&mut self, limit: u64, steps: &mut u64, budget: &Budget) -> Result<Reached, Cause> {
-        let end = steps.saturating_add(limit);
+    pub fn take_turn(&mut self, turn: &mut Turn, budget: &Budget) -> Result<Progress<Finding>, Cause> {
         let culprit = loop {
             if let Some(dequeue) = self.one_too_many {
                 break dequeue;
             }
-            if *steps >= end {
-                return Ok(Reached::StepLimit);
+            if turn.is_over() {
+                return Ok(Progress::Paused);
             }
-            match self.forced.pass(&self.calls, &self.edges, steps, budget)? {
+            match self.forced.pass(&self.calls, &self.edges, turn)? {
                 Pass::Changed => {}
-                Pass::Cycle(_) if self.has_guessed => return Ok(Reached::GaveUp),
+                Pass::Cycle(_) if self.has_guessed => return Ok(Progress::GaveUp),
                 Pass::Cycle(call) => break call,
                 Pass::Settled if self.has_guessed => {
-                    return Ok(self.order(budget)?.map_or(Reached::GaveUp, Reached::Order));
+                    let guess = self.order(budget)?.map(|order| Finding::Guess(order_of(&self.calls, order)));
+                    return Ok(guess.map_or(Progress::GaveUp, Progress::Found));
                 }
                 Pass::Settled => match self.short_of_crashes(budget)? {
                     Some(dequeue) => break dequeue,
@@ -187,6 +186,10 @@ impl Search for Unique {
                 },
             }
         };
-        Ok(Reached::DeadEnd(self.calls[culprit as usize].returned))
+        let suspect = self.calls.get(culprit as usize).and_then(|call| call.member).filter(|member| member.required);
+        Ok(Progress::Found(Finding::Invalid(Standing {
+            stuck_at: suspect.map(|member| member.id),
+            ..Standing::default()
+        })))
     }
 }

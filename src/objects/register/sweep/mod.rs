@@ -8,7 +8,7 @@
 //!   where it starts a chain of crashed writes, each needed by the next, that ends at a required operation. All of these
 //!   have begun, since none comes after the operation that is due.
 //! - Of two crashed writes that have begun and do the same, either can stand for the other.
-//! - A point is not searched again with only fewer crashed writes to spend.
+//! - A configuration is not searched again with only fewer crashed writes to spend.
 
 mod failures;
 #[cfg(test)]
@@ -19,12 +19,9 @@ use smallvec::SmallVec;
 use self::failures::Failures;
 use crate::history::{NEVER, Position};
 use crate::model::ANY;
-use crate::search::Effort;
-use crate::search::engine::{Node, Timeline, mix};
-
-/// How many operations the sweep may look at before it gives up.
-const LOOKS_TO_BEGIN_WITH: u64 = 2048;
-const LOOKS_FOR_EACH_COMPLETION: u64 = 24;
+use crate::search::problem::{Node, Timeline};
+use crate::search::tuning::objects::{LOOKS_PER_COMPLETION, SHORT_REGISTER};
+use crate::search::{Effort, mix};
 
 pub(super) enum Swept {
     Order(Vec<u32>),
@@ -47,20 +44,20 @@ enum Rank {
 type Move = (Rank, Position, u32);
 
 #[derive(Clone, Copy, Default)]
-struct Point {
+struct Configuration {
     value: u32,
     /// How many operations have begun, have returned and are placed.
     begun: u32,
     returned: u32,
     placed: u32,
-    /// Of the operations placed, crashed ones aside.
+    /// A hash of the operations placed, crashed ones aside.
     hash: u64,
 }
 
 struct Sweep<'p> {
     nodes: &'p [Node],
     returns: &'p [(Position, u32)],
-    point: Point,
+    current: Configuration,
     order: Vec<u32>,
     is_placed: Vec<bool>,
     /// The operations that have begun and are not placed.
@@ -74,33 +71,33 @@ pub(super) fn find(timeline: Timeline<'_>, effort: &mut Effort) -> Option<Swept>
     let mut sweep = Sweep {
         nodes,
         returns,
-        point: Point { value: initial, ..Point::default() },
+        current: Configuration { value: initial, ..Configuration::default() },
         order: Vec::with_capacity(nodes.len()),
         is_placed: vec![false; nodes.len()],
         in_flight: Vec::with_capacity(16),
         crashed: Vec::with_capacity(16),
         looked_at: 0,
     };
-    let mut choices: Vec<(Point, Move)> = Vec::with_capacity(32);
+    let mut choices: Vec<(Configuration, Move)> = Vec::with_capacity(32);
     let mut failures = Failures::default();
     let (mut last_tried, mut furthest) = (None, 0);
     while let Some(due) = sweep.next_due() {
-        furthest = sweep.point.returned.max(furthest);
-        if sweep.looked_at >= LOOKS_TO_BEGIN_WITH + LOOKS_FOR_EACH_COMPLETION * u64::from(furthest) {
+        furthest = sweep.current.returned.max(furthest);
+        if sweep.looked_at >= SHORT_REGISTER as u64 + LOOKS_PER_COMPLETION * u64::from(furthest) {
             return None;
         }
-        let is_hopeless = last_tried.is_none() && failures.cover(&sweep);
+        let is_hopeless = last_tried.is_none() && failures.dominate(&sweep);
         if !is_hopeless && let Some(next) = sweep.best_move(due, last_tried.take()) {
-            choices.push((sweep.point, next));
+            choices.push((sweep.current, next));
             sweep.write(next.2);
         } else {
-            let Some((point, tried)) = choices.pop() else { return Some(Swept::FailsBy(returns[furthest as usize].1)) };
+            let Some((mark, tried)) = choices.pop() else { return Some(Swept::FailsBy(returns[furthest as usize].1)) };
             if !is_hopeless {
                 failures.add(&sweep);
             }
             effort.backtracks += 1;
-            effort.steps += u64::from(sweep.point.placed - point.placed);
-            sweep.go_back_to(point);
+            effort.steps += u64::from(sweep.current.placed - mark.placed);
+            sweep.go_back_to(mark);
             last_tried = Some(tried);
         }
     }
@@ -112,10 +109,10 @@ impl Sweep<'_> {
     /// Passes the completions of operations that are placed, and returns the first that is not.
     fn next_due(&mut self) -> Option<u32> {
         loop {
-            let &(at, due) = self.returns.get(self.point.returned as usize)?;
-            while let Some(node) = self.nodes.get(self.point.begun as usize).filter(|node| node.invoked < at) {
-                let op = self.point.begun;
-                self.point.begun += 1;
+            let &(at, due) = self.returns.get(self.current.returned as usize)?;
+            while let Some(node) = self.nodes.get(self.current.begun as usize).filter(|node| node.invoked < at) {
+                let op = self.current.begun;
+                self.current.begun += 1;
                 match node.access.gives {
                     // A crashed read is of no use.
                     ANY if node.returned == NEVER => {}
@@ -126,13 +123,13 @@ impl Sweep<'_> {
             if !self.is_placed[due as usize] {
                 return Some(due);
             }
-            self.point.returned += 1;
+            self.current.returned += 1;
         }
     }
 
     /// The best write that can happen now and comes after `last_tried`.
     fn best_move(&mut self, due: u32, last_tried: Option<Move>) -> Option<Move> {
-        let (nodes, value) = (self.nodes, self.point.value);
+        let (nodes, value) = (self.nodes, self.current.value);
         let needed = nodes[due as usize].access.needs;
         let can_write = |op: &&u32| nodes[**op as usize].access.step(value).is_some();
         let is_untried = |next: &Move| Some(*next) > last_tried;
@@ -193,7 +190,7 @@ impl Sweep<'_> {
 
     /// Places a write, and the reads that wait for its value.
     fn write(&mut self, write: u32) {
-        self.point.value = self.nodes[write as usize].access.gives;
+        self.current.value = self.nodes[write as usize].access.gives;
         self.place(write);
         self.waiting_like(write).retain(|&op| op != write);
         let mut at = 0;
@@ -207,27 +204,27 @@ impl Sweep<'_> {
         }
     }
 
-    fn go_back_to(&mut self, point: Point) {
-        while let Some(op) = self.order.pop_if(|_| self.point.placed > point.placed) {
-            self.point.placed -= 1;
+    fn go_back_to(&mut self, mark: Configuration) {
+        while let Some(op) = self.order.pop_if(|_| self.current.placed > mark.placed) {
+            self.current.placed -= 1;
             self.is_placed[op as usize] = false;
             self.waiting_like(op).push(op);
         }
         self.looked_at += (self.in_flight.len() + self.crashed.len()) as u64;
-        self.in_flight.retain(|&op| op < point.begun);
-        self.crashed.retain(|&op| op < point.begun);
-        self.point = point;
+        self.in_flight.retain(|&op| op < mark.begun);
+        self.crashed.retain(|&op| op < mark.begun);
+        self.current = mark;
     }
 
     fn can_read(&self, node: &Node) -> bool {
-        node.access.gives == ANY && node.access.step(self.point.value).is_some()
+        node.access.gives == ANY && node.access.step(self.current.value).is_some()
     }
 
     fn place(&mut self, op: u32) {
         self.order.push(op);
         self.is_placed[op as usize] = true;
-        self.point.placed += 1;
-        self.point.hash ^= if self.nodes[op as usize].returned == NEVER { 0 } else { mix(op.into()) };
+        self.current.placed += 1;
+        self.current.hash ^= if self.nodes[op as usize].returned == NEVER { 0 } else { mix(op.into()) };
     }
 
     fn waiting_like(&mut self, op: u32) -> &mut Vec<u32> {

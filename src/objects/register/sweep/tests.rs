@@ -7,7 +7,7 @@ use super::{Swept, find};
 use crate::history::{NEVER, Position};
 use crate::model::{ANY, Access};
 use crate::search::Effort;
-use crate::search::engine::{Node, Timeline, by_return};
+use crate::search::problem::{Node, Timeline, by_return};
 use crate::search::tests::seeds;
 
 /// Operations with any values, a third of which crash. Chains of crashed cas operations are then common.
@@ -24,7 +24,7 @@ fn random_nodes(rng: &mut Rng, values: u32) -> Vec<Node> {
             };
             let access = Access { needs, gives: if gives == needs { ANY } else { gives } };
             open.extend((!crashes).then_some(nodes.len()));
-            nodes.push(Node { invoked: at, returned: NEVER, access, cell: 0, local: 0, class: 0, eager: false });
+            nodes.push(Node { invoked: at, returned: NEVER, access, key: 0, local: 0, class: 0, eager: false });
         } else if open.is_empty() {
             break;
         } else {

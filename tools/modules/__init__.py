@@ -1,0 +1,1 @@
+"""Checks the order of the modules in src."""
