@@ -48,6 +48,8 @@ mod model;
 
 mod order;
 
+mod certificate;
+
 mod search;
 
 mod outcome;
@@ -88,3 +90,4 @@ pub use model::{Model, State, Stepper, Validity};
 pub use options::{Consistency, Options};
 pub use order::{Oracle, Order};
 pub use outcome::{Outcome, Verdict};
+pub use report::ProofStep;

@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::edn::Value;
 use crate::error::{Cause, Error};
 use crate::explain::{Claim, Explainer, Screening};
-pub(crate) use crate::explain::{Edge, Failure, PathStep, Undecided};
+pub(crate) use crate::explain::{Edge, Failure, PathStep, ToldStep, Undecided};
 use crate::history::{History, Member};
 use crate::mention::Mention;
 use crate::model::AnyModel;

@@ -68,6 +68,9 @@ impl Choice {
         let mut failure = explained().unwrap_or(bare);
         let start = start.shown().brief();
         failure.explanation.push(format!("That is from the start {start}. No other start makes the history valid."));
+        failure.basis =
+            Some("Not certified: the proof is for that start, and only the search tried the others.".to_owned());
+        failure.is_certified = false;
         failure
     }
 

@@ -8,8 +8,9 @@ use rayon::prelude::*;
 use super::any_initial::{self, Choice};
 use super::setup::{Setup, decide};
 use super::{Checker, further, hint_doubts, plan, without_panics};
+use crate::certificate::ByKey;
 use crate::error::{Cause, Error, Halt};
-use crate::explain::{self, Screening, Subject};
+use crate::explain::{self, Screening, SecondOpinion, Subject};
 use crate::history::{History, Member};
 use crate::limits::{Budget, Reservation, unless_overdue};
 use crate::model::AnyModel;
@@ -84,9 +85,11 @@ pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) ->
     let choice = plan.options.any_initial.then(choose).transpose()?;
     let model = choice.as_ref().map_or_else(|| Arc::clone(&chosen.model), Choice::model);
 
+    let by_key = &ByKey::new(&history);
     let inquiry = Inquiry {
         checker,
         subject,
+        by_key,
         model: &*model,
         choice: choice.as_ref(),
         explaining: Mutex::default(),
@@ -137,6 +140,7 @@ struct Inquiry<'a> {
     checker: &'a Checker,
     /// From the start that the options give.
     subject: Subject<'a>,
+    by_key: &'a ByKey<'a>,
     /// For all keys together.
     model: &'a dyn AnyModel,
     /// Each key's start, if that was unknown.
@@ -253,15 +257,28 @@ impl<'a> Inquiry<'a> {
                 let mut locate = |budget| search::locate(subject.spec, members, standing, &budget, &mut effort);
                 let located =
                     unless_overdue(|| locate(budget.half())).unwrap_or_else(|_| Ok(guess(members, standing)))?;
-                let bare = Failure { op: located.op, ..Failure::default() };
+                let bare = Failure::of(located.op);
                 let explained = || {
                     self.make_room_for_an_explanation().ok()?;
-                    self.explain(|| explain::failure(&subject, members, located, effort, budget))
+                    self.explain(|| explain::failure(&subject, self.by_key, members, located, effort, budget))
                 };
-                Conclusion::Invalid(Box::new(match self.choice {
+                let mut failure = match self.choice {
                     Some(choice) => choice.qualify(key, bare, explained),
                     None => explained().unwrap_or(bare),
-                }))
+                };
+                self.warn(failure.warning.take());
+                let ask_again =
+                    || self.explain(|| explain::second_opinion(&subject, members, &failure, effort, budget));
+                match failure.proof.is_empty().then(ask_again).flatten() {
+                    Some(SecondOpinion::Overturned(Decision { answer, effort: mut again }, warning)) => {
+                        self.warn(Some(warning));
+                        again += effort;
+                        return self.conclude(key, members, Decision { answer, effort: again }, budget);
+                    }
+                    Some(SecondOpinion::Stands(sentence)) => failure.basis = Some(sentence),
+                    None => {}
+                }
+                Conclusion::Invalid(Box::new(failure))
             }
             Answer::Unknown(cause, standing) => {
                 let explained =
@@ -286,11 +303,15 @@ impl<'a> Inquiry<'a> {
         let result = without_panics(|| unless_overdue(work));
         if let Ok(mut explaining) = self.explaining.lock() {
             explaining.0 += start.elapsed();
-            explaining.1.extend(
-                result.as_ref().err().map(|fault| format!("The verdict stands, but explaining it failed: {fault}")),
-            );
         }
+        self.warn(result.as_ref().err().map(|fault| format!("The verdict stands, but explaining it failed: {fault}")));
         result.ok()?.ok()
+    }
+
+    fn warn(&self, fault: Option<String>) {
+        if let Some((fault, mut explaining)) = fault.and_then(|fault| Some((fault, self.explaining.lock().ok()?))) {
+            explaining.1.push(fault);
+        }
     }
 }
 

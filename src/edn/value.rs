@@ -105,6 +105,8 @@ impl Value {
     /// Clojure's `nil`.
     pub const NIL: Self = Self(Repr::Nil);
 
+    pub(crate) const TRUE: Self = Self(Repr::True);
+
     pub(super) fn heap(node: Node) -> Self {
         Self(Repr::Heap(Arc::new(node)))
     }

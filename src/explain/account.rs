@@ -1,39 +1,41 @@
-//! The account of a failure: finds a proof and an excerpt, and tells them.
+//! The account of a failure: a headline, some remarks, the checked proof and the operations to show.
 
-use super::claim::{Claim, Term};
-use super::excerpt::{Allowance, Excerpt, Operations};
+use super::claim::Claim;
+use super::excerpt::{Excerpt, Operations};
 use super::failure::{Edge, Failure};
-use super::narrator::{Narrator, USUAL_LENGTH, is_cut};
-use super::reasoning::{Proof, Prover, SHORT};
-use super::shrink::{Shrinker, closure};
+use super::narrator::{Narrator, is_cut};
+use super::proving::{Proved, prove};
+use super::shrink::closure;
 use super::subject::Subject;
-use super::{hints, paths, saved, unproved, unwritten};
+use super::telling::{self, Teller};
+use super::{hints, paths, saved, unwritten};
+use crate::certificate::{ByKey, Certificate, Definitions, Part, Rule};
 use crate::edn::Value;
 use crate::history::{Member, Op, OpId};
 use crate::limits::Budget;
+use crate::order::Clock;
+use crate::search::propagate::{Allowance, SHORT, counted, named};
 use crate::search::{self, Effort, Located};
 
 /// For the operations, their indices by value, and an excerpt.
 const BYTES_PER_OPERATION: usize = 192;
-/// The work that may go into a proof, and more for each operation. It is about a quarter of a second.
-const FOR_REASONING: (usize, usize) = (60_000_000, 200);
-/// With no more, a wide search for a proof takes many times as long as all the rest. So a narrow one comes first, and is
-/// the only one if a short excerpt is in hand.
-const FEW_OPERATIONS: usize = 256;
+/// Of a count too long to list, so many of its last operations are shown.
+const SAMPLED: usize = 3;
 
 /// Explains why `members` have no valid order, as far as the budget allows. `effort` is what deciding took.
-pub(crate) fn failure(
-    subject: &Subject<'_>,
+pub(crate) fn failure<'a>(
+    subject: &Subject<'a>,
+    by_key: &'a ByKey<'a>,
     members: &[Member],
     located: Located,
     effort: Effort,
     budget: &Budget,
 ) -> Failure {
-    let mut failure = Failure { op: located.op, ..Failure::default() };
+    let mut failure = Failure::of(located.op);
     if budget.poll().is_ok()
         && let Ok(_memory) = budget.reserve(BYTES_PER_OPERATION * members.len())
     {
-        failure = account(subject, members, &located, effort, budget);
+        failure = account(subject, &subject.definitions(by_key), members, &located, effort, budget);
         if !subject.spec.hints.is_empty() {
             failure.valid_without_hints = hints::is_valid_without(subject, members, budget);
             failure.explanation.push(hints::sentence(subject, members, failure.valid_without_hints));
@@ -48,87 +50,156 @@ pub(crate) fn failure(
     failure
 }
 
-fn account(subject: &Subject<'_>, members: &[Member], located: &Located, effort: Effort, budget: &Budget) -> Failure {
-    let history = subject.spec.history;
-    let mut culprit = Op::of(history, located.op);
+fn account<'a>(
+    subject: &Subject<'a>,
+    definitions: &Definitions<'a>,
+    members: &[Member],
+    located: &Located,
+    effort: Effort,
+    budget: &Budget,
+) -> Failure {
+    let op = |id: OpId| Op::of(subject.spec.history, id);
     let ops = subject.ops(members);
     let all = Operations { subject, ops: &ops };
-    let (proof, excerpt) = prove_and_shrink(all, located, effort, budget);
-    // Where the place is only a guess, the proof knows better.
-    let impossible = proof.as_ref().map(|proof| Op::of(history, proof.impossible));
-    if !located.exact {
-        let latest = || excerpt.ops().iter().copied().filter(|op| op.is_required()).max_by_key(|op| op.returned());
-        let is_kept = excerpt.ops().iter().any(|op| op.id() == culprit.id() && op.is_required());
-        culprit = impossible.filter(|op| op.is_required()).or_else(|| latest().filter(|_| !is_kept)).unwrap_or(culprit);
-    }
+    let Proved { proof, excerpt, refusal } = prove(all, definitions, located, effort, budget);
+    let (certificate, impossible) = proof.unzip();
+    let rules = || certificate.iter().flat_map(Certificate::steps).map(|step| &step.rule);
+    let culprit = culprit(op(located.op), located.exact, impossible.map(op), &excerpt);
+    let mut quoted = Excerpt::of([culprit]);
+    quoted.extend(rules().flat_map(named).map(op));
+    // A proof that rests on the culprit's result shows that it is impossible, wherever the contradiction turns up.
+    let is_about_culprit = impossible.is_none_or(|id| id == culprit.id());
+    let is_blamed = is_about_culprit || rules().flat_map(named).any(|id| id == culprit.id());
+
     let dead_ends = paths::dead_ends(subject, &located.longest, culprit, budget);
-    let is_about_culprit = impossible.is_none_or(|op| op.id() == culprit.id());
+    let mut remarks =
+        certificate.as_ref().map(|certificate| telling::remarks(subject, certificate)).unwrap_or_default();
     // Under hints that span keys, an order of one key may not be part of any order of them all.
     let stands_alone = subject.spec.is_local() || members.len() == subject.not_failed().count();
-    let mut claims = Vec::with_capacity(SHORT);
-    if located.exact && is_about_culprit && stands_alone {
-        claims.extend(dead_ends.alternatives(subject, culprit));
+    if remarks.is_empty() {
+        remarks.extend(
+            (located.exact && is_blamed && stands_alone).then(|| dead_ends.alternatives(subject, culprit)).flatten(),
+        );
+        remarks.extend(dead_ends.objection(culprit));
     }
-    claims.extend(dead_ends.objection(culprit));
-    let mut is_summed_up = proof.is_some();
-    match proof {
-        Some(proof) => {
-            let steps = proof.into_claims();
-            claims.extend(staleness_note(subject, &steps));
-            claims.extend(steps.last().and_then(|conclusion| unwritten::failed_source(subject, conclusion)));
-            claims.extend(steps);
-        }
-        None => {
-            let found = unproved::claims(all, &excerpt, culprit, located, effort, budget);
-            is_summed_up = found.is_summed_up;
-            claims.retain(|_| !is_summed_up);
-            claims.extend(found.claims);
-        }
-    }
+    remarks.extend(rules().next_back().and_then(|last| unwritten::failed_source(subject, definitions, last)));
+    remarks.extend(staleness_note(subject, rules()));
+    remarks.extend(rules().any(|rule| rests_on_real_time(subject, rule)).then(|| level_note(subject)).flatten());
+    quoted.extend(remarks.iter().flat_map(Claim::ops).map(op));
 
-    let mut named = Excerpt::of([culprit]);
-    named.extend(claims.iter().flat_map(Claim::ops).map(|id| Op::of(history, id)));
     let excerpt =
-        if subject.explainer.drops_pairs() { with_partners(all, located, excerpt, &named, budget) } else { excerpt };
-    let (kept, counterexample_events) = saved::counterexample(subject, excerpt, named.ops(), budget);
-    let has_inferred_value = |&id: &OpId| subject.explainer.has_inferred_value(Op::of(history, id));
-    let with_inferred_values = kept.iter().map(|member| member.id).filter(has_inferred_value).collect();
-    // A short excerpt lets a reader confirm even the sums.
-    let mut counterexample = if is_summed_up && kept.len() > SHORT { named.members() } else { kept };
-    // The excerpt may do without a result that the proof rests on.
-    for member in counterexample.iter_mut().filter(|member| !member.required) {
-        let is_used = claims.iter().any(|claim| claim.op("observer") == Some(member.id));
-        member.required = is_used && Op::of(history, member.id).is_required();
+        if subject.explainer.drops_pairs() { with_partners(all, located, excerpt, &quoted, budget) } else { excerpt };
+    let (kept, counterexample_events) = saved::counterexample(subject, excerpt, quoted.ops(), budget);
+    let with_inferred_values =
+        kept.iter().map(|member| member.id).filter(|&id| subject.explainer.has_inferred_value(op(id))).collect();
+    // Without real time, a plain search cannot sum up the past as the states that it reaches.
+    let sums_up = |certificate: &&Certificate<'a>| certificate.searched().is_none() || subject.spec.in_real_time();
+    let relied_on =
+        certificate.as_ref().filter(sums_up).map(|certificate| relied_on(subject, certificate, &quoted, &kept));
+    let [counterexample, shown] =
+        [SHORT, 2 * SHORT].map(|most| selection(&kept, relied_on.as_ref(), most.max(quoted.len())));
+    let mut mentioned = Excerpt::of(subject.ops(&shown));
+    mentioned.extend(rules().map(counted).filter(|ops| ops.len() <= SHORT).flatten().map(op));
+    let abridged = abridged(subject, definitions, rules(), quoted.ops(), mentioned.ops());
+
+    let mut narrator = Narrator::new(subject, mentioned.ops(), &abridged);
+    let mut headline = narrator.introduce(culprit.id());
+    match certificate.as_ref().zip(impossible) {
+        None => headline.push_str(" is where the search got no further"),
+        Some((_, other)) if is_blamed && !is_about_culprit => {
+            headline.push_str(" is impossible: it cannot stand together with ");
+            narrator.name(other, &mut headline);
+        }
+        Some((certificate, impossible)) => {
+            if !is_about_culprit {
+                headline.extend([" is where the history stops being valid. ", &narrator.introduce(impossible)]);
+            }
+            headline.extend([
+                " is impossible: ",
+                &Teller::new(subject, definitions, certificate, &mut narrator).clause(impossible),
+            ]);
+        }
     }
-    let shown = subject.ops(&counterexample);
-    let abridged = abridged(subject, &claims, named.ops(), &shown);
+    let explanation =
+        [headline + "."].into_iter().chain(remarks.iter().map(|remark| narrator.sentence(remark))).collect();
+    let proof =
+        certificate.as_ref().map(|certificate| Teller::new(subject, definitions, certificate, &mut narrator).steps());
     Failure {
-        op: culprit.id(),
+        impossible: impossible.filter(|_| !is_blamed).unwrap_or(culprit.id()),
+        is_certified: proof.is_some(),
+        proof: proof.unwrap_or_default(),
+        warning: refusal.map(|refusal| {
+            format!("Pine's checker refused a proof that Pine had found ({refusal}). That is a fault in Pine. Please report it.")
+        }),
         final_paths: dead_ends.paths,
-        explanation: sentences(Narrator::new(subject, &shown, &abridged), subject, culprit, located.exact, &claims),
-        edges: claims.iter().filter_map(edge).collect(),
-        claims,
+        explanation,
+        edges: rules().filter_map(|rule| edge(subject, rule)).collect(),
+        remarks,
+        quoted: quoted.ops().iter().map(|op| op.id()).collect(),
         counterexample,
+        shown,
+        excerpt_length: kept.len(),
         abridged,
         counterexample_events,
         with_inferred_values,
-        ..Failure::default()
+        ..Failure::of(culprit.id())
     }
 }
 
-/// Adds the named operations, and whatever must stay with them.
+/// Where the search's place is only a guess, the proof knows better, and failing that the excerpt.
+fn culprit<'a>(located: Op<'a>, is_exact: bool, impossible: Option<Op<'a>>, excerpt: &Excerpt<'a>) -> Op<'a> {
+    let required = || excerpt.ops().iter().copied().filter(|op| op.is_required());
+    let latest = || required().max_by_key(|op| op.returned()).filter(|_| required().all(|op| op.id() != located.id()));
+    if is_exact { located } else { impossible.filter(|op| op.is_required()).or_else(latest).unwrap_or(located) }
+}
+
+/// The operations of the excerpt that the proof rests on: those that it quotes, then those that it lists, and then the last
+/// few of each longer count.
+fn relied_on<'a>(
+    subject: &Subject<'a>,
+    certificate: &Certificate<'a>,
+    quoted: &Excerpt<'a>,
+    kept: &[Member],
+) -> Excerpt<'a> {
+    let counts = certificate.steps().iter().filter_map(|step| match &step.rule {
+        Rule::Count(count) => Some(&count.ops[..]),
+        Rule::Exhaustion { ops, last, .. } if ops.len() > SHORT => Some(&ops[..ops.partition_point(|op| op < last)]),
+        _ => None,
+    });
+    let (few, many): (Vec<_>, Vec<_>) = counts.partition(|ops| ops.len() <= SHORT);
+    let is_kept = |id: &&OpId| kept.binary_search_by_key(*id, |member| member.id).is_ok();
+    let samples = many.iter().flat_map(|ops| ops.iter().rev().filter(is_kept).take(SAMPLED));
+    let counted = few.into_iter().flatten().filter(is_kept).chain(samples);
+    let mut relied_on = quoted.clone();
+    relied_on.extend(counted.map(|&id| Op::of(subject.spec.history, id)));
+    relied_on
+}
+
+/// All of a short excerpt. Of a long one, the first so many that the proof rests on.
+fn selection(kept: &[Member], relied_on: Option<&Excerpt<'_>>, most: usize) -> Vec<Member> {
+    let Some(relied_on) = relied_on else { return kept.to_vec() };
+    let chosen = &relied_on.ops()[..most.min(relied_on.len())];
+    // The excerpt may do without a result that the proof rests on.
+    let as_used = |&member: &Member| match chosen.iter().find(|op| op.id() == member.id) {
+        Some(op) => Some(op.as_recorded().member()),
+        None => (kept.len() <= SHORT).then_some(member),
+    };
+    kept.iter().filter_map(as_used).collect()
+}
+
+/// Adds the quoted operations, and whatever must stay with them.
 fn with_partners<'a>(
     all: Operations<'_, 'a>,
     located: &Located,
     mut excerpt: Excerpt<'a>,
-    named: &Excerpt<'a>,
+    quoted: &Excerpt<'a>,
     budget: &Budget,
 ) -> Excerpt<'a> {
     let subject = all.subject;
     let members: Vec<_> = all.ops.iter().map(|op| op.member()).collect();
     let end = Op::of(subject.spec.history, located.op).returned();
     let failing = subject.ops(&if located.exact { search::prefix(subject.spec, &members, end) } else { members });
-    excerpt.extend(failing.iter().copied().filter(|&op| named.has(op)));
+    excerpt.extend(failing.iter().copied().filter(|&op| quoted.has(op)));
     let allowance = Allowance::for_operations(failing.len(), budget);
     if closure(Operations { subject, ops: &failing }).close(&mut excerpt, &allowance).is_none() {
         excerpt.extend(failing.iter().copied());
@@ -136,115 +207,65 @@ fn with_partners<'a>(
     excerpt
 }
 
-/// Each helps the other: a small excerpt is a good cast, and a proof's operations are good seeds.
-fn prove_and_shrink<'a>(
-    all: Operations<'_, 'a>,
-    located: &Located,
-    effort: Effort,
-    budget: &Budget,
-) -> (Option<Proof>, Excerpt<'a>) {
-    let (subject, spec) = (all.subject, all.subject.spec);
-    let culprit = Op::of(spec.history, located.op);
-    let members: Vec<_> = all.ops.iter().map(|op| op.member()).collect();
-    let prefix = if located.exact { search::prefix(spec, &members, culprit.returned()) } else { members };
-    let failing = subject.ops(&prefix);
-    let shrinker = Shrinker::new(Operations { subject, ops: &failing }, culprit, located.exact, effort, budget);
-    // Clocks alone never form a cycle.
-    if !spec.hints.is_empty()
-        && let Ok(Some(cycle)) = search::shortest_cycle(spec, &prefix, budget)
-    {
-        let mut cycle: Vec<_> = cycle.into_iter().map(|id| Op::of(spec.history, id)).collect();
-        let first = (0..cycle.len()).max_by_key(|&at| (cycle[at].id() == culprit.id(), cycle[at].returned()));
-        cycle.rotate_left(first.unwrap_or_default());
-        return (Some(Proof::of_hard_cycle(subject, &cycle)), shrinker.around_a_cycle(&cycle));
+fn staleness_note<'r, 'a: 'r>(subject: &Subject<'a>, rules: impl Iterator<Item = &'r Rule<'a>>) -> Option<Claim> {
+    let is_stale = |&id: &OpId| subject.states_visible(Op::of(subject.spec.history, id)) > 1;
+    let mut orderings = rules.filter(|_| !subject.spec.is_fresh()).filter_map(Rule::ordering);
+    let wording = "A read may see any of the last {states} states. Where the proof infers a read's place, it means the state that the read saw.";
+    let states = subject.spec.acceptance.states_seen();
+    orderings.any(|ops| ops.iter().any(is_stale)).then(|| Claim::new("staleness", wording).with("states", states))
+}
+
+fn rests_on_real_time(subject: &Subject<'_>, rule: &Rule<'_>) -> bool {
+    let process = |id| Op::of(subject.spec.history, id).operation().process;
+    match *rule {
+        Rule::Edge { first, second } => process(first) != process(second),
+        Rule::Count(_) | Rule::TooLate { .. } | Rule::Exhaustion { .. } => true,
+        _ => false,
     }
-    let guessed = shrinker.guess();
-    let Some(laws) = subject.explainer.laws(all).filter(|_| !subject.has_custom_validity()) else {
-        return (None, shrinker.search(guessed, &[], all));
+}
+
+/// Which pairs keep real time, at a level where only some do.
+fn level_note(subject: &Subject<'_>) -> Option<Claim> {
+    let clocks = subject.spec.clocks;
+    let later_write = match clocks.has(Clock::IntoWrites) {
+        true => Some("any operation and a later write"),
+        false => clocks.has(Clock::RealTimeWrites).then_some("two writes"),
     };
-    let allowance = Allowance::new(FOR_REASONING.0 + FOR_REASONING.1 * all.ops.len(), budget);
-    let prover = Prover { all, laws: &*laws, culprit, allowance: &allowance };
-    let mut proof = guessed.as_ref().and_then(|guessed| prover.among(guessed.ops()));
-    let is_short = |proof: &Option<Proof>| proof.as_ref().is_some_and(Proof::is_short);
-    let guessed_members = guessed.as_ref().map(Excerpt::members);
-    let is_small = all.ops.len() <= FEW_OPERATIONS;
-    if !is_short(&proof) && is_small {
-        proof = prover.better(proof, prover.nearby());
-    }
-    let has_enough = is_small && guessed.as_ref().is_some_and(|guessed| guessed.len() <= SHORT);
-    if !is_short(&proof) && !has_enough {
-        proof = prover.better(proof, prover.recent());
-    }
-    if !is_short(&proof) {
-        let allowance = Allowance::for_operations(all.ops.len(), budget);
-        proof = prover.better(proof, Prover { allowance: &allowance, ..prover }.by_bands());
-    }
-    if !is_short(&proof) && !has_enough {
-        proof = prover.better(proof, prover.anywhere());
-    }
-    let seeds = proof.iter().flat_map(|proof| &proof.named).map(|&id| Op::of(spec.history, id));
-    let excerpt = shrinker.search(guessed, &seeds.collect::<Vec<_>>(), all);
-    if !is_short(&proof) && guessed_members != Some(excerpt.members()) {
-        let allowance = Allowance::for_operations(all.ops.len(), budget);
-        proof = prover.better(proof, Prover { allowance: &allowance, ..prover }.among(excerpt.ops()));
-    }
-    // A long argument is harder to follow than a search of a few operations.
-    (proof.filter(|proof| proof.is_short() || proof.named.len() <= excerpt.len()), excerpt)
+    let later_read = clocks.has(Clock::WritesBeforeReads).then_some("a write and a later read of what it writes to");
+    let pairs: Vec<_> = later_write.into_iter().chain(later_read).collect();
+    let wording = "At this level, real time orders only {pairs}; each process also keeps its own order.";
+    (!subject.spec.in_real_time() && !pairs.is_empty())
+        .then(|| Claim::new("level", wording).with("pairs", pairs.join(", or ")))
 }
 
-fn staleness_note(subject: &Subject<'_>, claims: &[Claim]) -> Option<Claim> {
-    // An argument by bands has each read at its own place, and says so.
-    if subject.spec.acceptance.states_seen() == 1
-        || claims.iter().any(|claim| matches!(claim.kind, "at-least" | "at-most"))
-    {
-        return None;
-    }
-    let visible = claims.iter().flat_map(Claim::ops).map(|id| subject.states_visible(Op::of(subject.spec.history, id)));
-    let is_inferred = claims.iter().any(|claim| claim.term("reason").is_none() && claim.kind != "cycle");
-    let wording = "A read may see any of the last {states} states, and counts here as coming at the one that it saw.";
-    visible
-        .max()
-        .filter(|&states| states > 1 && is_inferred)
-        .map(|states| Claim::new("staleness", wording).with("states", states))
+fn edge(subject: &Subject<'_>, rule: &Rule<'_>) -> Option<Edge> {
+    let &Rule::Edge { first, second } = rule else { return None };
+    let [a, b] = [first, second].map(|id| Op::of(subject.spec.history, id));
+    Some(Edge { from: first, to: second, reason: subject.spec.reason(a, b)? })
 }
 
-/// The conclusion comes first, as the headline.
-fn sentences<'a>(
-    mut narrator: Narrator<'_, 'a>,
+/// The parts that matter of the large values among those shown.
+fn abridged<'r, 'a: 'r>(
     subject: &Subject<'a>,
-    culprit: Op<'a>,
-    is_earliest: bool,
-    claims: &[Claim],
-) -> Vec<String> {
-    let Some((conclusion, steps)) = claims.split_last() else { return Vec::new() };
-    let impossible =
-        Op::of(subject.spec.history, conclusion.op("impossible").expect("a conclusion names an operation"));
-    let mut headline = String::with_capacity(USUAL_LENGTH);
-    if impossible.invoked() != culprit.invoked() && is_earliest {
-        headline.extend(["Process ", &culprit.process().brief(), "'s "]);
-        narrator.name(culprit.id(), &mut headline);
-        headline.push_str(" is where the history stops being valid. ");
-    }
-    headline.extend(["Process ", &impossible.process().brief(), "'s "]);
-    narrator.tell_impossible(conclusion, &mut headline);
-    let mut sentences = narrator.sentences(steps);
-    sentences.insert(0, headline);
-    sentences
-}
-
-fn edge(claim: &Claim) -> Option<Edge> {
-    let Term::Text(reason) = claim.term("reason")? else { return None };
-    Some(Edge { from: claim.op("first")?, to: claim.op("second")?, reason: reason.clone() })
-}
-
-fn abridged<'a>(subject: &Subject<'a>, claims: &[Claim], named: &[Op<'a>], shown: &[Op<'a>]) -> Vec<(OpId, String)> {
+    definitions: &Definitions<'a>,
+    rules: impl DoubleEndedIterator<Item = &'r Rule<'a>>,
+    quoted: &[Op<'a>],
+    shown: &[Op<'a>],
+) -> Vec<(OpId, String)> {
     let mut large =
         shown.iter().take(8 * SHORT).filter(|op| op.value().is_on_heap() && is_cut(&op.value().brief())).peekable();
     if large.peek().is_none() {
         return Vec::new();
     }
-    let written = named.iter().filter(|&&op| subject.is_blind(op)).map(|op| op.value());
-    let values: indexmap::IndexSet<&Value> = claims.iter().rev().flat_map(Claim::values).chain(written).collect();
+    let at_issue = |rule: &Rule<'a>| match (rule, rule.source()) {
+        (&Rule::Sources { sight, .. }, _) | (_, Some((sight, _))) => match sight.part {
+            Part::Named(part) => Some(part),
+            _ => Some(definitions.seen(sight)?.sighting.value),
+        },
+        _ => None,
+    };
+    let written = quoted.iter().filter(|&&op| subject.is_blind(op)).map(|op| op.value());
+    let values: indexmap::IndexSet<&Value> = rules.rev().filter_map(at_issue).chain(written).collect();
     let values: Vec<_> = values.into_iter().collect();
     large.filter_map(|&op| Some((op.id(), subject.explainer.abridge(op, &values)?))).collect()
 }

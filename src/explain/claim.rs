@@ -1,4 +1,4 @@
-//! What a proof or a warning says, as data about the original history. Each sentence is made from one claim.
+//! What a warning or a remark says, as data about the original history, and the wordings from which sentences are made.
 
 use crate::edn::Value;
 use crate::history::{Op, OpId};
@@ -12,8 +12,6 @@ use crate::history::{Op, OpId};
 /// | `{source}` | the term; a list is joined by "and" |
 /// | `{sources:or}` | a list joined by "or" |
 /// | `{count\|add\|adds}` | the first word if the term is 1 or a list of one, and else the second |
-///
-/// A claim with no wording is one that a reader sees from the operations themselves.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Claim {
     pub kind: &'static str,
@@ -58,13 +56,6 @@ impl Claim {
         self.terms.iter().find(|term| is_named(term.0)).map(|term| &term.1)
     }
 
-    pub fn op(&self, name: &str) -> Option<OpId> {
-        match self.term(name)? {
-            Term::Op(id) => Some(*id),
-            _ => None,
-        }
-    }
-
     /// The operations that it names.
     pub fn ops(&self) -> impl Iterator<Item = OpId> {
         self.terms
@@ -75,14 +66,6 @@ impl Claim {
                 _ => &[],
             })
             .copied()
-    }
-
-    pub fn values(&self) -> impl Iterator<Item = &Value> {
-        self.terms.iter().flat_map(|(_, term)| match term {
-            Term::Value(value) => std::slice::from_ref(value),
-            Term::Values(values) => values.as_slice(),
-            _ => &[],
-        })
     }
 }
 

@@ -2,16 +2,22 @@
 
 use super::excerpt::{Allowance, Excerpt, Operations};
 use super::items::{Item, Items, Place};
-use super::reasoning::Laws;
+use super::vocabulary::Vocabulary;
 use super::{Subject, key};
+use crate::certificate::FactsOf;
 use crate::edn::Value;
 use crate::history::Op;
 
-/// With no method of its own an object is still explained: its excerpt keeps every write, and the search is its proof.
+/// With no method of its own an object is still explained: its excerpt keeps every write, and a plain search is its proof.
 pub(crate) trait Explainer: Sync {
-    /// What its operations force about their order, from which step-by-step proofs are made.
-    fn laws<'s, 'a>(&self, _all: Operations<'s, 'a>) -> Option<Box<dyn Laws<'a> + 's>> {
-        None
+    /// What step-by-step proofs about it rest on.
+    fn facts(&self) -> FactsOf {
+        |_, _| None
+    }
+
+    /// The words for those facts.
+    fn vocabulary(&self) -> &'static Vocabulary {
+        &Vocabulary::PLAIN
     }
 
     /// What an excerpt of these operations must keep.

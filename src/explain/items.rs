@@ -1,8 +1,5 @@
 //! The values that operations see and write, for the objects in which a value seen must have been written.
 
-use std::cell::{Cell, OnceCell, RefCell};
-use std::rc::Rc;
-
 use foldhash::HashMap;
 use smallvec::SmallVec;
 
@@ -88,12 +85,6 @@ impl<'a> ByItem<'a> {
         })
     }
 
-    /// The operations of each item, in no fixed order.
-    pub fn each(&self) -> impl Iterator<Item = impl Iterator<Item = Op<'a>> + Clone> {
-        let latest = self.latest_of_small.iter().chain(self.latest_of_others.values());
-        latest.filter(|&&link| link != 0).map(|&link| self.chain(link))
-    }
-
     fn as_small(&self, item: Item<'a>) -> Option<usize> {
         let small = usize::try_from(item.value.as_i64()?).ok()?;
         (small < self.latest_of_small.len() && self.usual_place == Some(item.place)).then_some(small)
@@ -102,33 +93,5 @@ impl<'a> ByItem<'a> {
     fn chain(&self, latest: u32) -> impl Iterator<Item = Op<'a>> + Clone {
         let link = |number: u32| number.checked_sub(1).map(|at| self.links[at as usize]);
         std::iter::successors(link(latest), move |&(_, earlier)| link(earlier)).map(|(op, _)| op)
-    }
-}
-
-/// The writes of each item, found on demand. The usual proof asks for so few that an index would not pay.
-pub(crate) struct Writers<'s, 'a> {
-    all: Operations<'s, 'a>,
-    found: RefCell<HashMap<Item<'a>, Rc<[Op<'a>]>>>,
-    scans: Cell<usize>,
-    index: OnceCell<ByItem<'a>>,
-}
-
-impl<'s, 'a> Writers<'s, 'a> {
-    const SCANS_BEFORE_INDEXING: usize = 3;
-
-    pub fn new(all: Operations<'s, 'a>) -> Self {
-        Self { all, found: RefCell::default(), scans: Cell::new(0), index: OnceCell::new() }
-    }
-
-    /// The latest first.
-    pub fn of(&self, item: Item<'a>) -> Rc<[Op<'a>]> {
-        Rc::clone(self.found.borrow_mut().entry(item).or_insert_with(|| self.find(item).into()))
-    }
-
-    fn find(&self, item: Item<'a>) -> Vec<Op<'a>> {
-        if self.scans.replace(self.scans.get() + 1) < Self::SCANS_BEFORE_INDEXING {
-            return self.all.writes().rev().filter(|&op| self.all.subject.written(op).contains(&item)).collect();
-        }
-        self.index.get_or_init(|| ByItem::writers(self.all)).get(item).collect()
     }
 }

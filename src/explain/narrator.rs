@@ -1,9 +1,10 @@
 //! Turns claims into sentences, naming each operation as the history has it.
 
-use super::Subject;
 use super::claim::{Claim, Term};
+use super::clock::time;
+use super::subject::{Subject, has_failed};
 use crate::edn::Value;
-use crate::history::{Op, OpId};
+use crate::history::{History, Op, OpId};
 
 /// A longer operation is spelled out only once.
 const LONGEST_REPEATED: usize = 32;
@@ -17,51 +18,36 @@ pub(super) struct Narrator<'s, 'a> {
     abridged: &'s [(OpId, String)],
     /// Each with its short name.
     named: Vec<(OpId, String)>,
-    /// Cleared at the first operation without a `:time`, since each event must be read again to find out.
-    has_times: bool,
 }
 
 /// For a claim that stands alone.
 pub(crate) fn sentence(subject: &Subject<'_>, claim: &Claim) -> String {
-    Narrator::new(subject, &[], &[]).sentences(std::slice::from_ref(claim)).concat()
+    Narrator::new(subject, &[], &[]).sentence(claim)
 }
 
 impl<'s, 'a> Narrator<'s, 'a> {
     pub fn new(subject: &'s Subject<'a>, shown: &'s [Op<'a>], abridged: &'s [(OpId, String)]) -> Self {
-        Self { subject, shown, abridged, named: Vec::with_capacity(shown.len()), has_times: true }
+        Self { subject, shown, abridged, named: Vec::with_capacity(shown.len()) }
     }
 
-    /// One for each claim that has a wording, but that a run of edges in real time makes one.
-    pub fn sentences(&mut self, claims: &[Claim]) -> Vec<String> {
-        let is_real_time = |claim: &Claim| claim.kind == "returned-before";
-        let (mut sentences, mut has_cases) = (Vec::with_capacity(claims.len() + 1), false);
-        for run in claims.chunk_by(|a, b| is_real_time(a) && is_real_time(b)) {
-            let (claim, mut text) = (&run[0], String::with_capacity(USUAL_LENGTH));
-            has_cases |= claim.kind == "suppose";
-            if is_real_time(claim) {
-                self.tell_real_time(run, &mut text);
-            } else if claim.op("impossible").is_some() {
-                text.push_str(if has_cases { "In that case " } else { "But then " });
-                self.tell_impossible(claim, &mut text);
-            } else {
-                self.fill(claim.wording, claim, &mut text);
-            }
-            if let Some(first) = text.get_mut(..1) {
-                first.make_ascii_uppercase();
-            }
-            sentences.extend(Some(text).filter(|text| !text.is_empty()));
+    pub fn sentence(&mut self, claim: &Claim) -> String {
+        let mut text = String::with_capacity(USUAL_LENGTH);
+        self.fill(claim.wording, claim, &mut text);
+        if let Some(first) = text.get_mut(..1) {
+            first.make_ascii_uppercase();
         }
-        sentences
+        text
     }
 
-    /// A claim that something is impossible is worded as a clause.
-    pub fn tell_impossible(&mut self, claim: &Claim, text: &mut String) {
-        self.fill("{impossible} is impossible: ", claim, text);
-        self.fill(claim.wording, claim, text);
-        text.push('.');
+    /// The operation with its process, its line and its time, as a headline has it.
+    pub fn introduce(&mut self, id: OpId) -> String {
+        let mut text = String::with_capacity(USUAL_LENGTH);
+        text.extend(["Process ", &Op::of(self.subject.spec.history, id).process().brief(), "'s "]);
+        self.name_in_full(id, true, &mut text);
+        text
     }
 
-    fn fill(&mut self, mut wording: &str, claim: &Claim, text: &mut String) {
+    pub fn fill(&mut self, mut wording: &str, claim: &Claim, text: &mut String) {
         while let Some((plain, rest)) = split_at(wording, b'{') {
             let (slot, rest) = split_at(rest, b'}').expect("a wording closes its braces");
             text.push_str(plain);
@@ -101,41 +87,28 @@ impl<'s, 'a> Narrator<'s, 'a> {
         }
     }
 
-    /// One clause for each run of edges that share an end.
-    fn tell_real_time(&mut self, claims: &[Claim], text: &mut String) {
-        let edges: Vec<_> = claims.iter().filter_map(|claim| claim.op("first").zip(claim.op("second"))).collect();
-        let (mut edges, mut opening) = (&edges[..], "In real time, ");
-        while let Some(&(a, b)) = edges.first() {
-            let earlier = edges.iter().take_while(|edge| edge.1 == b).count();
-            let later = if earlier > 1 { 1 } else { edges.iter().take_while(|edge| edge.0 == a).count() };
-            text.push_str(opening);
-            list(&edges[..earlier], "and", text, |edge, text| self.name(edge.0, text));
-            text.push_str(" returned before ");
-            list(&edges[..later], "and", text, |edge, text| self.name(edge.1, text));
-            text.push_str(" began");
-            (edges, opening) = (&edges[earlier.max(later)..], ", and ");
+    /// With its index the first time, and after that only with what tells it apart.
+    pub fn name(&mut self, id: OpId, text: &mut String) {
+        match self.named.iter().find(|named| named.0 == id) {
+            Some((_, short_name)) => text.push_str(short_name),
+            // A claim that stands alone has no table to give the line.
+            None => self.name_in_full(id, self.shown.is_empty(), text),
         }
-        text.push('.');
     }
 
-    /// In full the first time, and after that only with what tells it apart.
-    pub fn name(&mut self, id: OpId, text: &mut String) {
+    fn name_in_full(&mut self, id: OpId, with_its_place: bool, text: &mut String) {
         let op = Op::of(self.subject.spec.history, id);
-        if let Some((_, short_name)) = self.named.iter().find(|named| named.0 == id) {
-            return text.push_str(short_name);
-        }
         let (history, at, action) = (self.subject.spec.history, op.last_event(), self.action(op));
-        let mut digits = itoa::Buffer::new();
-        let index = digits.format(history.index(at));
+        let mut index = itoa::Buffer::new().format(history.index(at)).to_owned();
+        index.extend(step_of(history, op).map(|step| format!(", step {step}")));
+        let index = index.as_str();
         text.extend([&action, " (index ", index]);
-        if let Some(line) = history.line(at) {
-            text.extend([", line ", itoa::Buffer::new().format(line)]);
+        if !op.completed_ok() && !has_failed(op) {
+            text.push_str(", crashed");
         }
-        if self.has_times {
-            match history.time(at) {
-                Some(time) => text.extend([", time ", &time.brief()]),
-                None => self.has_times = false,
-            }
+        if with_its_place {
+            text.extend(history.line(at).map(|line| format!(", line {line}")));
+            text.extend(time(history, at).map(|time| format!(", at {time}")));
         }
         text.push(')');
         self.named.push((id, self.short_name(op, action, index)));
@@ -179,6 +152,13 @@ impl<'s, 'a> Narrator<'s, 'a> {
         action.extend(key.map(|_| ']'));
         action
     }
+}
+
+/// Which step of its operation it is, from 1, where one invocation stands for several, as a drain's does.
+fn step_of(history: &History, op: Op<'_>) -> Option<usize> {
+    let (before, after) = history.operations.split_at(op.id() as usize);
+    let earlier = before.iter().rev().take_while(|other| other.invoked == op.invoked()).count();
+    (earlier > 0 || after.get(1).is_some_and(|next| next.invoked == op.invoked())).then_some(earlier + 1)
 }
 
 /// As `split_once`, which takes longer to set up than a wording takes to scan.

@@ -1,4 +1,4 @@
-//! The laws and the closure of any object in which a write hides the value before it, as in a register.
+//! The closure of any object in which a write hides the value before it, as in a register.
 //!
 //! In a valid order, the last write before a read wrote the value read. That write is not after the read, and no write
 //! comes between the two. So if an excerpt keeps every write that passes those tests, the read still finds its value.
@@ -7,69 +7,13 @@ use smallvec::{SmallVec, smallvec};
 
 use super::excerpt::{Allowance, Excerpt, Operations};
 use super::explainer::Closure;
-use super::items::{ByItem, Item, Items, Place, Writers};
-use super::reasoning::{Conflict, Laws, Sighting, SightingWords};
+use super::items::{ByItem, Item, Items, Place};
 use super::{Subject, key};
 use crate::history::Op;
-
-static WHOLE: SightingWords = SightingWords {
-    name: "value",
-    seen: "the {value} that {observer} saw",
-    writes: "writes {value}",
-    sources: "{count|write|writes} of {value}",
-    unwritten: "nothing that can have happened writes {value}",
-    too_early: "{value} had not been written yet",
-    too_late: Some("{value} had been overwritten"),
-};
-
-static PART: SightingWords = SightingWords {
-    name: "value",
-    seen: "the {value} that {observer} saw in {part}",
-    writes: "writes {value} to {part}",
-    sources: "{count|write|writes} of {value} to {part}",
-    unwritten: "nothing that can have happened writes {value} to {part}",
-    too_early: "{value} had not been written to {part} yet",
-    too_late: Some("the {value} in {part} had been overwritten"),
-};
 
 fn writes_to<'a>(subject: &Subject<'a>, op: Op<'a>, place: Place<'_>) -> bool {
     let names_it = |_| subject.written(op).iter().any(|item| item.place == place);
     !subject.spec.is_read(op) && key(op) == place.key && place.part.is_none_or(names_it)
-}
-
-pub(crate) struct SeesTheLastWrite<'s, 'a> {
-    subject: &'s Subject<'a>,
-    writers: Writers<'s, 'a>,
-}
-
-impl<'s, 'a> SeesTheLastWrite<'s, 'a> {
-    pub fn new(all: Operations<'s, 'a>) -> Self {
-        Self { subject: all.subject, writers: Writers::new(all) }
-    }
-}
-
-impl<'a> Laws<'a> for SeesTheLastWrite<'_, 'a> {
-    fn sightings(&self, op: Op<'a>, _: &[Op<'a>]) -> Vec<Sighting<'a>> {
-        let sighting = |item: Item<'a>| Sighting {
-            item,
-            sources: self.writers.of(item),
-            is_initial: self.subject.is_initial(item),
-            words: if item.place.part.is_some() { &PART } else { &WHOLE },
-        };
-        self.subject.seen(op).into_iter().map(sighting).collect()
-    }
-
-    fn conflict(&self, op: Op<'a>, item: Item<'a>) -> Option<Conflict> {
-        let (by_effect, by_result) = match item.place.part {
-            Some(_) => ("writes to {part}", "saw another value in {part}"),
-            None => ("overwrites the value", "saw another value"),
-        };
-        if writes_to(self.subject, op, item.place) {
-            return Some(Conflict::ByEffect(by_effect));
-        }
-        let differs = self.subject.seen(op).iter().any(|seen| seen.place == item.place && seen.value != item.value);
-        differs.then_some(Conflict::ByResult(by_result))
-    }
 }
 
 pub(crate) struct KeepsPossibleSources<'s, 'a> {

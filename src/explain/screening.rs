@@ -2,13 +2,14 @@
 
 use super::excerpt::{Allowance, Operations};
 use super::explainer::Explainer;
-use super::reasoning::Prover;
 use super::subject::Subject;
+use crate::certificate::ByKey;
 use crate::edn::Value;
 use crate::history::{History, Member, Op, OpId};
 use crate::limits::Budget;
 use crate::model::{Acceptance, AnyModel};
 use crate::order::{Clocks, Scope};
+use crate::search::propagate::{Evidence, Prover};
 use crate::search::{Schedule, Spec, by_key};
 
 /// About a second's work.
@@ -72,9 +73,11 @@ impl Screening {
         let budget = Budget::unlimited();
         let allowance = &Allowance::new(ALLOWANCE, &budget);
         let mut screened = Screened::default();
+        let index = ByKey::new(history);
+        let Some(facts) = explainer.facts()(model, &index) else { return screened };
         for members in by_key(history, &members) {
             let all = Operations { subject, ops: &subject.ops(&members) };
-            let Some(laws) = explainer.laws(all) else { continue };
+            let evidence = &Evidence::new(spec, &*facts, all.ops);
             let has_result =
                 |&(_, &op): &(usize, &Op<'_>)| op.is_required() && (spec.is_read(op) || !subject.seen(op).is_empty());
             for (at, &culprit) in all.ops.iter().enumerate().filter(has_result) {
@@ -84,7 +87,7 @@ impl Screening {
                 let recent = all.ops[..at].iter().rev().copied().take(LOOKBACK + subject.states_visible(culprit));
                 let writes = recent.filter(|&op| !spec.is_read(op) && spec.before(op, culprit));
                 let cast = writes.take(WRITES_TRIED + subject.states_visible(culprit)).chain([culprit]).collect();
-                if (Prover { all, laws: &*laws, culprit, allowance }).refutes_alone(cast) {
+                if (Prover { evidence, culprit, allowance }).refutes_alone(cast) {
                     screened.impossible.push(culprit.id());
                 }
             }

@@ -10,10 +10,10 @@ use std::cmp::Reverse;
 use super::excerpt::{Allowance, Excerpt, Operations};
 use super::explainer::{Closure, KeepsEveryWrite, Returns};
 use super::items::Items;
-use super::reasoning::SHORT;
 use super::subject::key;
 use crate::history::{Member, Op};
 use crate::limits::Budget;
+use crate::search::propagate::SHORT;
 use crate::search::{self, Answer, Effort};
 
 const PREDECESSORS_TRIED: usize = 3;

@@ -2,6 +2,7 @@
 
 use super::explainer::{Effect, Explainer};
 use super::items::{Item, Items};
+use crate::certificate::{ByKey, Definitions};
 use crate::edn::Value;
 use crate::history::{Completion, Member, Op};
 use crate::model::Acceptance;
@@ -20,6 +21,13 @@ pub(crate) struct Subject<'a> {
 }
 
 impl<'a> Subject<'a> {
+    /// The same question, as the proof checker takes it.
+    pub(super) fn definitions(&self, by_key: &'a ByKey<'a>) -> Definitions<'a> {
+        let Spec { history, model, reads, clocks, hints, scope, acceptance, .. } = self.spec;
+        let facts = self.explainer.facts()(model, by_key);
+        Definitions { history, by_key, model, facts, reads, clocks, hints, scope, acceptance }
+    }
+
     pub(super) fn ops(&self, members: &[Member]) -> Vec<Op<'a>> {
         members.iter().map(|&member| self.spec.op(member)).collect()
     }

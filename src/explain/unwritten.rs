@@ -2,9 +2,10 @@
 
 use foldhash::HashSet;
 
-use super::claim::{Claim, Term};
+use super::claim::Claim;
 use super::items::Item;
 use super::subject::{Subject, has_failed, key};
+use crate::certificate::{Definitions, Rule};
 use crate::history::{Op, OpId};
 
 /// How many operations back a failed write is looked for. The bound keeps a history of many failing keys linear.
@@ -34,14 +35,18 @@ pub(super) fn failed_writes<'a>(subject: &Subject<'a>, observer: Op<'a>) -> impl
 }
 
 /// Where a proof concludes that a value had not been written, the reader will wonder at a failed write of it.
-pub(super) fn failed_source(subject: &Subject<'_>, conclusion: &Claim) -> Option<Claim> {
-    if conclusion.term("hidden") != Some(&Term::Number(0)) {
+pub(super) fn failed_source<'a>(
+    subject: &Subject<'a>,
+    definitions: &Definitions<'a>,
+    last: &Rule<'a>,
+) -> Option<Claim> {
+    let Rule::Sources { sight, .. } = last else { return None };
+    let seen = definitions.seen(*sight)?;
+    let mut possible = definitions.by_key.of(seen.key()).take_while(|&op| !seen.observer.returns_before(op));
+    if seen.sighting.is_initial || possible.any(|op| seen.could_come_from(op)) {
         return None;
     }
-    let observer = Op::of(subject.spec.history, conclusion.op("observer")?);
-    let is_at_issue = |item: &Item<'_>| conclusion.values().any(|value| value == item.value);
-    let item = subject.seen(observer).into_iter().find(is_at_issue)?;
-    let failed = failed_writes(subject, observer).find(|&op| subject.written(op).contains(&item))?;
+    let failed = failed_writes(subject, seen.observer).find(|&op| seen.could_come_from(op))?;
     Some(
         Claim::new("failed", "The history has {write} as :fail, which means that it did not happen.")
             .with("write", failed),

@@ -160,7 +160,8 @@ pub(crate) struct History {
     stages: Vec<u32>,
     parts: Option<parts::Parts>,
     events: Box<dyn Events>,
-    is_ordered_by_time: bool,
+    /// Whether its times gave its order. Their unit is then unknown.
+    pub is_ordered_by_time: bool,
     /// Whether any invocation had a value on the heap, as a pair is.
     may_have_pairs: bool,
     _memory: Reservation,

@@ -4,6 +4,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 use super::compiled::Accesses;
+use super::states::{Numbered, States};
 use super::{Compiled, Model, interned};
 use crate::edn::Value;
 use crate::error::{Cause, Error};
@@ -37,6 +38,9 @@ pub(crate) trait AnyModel: Send + Sync {
 
     /// The model in its initial state, stepped as it is defined.
     fn start(&self) -> Box<dyn Run + '_>;
+
+    /// One key's model, stepped as it is defined, from any state that it has reached.
+    fn states(&self, key: u32) -> Box<dyn States + '_>;
 
     /// `None` unless the model is simply a register.
     fn as_register(&self, history: &History, members: &[Member]) -> Option<Accesses>;
@@ -143,6 +147,10 @@ impl<M: Model> AnyModel for Erased<M> {
 
     fn start(&self) -> Box<dyn Run + '_> {
         Box::new(Running { model: &self.model, state: self.model.initial() })
+    }
+
+    fn states(&self, _key: u32) -> Box<dyn States + '_> {
+        Box::new(Numbered::new(&self.model))
     }
 
     fn compile(&self, ops: &[Op<'_>]) -> Compiled<'_> {

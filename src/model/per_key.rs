@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::compiled::{Accesses, Compiled};
 use super::erased::{AnyModel, Run};
+use super::states::States;
 use crate::edn::Value;
 use crate::history::{History, Member, Op};
 
@@ -33,6 +34,10 @@ impl AnyModel for PerKey {
 
     fn start(&self) -> Box<dyn Run + '_> {
         Box::new(Undecided { models: self, run: None })
+    }
+
+    fn states(&self, key: u32) -> Box<dyn States + '_> {
+        self.0[key as usize].states(key)
     }
 
     fn as_register(&self, history: &History, members: &[Member]) -> Option<Accesses> {

@@ -11,15 +11,14 @@ pub struct State(u32);
 
 /// The model, ready to apply one operation to any state.
 pub struct Stepper<'a> {
-    machine: &'a mut dyn Machine,
-    op: u32,
+    step: &'a mut dyn FnMut(u32) -> Option<u32>,
     is_read: bool,
 }
 
 impl Stepper<'_> {
     /// The state after the operation, or `None` if it cannot happen in that state.
     pub fn step(&mut self, state: State) -> Option<State> {
-        self.machine.step(state.0, self.op).map(State)
+        (self.step)(state.0).map(State)
     }
 
     /// Whether the operation is a read.
@@ -61,6 +60,19 @@ pub trait Validity: Send + Sync + 'static {
     /// Whether the operation may come next. `states` is all that the rule remembers of this key: it starts as the
     /// initial state alone, and the rule changes it as it likes. The answer must depend on nothing but the arguments.
     fn step(&self, states: &mut Vec<State>, op: Op<'_>, model: &mut Stepper<'_>) -> bool;
+}
+
+/// What the rule remembers after the operation, or `None` if it refuses it. `step` applies the operation to a state.
+pub(super) fn ask(
+    rule: &dyn Validity,
+    remembered: &[u32],
+    op: Op<'_>,
+    is_read: bool,
+    mut step: impl FnMut(u32) -> Option<u32>,
+) -> Option<Vec<u32>> {
+    let mut states = remembered.iter().copied().map(State).collect();
+    rule.step(&mut states, op, &mut Stepper { step: &mut step, is_read })
+        .then(|| states.iter().map(|state| state.0).collect())
 }
 
 /// The validity rule of a check.
@@ -114,7 +126,7 @@ struct Remembering<'a> {
 impl Machine for Remembering<'_> {
     fn step(&mut self, state: u32, index: u32) -> Option<u32> {
         let (op, is_read) = self.ops[index as usize];
-        let mut model = Stepper { machine: self.base.as_mut(), op: index, is_read };
+        let mut model = Stepper { step: &mut |state| self.base.step(state, index), is_read };
         let kept = self.lists.get(state);
         let next = if let Acceptance::Custom(validity) = self.acceptance {
             let mut next = kept.clone();

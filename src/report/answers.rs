@@ -1,5 +1,6 @@
 //! What a program asks of an [`Outcome`].
 
+use super::escape::inert;
 use super::text::{UNREAD, sentences};
 use crate::history::Op;
 use crate::outcome::{Outcome, Verdict};
@@ -8,14 +9,13 @@ impl Outcome {
     /// If the history is invalid, the operation that could not happen: the result's `:op`. Under linearizability it is
     /// the first whose return makes the history invalid.
     pub fn culprit(&self) -> Option<Op<'_>> {
-        Some(Op::of(&self.checked.as_ref()?.history, self.headline()?.failure()?.op))
+        Some(Op::of(&self.checked.as_ref()?.history, self.first_failure()?.op))
     }
 
     /// The operations that prove the history invalid, in order of invocation. There are none if it is not invalid, or if
     /// the time ran out before they were found.
     pub fn counterexample(&self) -> Vec<Op<'_>> {
-        let Some((checked, failure)) = self.checked.as_ref().zip(self.headline().and_then(|finding| finding.failure()))
-        else {
+        let Some((checked, failure)) = self.checked.as_ref().zip(self.first_failure()) else {
             return Vec::new();
         };
         failure.counterexample.iter().map(|&member| Op::new(&checked.history, member)).collect()
@@ -27,7 +27,9 @@ impl Outcome {
             return None;
         }
         let Some(checked) = &self.checked else { return Some(UNREAD.to_owned()) };
-        Some(sentences(checked, self.headline()?).join(" "))
+        let steps =
+            self.first_failure().into_iter().flat_map(|failure| &failure.proof).map(|step| inert(&step.sentence));
+        Some(sentences(checked, self.headline()?).into_iter().chain(steps).collect::<Vec<_>>().join(" "))
     }
 
     /// For tests.

@@ -1,4 +1,4 @@
-//! The claims behind the sentences, as data for the test that checks them.
+//! The claims behind warnings and remarks, as data for the test that checks them.
 
 use super::data::Fields;
 use crate::edn::Value;
@@ -11,9 +11,9 @@ impl Outcome {
     #[doc(hidden)]
     pub fn claims(&self) -> Vec<Vec<Value>> {
         let Some(checked) = &self.checked else { return Vec::new() };
-        let proofs = self.findings.iter().filter_map(Finding::failure).map(|failure| &failure.claims);
+        let remarks = self.findings.iter().filter_map(Finding::failure).map(|failure| &failure.remarks);
         let as_data = |claims: &Vec<Claim>| claims.iter().map(|claim| data(claim, &checked.history)).collect();
-        [&checked.warned].into_iter().chain(proofs).map(as_data).collect()
+        [&checked.warned].into_iter().chain(remarks).map(as_data).collect()
     }
 }
 

@@ -6,11 +6,14 @@ use std::time::Duration;
 
 use foldhash::{HashMap, HashMapExt};
 
+use super::proof::indices;
 use super::stored;
 use crate::edn::Value;
 use crate::error::ErrorKind;
 use crate::history::{History, Member, Op, OpId, Position};
-use crate::outcome::{Checked, Conclusion, Failure, Finding, Outcome, PathStep, Refusal, Review, Undecided, Verdict};
+use crate::outcome::{
+    Checked, Conclusion, Failure, Finding, Outcome, PathStep, Refusal, Review, ToldStep, Undecided, Verdict,
+};
 
 const USUALLY_QUOTED: usize = 7;
 
@@ -57,7 +60,7 @@ pub(super) fn key_outline(checked: &Checked, finding: &Finding) -> Value {
 }
 
 pub(super) fn describe_in(detail: Detail, outcome: &Outcome, path: Option<&Path>, event: EventValue<'_>) -> Fields {
-    let mut fields = verdict_fields(outcome.verdict());
+    let mut fields = verdict_fields(outcome.verdict(), outcome.is_certified());
     fields.0.reserve(16);
     fields.put_path("path", path);
     fields.put_path("file", outcome.file().filter(|&file| Some(file) != path));
@@ -203,7 +206,8 @@ impl Describer<'_> {
     }
 
     fn key_result(&self, finding: &Finding) -> Value {
-        let mut fields = verdict_fields(finding.verdict());
+        let mut fields =
+            verdict_fields(finding.verdict(), finding.failure().is_none_or(|failure| failure.is_certified));
         self.conclusion(&finding.conclusion, &mut fields);
         let mut stats = Fields::default();
         put_effort(std::slice::from_ref(finding), &mut stats);
@@ -227,7 +231,10 @@ impl Describer<'_> {
     fn failure(&self, failure: &Failure, fields: &mut Fields) {
         fields.put("op", self.op(failure.op));
         fields.put("previous-ok", failure.previous_ok.map_or(Value::NIL, |id| self.op(id)));
-        fields.put("explanation", failure.explanation.join(" "));
+        fields.put("explanation", failure.sentences().collect::<Vec<_>>().join(" "));
+        if failure.is_certified {
+            fields.put("proof", Value::vector(failure.proof.iter().map(|step| self.proof_step(step))));
+        }
         if let Some(valid) = failure.valid_without_hints {
             fields.put("valid-without-hints?", valid);
         }
@@ -238,6 +245,15 @@ impl Describer<'_> {
         fields.put("edges", Value::vector(edges));
         let paths = failure.final_paths.iter().map(|path| Value::vector(path.iter().map(|step| self.path_step(step))));
         fields.put("final-paths", Value::vector(paths));
+    }
+
+    fn proof_step(&self, step: &ToldStep) -> Value {
+        map([
+            ("rule", Value::keyword(step.rule)),
+            ("ops", Value::vector(indices(&self.checked.history, step).map(Value::from))),
+            ("premises", Value::vector(step.premises.iter().copied().map(number))),
+            ("sentence", step.sentence.as_str().into()),
+        ])
     }
 
     /// Shaped as Knossos's, whose users look for `:value` or `:msg` in the model.
@@ -278,13 +294,14 @@ fn map<const N: usize>(entries: [(&str, Value); N]) -> Value {
     Value::map_of_distinct_keys(entries.map(|(name, value)| (Value::keyword(name), value)).into())
 }
 
-fn verdict_fields(verdict: Verdict) -> Fields {
+fn verdict_fields(verdict: Verdict, is_certified: bool) -> Fields {
     let mut fields = Fields::default();
     if let Verdict::Unknown(cause) = verdict {
         fields.put("valid?", Value::keyword("unknown"));
         fields.put("cause", Value::keyword(cause.name()));
     } else {
         fields.put("valid?", verdict == Verdict::Valid);
+        fields.put("certified?", is_certified);
     }
     fields
 }

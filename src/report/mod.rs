@@ -7,6 +7,7 @@ mod entry;
 mod escape;
 mod pages;
 mod printing;
+mod proof;
 mod quote;
 mod stored;
 mod table;
@@ -21,6 +22,7 @@ pub(crate) use entry::{Entry, tally};
 pub(crate) use escape::Inert;
 pub(crate) use pages::{INDEX, PAGE, remove_index, remove_report, write_index};
 pub(crate) use printing::{Notation, print};
+pub use proof::ProofStep;
 pub(crate) use table::Table;
 pub(crate) use text::{Palette, Text};
 
@@ -46,6 +48,11 @@ impl Outcome {
             troubles.sort_by_key(|finding| (finding.failure().is_none(), finding.failure().map(completed)));
         }
         troubles
+    }
+
+    /// The failure that speaks for the whole history, if it is invalid.
+    fn first_failure(&self) -> Option<&Failure> {
+        self.headline()?.failure()
     }
 
     /// The finding that speaks for the whole history: the first trouble, or else the one that covers every key.

@@ -4,7 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use super::escape::{Inert, inert, made_inert};
 use crate::edn::Value;
-use crate::explain::Claim;
+use crate::explain;
 use crate::history::{Completion, Member, Op, OpId, Position};
 use crate::model::Run;
 use crate::outcome::{Checked, Failure};
@@ -36,7 +36,7 @@ impl<'a> Quote<'a> {
     }
 
     pub fn time(self) -> Option<String> {
-        self.checked.history.event(self.op.last_event()).get("time").filter(|time| !time.is_nil()).map(brief)
+        explain::time(&self.checked.history, self.op.last_event()).map(made_inert)
     }
 
     pub fn process(self) -> String {
@@ -92,8 +92,8 @@ pub(super) fn brief(value: &Value) -> String {
 /// At most `limit` operations of the counterexample, in order: those that the proof names, and then those nearest
 /// to the culprit.
 pub(super) fn excerpt<'a>(checked: &'a Checked, failure: &'a Failure, limit: usize) -> Vec<Quote<'a>> {
-    let mut members = failure.counterexample.clone();
-    let named: HashSet<_> = failure.claims.iter().flat_map(Claim::ops).chain([failure.op]).collect();
+    let mut members = failure.shown.clone();
+    let named: HashSet<_> = failure.quoted.iter().copied().chain([failure.op]).collect();
     members.sort_by_key(|member| (!named.contains(&member.id), member.id.abs_diff(failure.op)));
     members.truncate(limit);
     members.sort_by_key(|member| member.id);

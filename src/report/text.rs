@@ -12,7 +12,7 @@ use super::table::Table;
 use super::wrap::wrap;
 use crate::explain::count;
 use crate::history::{Counts, Member, NEVER, Position};
-use crate::outcome::{Checked, Conclusion, Failure, Finding, Outcome, Verdict};
+use crate::outcome::{Checked, Conclusion, Failure, Finding, Outcome, ToldStep, Verdict};
 
 pub(super) const UNREAD: &str = "The check stopped before the history was read in full.";
 
@@ -123,22 +123,38 @@ impl Text<'_> {
         match &finding.conclusion {
             Conclusion::Valid(order) => self.order(f, checked, order),
             Conclusion::Invalid(failure) if !failure.counterexample.is_empty() => {
+                self.proof(f, failure)?;
                 self.counterexample(f, checked, failure)
             }
             _ => Ok(()),
         }
     }
 
+    fn proof(&self, f: &mut Formatter<'_>, failure: &Failure) -> fmt::Result {
+        if !failure.proof.is_empty() {
+            writeln!(f, "\n  {}:", proof_heading(failure))?;
+        }
+        let digits = failure.proof.len().to_string().len();
+        for (number, step) in (1..).zip(&failure.proof) {
+            let (indent, text) = (2 * step.depth, inert(&step.sentence) + &premises(step));
+            let mut label = format!("{number:>digits$}.");
+            for line in wrap(&text, WIDTH - 6 - digits - indent) {
+                writeln!(f, "    {label:width$} {:indent$}{line}", "", width = digits + 1)?;
+                label.clear();
+            }
+        }
+        Ok(())
+    }
+
     fn counterexample(&self, f: &mut Formatter<'_>, checked: &Checked, failure: &Failure) -> fmt::Result {
         let quotes = excerpt(checked, failure, OPERATIONS_LISTED);
         writeln!(f, "\n  Counterexample, {}:", extent(failure, quotes.len()))?;
         let moments = moments(&quotes);
-        let impossible = failure.claims.last().and_then(|conclusion| conclusion.op("impossible")).unwrap_or(failure.op);
         let mut table = self.operation_table("time ->");
         for quote in quotes {
             let mut bar = bar(quote, &moments);
             let is_culprit = quote.op.id() == failure.op;
-            if quote.op.id() == impossible {
+            if quote.op.id() == failure.impossible && !failure.proof.is_empty() {
                 bar.push_str(" impossible");
             } else if is_culprit {
                 bar.push_str(" stops being valid here");
@@ -203,7 +219,7 @@ fn paragraph(f: &mut Formatter<'_>, text: &str) -> fmt::Result {
     wrap(text, WIDTH - 2).iter().try_for_each(|line| writeln!(f, "  {line}"))
 }
 
-/// What there is to say of a finding, safe to display.
+/// What there is to say of a finding but for its proof, safe to display.
 pub(super) fn sentences(checked: &Checked, finding: &Finding) -> Vec<String> {
     match &finding.conclusion {
         Conclusion::Valid(order) => {
@@ -211,19 +227,31 @@ pub(super) fn sentences(checked: &Checked, finding: &Finding) -> Vec<String> {
             let needs = if crashed == 0 { "no crashed operation".into() } else { count(crashed, "crashed operation") };
             vec![format!("The order found has {}, and needs {needs}.", count(order.len(), "operation"))]
         }
-        Conclusion::Invalid(failure) if failure.explanation.is_empty() => {
-            let event = checked.history.event(Quote::of(checked, failure.op).op.last_event());
-            vec![format!("No valid order includes {}.", abridged(inert(event), EVENT_LENGTH))]
+        Conclusion::Invalid(failure) => {
+            let bare = failure.explanation.is_empty().then(|| {
+                let event = checked.history.event(Quote::of(checked, failure.op).op.last_event());
+                format!("The search got no further than {}.", abridged(inert(event), EVENT_LENGTH))
+            });
+            bare.into_iter().chain(failure.explanation.iter().chain(&failure.basis).map(inert)).collect()
         }
-        Conclusion::Invalid(failure) => failure.explanation.iter().map(inert).collect(),
         Conclusion::Unknown(undecided) => undecided.explanation.iter().map(inert).collect(),
     }
 }
 
+pub(super) fn proof_heading(failure: &Failure) -> &'static str {
+    if failure.is_certified { "Certified proof" } else { "Proof, from that start" }
+}
+
+/// Such as ` [1, 3]`: the steps that this one rests on, numbered from 1.
+pub(super) fn premises(step: &ToldStep) -> String {
+    let numbers: Vec<_> = step.premises.iter().map(|premise| (premise + 1).to_string()).collect();
+    if numbers.is_empty() { String::new() } else { format!(" [{}]", numbers.join(", ")) }
+}
+
 /// How much of a counterexample is shown.
 pub(super) fn extent(failure: &Failure, shown: usize) -> String {
-    let all = count(failure.counterexample.len(), "operation");
-    if shown < failure.counterexample.len() { format!("{shown} of its {all}") } else { all }
+    let all = count(failure.excerpt_length, "operation");
+    if shown < failure.excerpt_length { format!("in part: {shown} of the {all} that fail by themselves") } else { all }
 }
 
 pub(super) fn verdict_word(verdict: Verdict) -> &'static str {

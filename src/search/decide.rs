@@ -14,7 +14,6 @@ pub(crate) fn decide(spec: Spec<'_>, members: &[Member], budget: &Budget, max_st
 }
 
 /// Decides without one technique, for a second opinion on what that technique found.
-#[allow(dead_code)]
 pub(crate) fn decide_without(
     technique: &str,
     spec: Spec<'_>,

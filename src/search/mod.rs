@@ -14,6 +14,7 @@ mod locate;
 mod mix;
 mod need;
 pub(crate) mod problem;
+pub(crate) mod propagate;
 mod question;
 pub(crate) mod relax;
 mod replay;
@@ -31,9 +32,7 @@ pub(crate) mod walk;
 
 pub(crate) use answer::{Answer, Decision, Effort, Standing};
 pub(crate) use cycle::shortest_cycle;
-pub(crate) use decide::decide;
-#[allow(unused_imports)]
-pub(crate) use decide::decide_without;
+pub(crate) use decide::{decide, decide_without};
 pub(crate) use locate::{Located, locate};
 pub(crate) use mix::mix;
 pub(crate) use need::Need;

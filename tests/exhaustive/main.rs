@@ -8,6 +8,7 @@ mod claims;
 mod data;
 mod generate;
 mod own;
+mod proofs;
 mod reference;
 mod shrinking;
 mod sound;
@@ -43,7 +44,11 @@ fn check_from(options: Options, case: &Case, history: &str) -> Outcome {
     let with_flag = |options: Options, (name, value): (&str, String)| options.with(name, &value);
     let options = case.rules.flags().into_iter().try_fold(options, with_flag);
     let outcome = options.and_then(Checker::new).and_then(|checker| checker.check_str(history));
-    outcome.unwrap_or_else(|error| panic!("{error}\n{history}\nin\n{case}"))
+    let outcome = outcome.unwrap_or_else(|error| panic!("{error}\n{history}\nin\n{case}"));
+    let owns_a_fault =
+        |warning: &String| warning.contains("Please report it") || warning.contains("explaining it failed");
+    assert!(!outcome.warnings().iter().any(owns_a_fault), "{outcome}\n{history}\nin\n{case}");
+    outcome
 }
 
 fn index(event: &Value) -> usize {

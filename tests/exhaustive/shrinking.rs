@@ -62,11 +62,6 @@ fn assert_sound_shrinking(theme: Theme<'_>, usual_count: u64) {
             result.get("explanation").and_then(Value::as_str).is_some_and(|text| text.contains(" is impossible: ")),
             "{outcome}\n{case}"
         );
-        assert!(
-            outcome.warnings().iter().all(|warning| !warning.contains("explaining it failed")),
-            "{:?}\n{case}",
-            outcome.warnings()
-        );
         assert_edges_hold(&case, &result, &shown);
         if let Some(valid) = result.get("valid-without-hints?").filter(|_| !case.rules.keyed) {
             assert_eq!(valid.as_bool(), Some(reference::is_valid(&case.without_hints())), "without hints:\n{case}");

@@ -86,5 +86,8 @@ fn a_hint_on_a_crashed_operation_is_kept() {
 
 #[test]
 fn the_file_keeps_a_past_that_the_proof_only_sums_up() {
-    assert_eq!(assert_fails_again("", &history(&format!("{} 1 read 99", "0 add 1;".repeat(100)))), [201]);
+    assert_eq!(
+        assert_fails_again("", &history(&format!("{} 1 read 99", "0 add 1;".repeat(100)))),
+        [195, 197, 199, 201]
+    );
 }

@@ -175,7 +175,7 @@ fn a_users_models_long_past_is_summed_up_as_the_states_that_it_can_reach() {
     let steps = history(&format!("{past} 1 begins take nil; 2 begins take nil; 2 info nil; 0 take 900; 1 ok 200"));
     let outcome = Checker::new(options("").with_model(Tickets)).unwrap().check_str(&steps).unwrap();
     assert_snapshot!(explanation(&outcome).replace(". ", ".\n"));
-    assert_eq!(counterexample(&outcome), [405, 402, 404]);
+    assert_eq!(counterexample(&outcome), [399, 405, 402, 404]);
 }
 
 #[test]
@@ -228,9 +228,10 @@ fn a_read_that_follows_a_crashed_cas_rules_out_its_later_sources() {
 
 #[test]
 fn an_operation_is_quoted_with_its_time() {
-    let outcome = check("", &history("0 write 1 :time 1500; 0 write 2 :time 2500; 1 read 1 :time 3500"));
-    for quote in [":write 1 (index 1, line 2, time 1500)", "time 2500)", "time 3500)"] {
-        assert!(explanation(&outcome).contains(quote), "{outcome}");
+    let times = [("3500", "3.5 µs"), ("4845123456", "4.845 s"), ("1766600000000000000", "1766600000000000000")];
+    for (time, told) in times {
+        let outcome = check("", &history(&format!("0 write 1; 0 write 2; 1 read 1 :time {time}")));
+        assert!(explanation(&outcome).contains(&format!(":read 1 (index 5, line 6, at {told})")), "{outcome}");
     }
 }
 

@@ -18,7 +18,7 @@ fn a_value_that_only_a_failure_wrote() {
     assert_warns(
         "",
         &resource("reports/jepsen-596"),
-        "only by :write 77 (index 3, line 4, time 3000), which is a :fail. Should that be :info?",
+        "only by :write 77 (index 3, line 4, at 3 µs), which is a :fail. Should that be :info?",
     );
     assert_warns("", &history("0 add 1; 0 begins add 2; 0 fail 2; 1 read #{1 2}"), "added only by :add 2");
     assert_warns("", &history("0 add 1; 0 begins add 2; 0 fail 2; 1 read 3"), "would be possible if :add 2");

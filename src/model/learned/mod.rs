@@ -18,7 +18,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
 use super::erased::{Erased, Run};
-use super::{Accesses, AnyModel, Compiled, Model, interned};
+use super::{Accesses, AnyModel, Compiled, Model, States, interned};
 use crate::edn::Value;
 use crate::error::{Cause, Error};
 use crate::history::{Completion, History, Member, Op};
@@ -130,6 +130,10 @@ impl<M: Model> AnyModel for Learned<M> {
 
     fn start(&self) -> Box<dyn Run + '_> {
         self.plain.start()
+    }
+
+    fn states(&self, key: u32) -> Box<dyn States + '_> {
+        self.plain.states(key)
     }
 
     fn as_register(&self, history: &History, members: &[Member]) -> Option<Accesses> {

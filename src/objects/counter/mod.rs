@@ -1,5 +1,6 @@
 //! `counter`.
 
+mod facts;
 mod machine;
 mod model;
 mod offsets;

@@ -1,5 +1,6 @@
 //! `kv`.
 
+mod facts;
 mod machine;
 mod model;
 mod proof;

@@ -1,14 +1,13 @@
-//! A get's string is a put's, or the initial one, followed by the appends since. Where it can be spelled in only one way,
-//! it shows their order. In an excerpt, a get rests on the puts that it starts with and the appends that it holds.
+//! How a kv's failures are told. In an excerpt, a get rests on the puts that it starts with and the appends that it holds.
 
 use foldhash::HashSet;
 
+use super::facts::FACTS;
 use super::model;
-use super::spelling::Speller;
+use crate::certificate::{FactsOf, Part};
 use crate::edn::Value;
 use crate::explain::{
-    Allowance, Claim, Closure, Conflict, Effect, Excerpt, Explainer, Item, Known, Laws, Node, Operations, Sighting,
-    SightingWords, Step, Wording, key,
+    Allowance, Closure, Contradiction, Effect, Excerpt, Explainer, Operations, SightWords, Vocabulary, Wording, key,
 };
 use crate::history::Op;
 
@@ -17,14 +16,35 @@ const CONTEXT: usize = 12;
 
 pub(super) struct KvExplainer;
 
-static WORDS: SightingWords = SightingWords {
-    name: "string",
+static WORDS: Vocabulary = Vocabulary {
+    sight: |part, _| if part == Part::Whole { &BEGINNING } else { &PIECE },
+    hides: |write| if is_put(write) { "replaces the string" } else { "adds text that the string lacks from there on" },
+    shared_source: Contradiction {
+        sentence: "So {source} would have added its text twice, but an append takes effect only once",
+        clause: "it has {value} twice, and only one append can have added that",
+    },
+    ..Vocabulary::PLAIN
+};
+
+static BEGINNING: SightWords = SightWords {
     seen: "the start of the string of {observer}",
-    writes: "can have begun the string of {observer}",
-    sources: "{count|put|puts} that could begin the string",
+    writes: "puts a string that it can have grown from",
+    sources: "{count|put|puts} that could begin it",
+    not_initial: ", nor can it have grown from the initial string",
     unwritten: "its string cannot be made of the puts and appends that can have happened",
     too_early: "the start of its string had not been put yet",
-    too_late: Some("its string misses a write"),
+    too_late: "its string misses a write",
+    ..SightWords::VALUE
+};
+
+static PIECE: SightWords = SightWords {
+    seen: "the {value} at offset {number} in the string of {observer}",
+    writes: "appends {value}",
+    sources: "{count|append|appends} of {value}",
+    not_initial: "",
+    too_early: "{value} had not been appended yet",
+    too_late: "its string misses a write that came after {value}",
+    ..SightWords::VALUE
 };
 
 fn text(op: Op<'_>) -> &str {
@@ -33,73 +53,6 @@ fn text(op: Op<'_>) -> &str {
 
 fn is_put(op: Op<'_>) -> bool {
     op.verb() == "write"
-}
-
-fn is_get(op: Op<'_>) -> bool {
-    op.verb() == "read" && op.is_required() && op.value().as_str().is_some()
-}
-
-struct KvLaws<'a>(Speller<'a>);
-
-impl<'a> KvLaws<'a> {
-    fn order_pieces(&self, known: &mut Known<'_, 'a>, get: Node) -> Option<()> {
-        let (ops, spelling) = (known.ops, self.0.spell(known.ops[get]));
-        known.allowance.spend(20 + 4 * spelling.pieces.len())?;
-        let claim = |kind, wording| Claim::new(kind, wording).with("get", ops[get]);
-        let (mut previous, mut why) = known.source(get).unzip();
-        let mut used = HashSet::default();
-        let pieces: Vec<_> = spelling.pieces.iter().filter_map(|piece| known.node(piece.id())).collect();
-        for piece in pieces {
-            if !used.insert(piece) {
-                let wording = "it has the text of {append} twice, which nothing else can add";
-                known.refute(ops[get], Step::new(claim("piece-twice", wording).with("append", ops[piece])));
-                break;
-            }
-            if !known.happened(piece) || !known.precedes(piece, get) {
-                let wording = "Only {first} can have added its text to the string of {second}.";
-                let step =
-                    known.note(Step::new(claim("piece", wording).with("first", ops[piece]).with("second", ops[get])));
-                known.need(piece, step);
-                known.order_by(piece, get, step);
-            }
-            if let Some(previous) = previous.replace(piece) {
-                let wording =
-                    "The string of {get} has the text of {first} before that of {second}, so they come in that order.";
-                let basis = why.take();
-                known.order(previous, piece, || Step::new(claim("pieces-in-order", wording)).after(basis));
-            }
-        }
-        Some(())
-    }
-}
-
-impl<'a> Laws<'a> for KvLaws<'a> {
-    fn sightings(&self, op: Op<'a>, _: &[Op<'a>]) -> Vec<Sighting<'a>> {
-        if !is_get(op) {
-            return Vec::new();
-        }
-        let (item, spelling) = (Item::of(op, op.value()), self.0.spell(op));
-        vec![Sighting { item, sources: spelling.puts.clone(), is_initial: spelling.is_initial, words: &WORDS }]
-    }
-
-    fn conflict(&self, op: Op<'a>, item: Item<'a>) -> Option<Conflict> {
-        match op.verb() {
-            "write" => Some(Conflict::ByEffect("replaces the string")),
-            "append" if !shows(model::text(item.value), op) => {
-                Some(Conflict::ByEffect("adds text that {observer} lacks"))
-            }
-            _ => None,
-        }
-    }
-
-    fn infer(&self, known: &mut Known<'_, 'a>) -> Option<()> {
-        let ops = known.ops;
-        known
-            .observers()
-            .into_iter()
-            .filter(|&node| is_get(ops[node]))
-            .try_for_each(|get| self.order_pieces(known, get))
-    }
 }
 
 /// Whether the string could show the operation's effect, or have grown from what the operation saw.
@@ -139,8 +92,12 @@ impl<'a> Closure<'a> for KeepsPieces<'_, 'a> {
 }
 
 impl Explainer for KvExplainer {
-    fn laws<'s, 'a>(&self, all: Operations<'s, 'a>) -> Option<Box<dyn Laws<'a> + 's>> {
-        Some(Box::new(KvLaws(Speller::new(all.writes(), all.subject.initial.map_or("", model::text)))))
+    fn facts(&self) -> FactsOf {
+        FACTS
+    }
+
+    fn vocabulary(&self) -> &'static Vocabulary {
+        &WORDS
     }
 
     fn closure<'s, 'a>(&self, all: Operations<'s, 'a>) -> Box<dyn Closure<'a> + 's> {

@@ -4,6 +4,7 @@ mod calls;
 mod closure;
 mod configuration;
 mod exclusive;
+mod facts;
 mod moves;
 mod needs;
 mod owners;

@@ -1,5 +1,6 @@
 //! `log`.
 
+mod facts;
 mod machine;
 mod model;
 mod proof;

@@ -1,5 +1,6 @@
 //! `multi-register`.
 
+mod facts;
 mod machine;
 mod model;
 mod proof;

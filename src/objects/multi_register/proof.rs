@@ -2,26 +2,49 @@
 
 use foldhash::HashSet;
 
+use super::facts::{self, FACTS};
+use crate::certificate::{FactsOf, Part};
 use crate::edn::Value;
 use crate::explain::{
-    Closure, Explainer, Item, Items, KeepsPossibleSources, Laws, Operations, Place, Returns, SeesTheLastWrite, Subject,
+    Closure, Explainer, Item, Items, KeepsPossibleSources, Operations, Place, Returns, SightWords, Subject, Vocabulary,
     Wording,
 };
-use crate::history::{Op, verb};
+use crate::history::Op;
 
 pub(super) struct MultiRegisterExplainer;
 
+static WORDS: Vocabulary = Vocabulary {
+    sight: |part, _| if let Part::Named(_) = part { &OF_OTHERS } else { &OF_ITSELF },
+    hides: |_| "writes to {part}",
+    ..Vocabulary::PLAIN
+};
+
+static OF_OTHERS: SightWords = SightWords {
+    seen: "the {value} that {observer} saw in {part}",
+    writes: "leaves {value} in {part}",
+    sources: "{count|write|writes} of {value} to {part}",
+    differs: "saw another value in {part}",
+    unwritten: "nothing that can have happened leaves {value} in {part}",
+    too_early: "{value} had not been written to {part} yet",
+    too_late: "the {value} in {part} had been overwritten",
+    ..SightWords::VALUE
+};
+
+static OF_ITSELF: SightWords =
+    SightWords { unwritten: "it had just read or written another value in that register", ..SightWords::VALUE };
+
 /// Each with whether it writes.
 fn steps(op: Op<'_>) -> impl DoubleEndedIterator<Item = (bool, Item<'_>)> {
-    op.value().as_slice().unwrap_or_default().iter().filter_map(move |step| {
-        let [f, register, value] = step.as_slice()? else { return None };
-        Some((matches!(verb(f), "write" | "w"), Item::in_part(op, register, value)))
-    })
+    facts::steps(op).map(move |(is_write, register, value)| (is_write, Item::in_part(op, register, value)))
 }
 
 impl Explainer for MultiRegisterExplainer {
-    fn laws<'s, 'a>(&self, all: Operations<'s, 'a>) -> Option<Box<dyn Laws<'a> + 's>> {
-        Some(Box::new(SeesTheLastWrite::new(all)))
+    fn facts(&self) -> FactsOf {
+        FACTS
+    }
+
+    fn vocabulary(&self) -> &'static Vocabulary {
+        &WORDS
     }
 
     fn closure<'s, 'a>(&self, all: Operations<'s, 'a>) -> Box<dyn Closure<'a> + 's> {

@@ -1,5 +1,6 @@
 //! `mutex`.
 
+mod facts;
 mod model;
 mod proof;
 

@@ -1,4 +1,4 @@
-//! A mutex is a tally of its holders, which is 0 before each acquire and 1 before each release.
+//! How a mutex's failures are told.
 //!
 //! From an excerpt, the acquires that returned first can go, together with as many of the releases that returned first.
 //!
@@ -6,47 +6,28 @@
 //! places, because the kept one returns later. So there is a valid order that starts with those that go, and they leave
 //! the mutex as they found it. Hints can forbid the trade: with them, all that goes must return before the rest begins.
 
-use crate::explain::{
-    Allowance, Closure, Excerpt, Explainer, Group, Known, Laws, Mark, Node, Noun, Operations, Tallies, Tally,
-    TallyWords, Wording, key,
-};
+use super::facts::FACTS;
+use crate::certificate::FactsOf;
+use crate::explain::{Allowance, Closure, Excerpt, Explainer, Operations, TallyWords, Vocabulary, Wording, key};
 use crate::history::{NEVER, Op};
 
 pub(super) struct MutexExplainer;
 
-static WORDS: TallyWords = TallyWords {
-    name: "mutex",
-    start: "The mutex starts held.",
-    out_of_range: ["there are too many releases for the acquires", "there are too many acquires for the releases"],
-    never_falls: "Nothing releases the mutex, so {first} must find it free before {second} takes it.",
+static WORDS: Vocabulary = Vocabulary {
+    tally: TallyWords {
+        name: ["the number of holders"; 2],
+        changes: ["release{count||s}", "acquire{count||s}"],
+        of: "",
+        has_amounts: false,
+        misfit: |op, misfit| match (op.verb(), misfit.is_too_high) {
+            ("acquire", true) => "the mutex was held",
+            ("release", false) => "the mutex was free",
+            (_, true) => "there are too many acquires before it for the releases",
+            (_, false) => "there are too many releases before it for the acquires",
+        },
+    },
+    ..Vocabulary::PLAIN
 };
-
-fn tally<'a>(all: Operations<'_, 'a>, own_key: u32) -> Tally<'a> {
-    let group = |verb: &str, name, words| {
-        let members = all.writes().filter(|&op| key(op) == own_key && op.verb() == verb);
-        Group::counting(Noun { name, words, has_amounts: false }, Vec::new(), members)
-    };
-    Tally {
-        start: (all.subject.spec.model.start().show().as_keyword() == Some("held")).into(),
-        rises: group("acquire", "acquires", "acquire{count||s}"),
-        falls: group("release", "releases", "release{count||s}"),
-        range: [Some(0), Some(1)],
-        words: &WORDS,
-    }
-}
-
-struct MutexLaws<'s, 'a>(Tallies<'s, 'a>);
-
-impl<'a> Laws<'a> for MutexLaws<'_, 'a> {
-    fn infer(&self, known: &mut Known<'_, 'a>) -> Option<()> {
-        let mark = |node: Node| match known.ops[node].verb() {
-            "acquire" => Mark::exact(node, 0, 1, [WORDS.out_of_range[0], "the mutex was held"]),
-            _ => Mark::exact(node, 1, -1, ["the mutex was free", WORDS.out_of_range[1]]),
-        };
-        let marks = known.observers().into_iter().map(mark).collect();
-        self.0.infer(known, marks)
-    }
-}
 
 struct DropsEarlyPairs<'s, 'a>(Operations<'s, 'a>);
 
@@ -81,8 +62,12 @@ impl<'a> Closure<'a> for DropsEarlyPairs<'_, 'a> {
 }
 
 impl Explainer for MutexExplainer {
-    fn laws<'s, 'a>(&self, all: Operations<'s, 'a>) -> Option<Box<dyn Laws<'a> + 's>> {
-        Some(Box::new(MutexLaws(Tallies::new(all, tally))))
+    fn facts(&self) -> FactsOf {
+        FACTS
+    }
+
+    fn vocabulary(&self) -> &'static Vocabulary {
+        &WORDS
     }
 
     fn closure<'s, 'a>(&self, all: Operations<'s, 'a>) -> Box<dyn Closure<'a> + 's> {

@@ -2,7 +2,7 @@
 
 mod call;
 mod drain;
-mod laws;
+mod facts;
 mod machine;
 mod model;
 mod numbered;
@@ -32,14 +32,14 @@ pub(crate) const MODEL: Need = Need::Model("a queue", |model| model.definition()
 pub(super) static FIFO_QUEUE: Object = Object {
     knossos_record: Some("FIFOQueue"),
     restate,
-    explainer: &proof::QueueExplainer { is_fifo: true },
+    explainer: &proof::QueueExplainer,
     ..Object::new("fifo-queue", VERBS, |settings| build(settings, true))
 };
 
 pub(super) static UNORDERED_QUEUE: Object = Object {
     knossos_record: Some("UnorderedQueue"),
     restate,
-    explainer: &proof::QueueExplainer { is_fifo: false },
+    explainer: &proof::QueueExplainer,
     ..Object::new("unordered-queue", VERBS, |settings| build(settings, false))
 };
 

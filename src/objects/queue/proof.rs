@@ -1,17 +1,82 @@
-//! What a queue's operations see and write. From an excerpt, all the operations on one value can go together, since the
+//! How a queue's failures are told. From an excerpt, all the operations on one value can go together, since the
 //! other elements keep their order without it.
 
 use foldhash::HashSet;
 
-use super::laws::{Elements, QueueLaws, element, is_enqueue};
+use super::facts::{FACTS, is_enqueue};
+use crate::certificate::FactsOf;
+use crate::edn::Value;
 use crate::explain::{
-    Allowance, Closure, Effect, Excerpt, Explainer, Item, Items, Laws, Operations, Place, Returns, Subject, Wording,
-    key,
+    Allowance, ByItem, Closure, Contradiction, Effect, Excerpt, Explainer, Item, Items, Operations, Place, Returns,
+    SightWords, Subject, TallyWords, Vocabulary, Wording, key,
 };
 use crate::history::Op;
 
-pub(super) struct QueueExplainer {
-    pub is_fifo: bool,
+pub(super) struct QueueExplainer;
+
+static WORDS: Vocabulary = Vocabulary {
+    sight: |_, _| &ELEMENT,
+    shared_source: Contradiction {
+        sentence: "So {other} and {observer} both took the element of {source}, but an element comes out only once",
+        clause: "{other} took the same element",
+    },
+    ranked: "A drain takes its elements in order, so {first} comes before {second}",
+    tally: TallyWords {
+        name: ["the queue's length", "the number of copies of {values:or} in the queue"],
+        changes: ["dequeue{count||s}", "enqueue{count||s}"],
+        of: "of",
+        has_amounts: false,
+        misfit: |op, misfit| match (misfit.is_too_high, op.value().is_nil()) {
+            (true, _) => "the queue was not empty",
+            (false, true) => "more elements came out before it than went in",
+            (false, false) => "every element that it could take had come out",
+        },
+    },
+    ..Vocabulary::PLAIN
+};
+
+static ELEMENT: SightWords = SightWords {
+    seen: "the {value} that {observer} took",
+    writes: "enqueues {value}",
+    sources: "{count|enqueue|enqueues} of {value}",
+    not_initial: "",
+    unwritten: "nothing that can have happened enqueues {value}",
+    too_early: "{value} had not been enqueued yet",
+    ..SightWords::VALUE
+};
+
+/// The element that the operation is known to put or take.
+fn element(op: Op<'_>) -> Option<Item<'_>> {
+    (is_enqueue(&op) || op.is_required() && !op.value().is_nil()).then(|| Item::of(op, op.value()))
+}
+
+struct Elements<'s, 'a> {
+    all: Operations<'s, 'a>,
+    by_element: ByItem<'a>,
+    /// The dequeues that may have taken any element.
+    unfinished: Vec<Op<'a>>,
+}
+
+impl<'s, 'a> Elements<'s, 'a> {
+    fn new(all: Operations<'s, 'a>) -> Self {
+        let mut elements = Self { all, by_element: ByItem::new(all), unfinished: Vec::new() };
+        for &op in all.ops {
+            match element(op) {
+                Some(element) => elements.by_element.add(element, op),
+                None => elements.unfinished.extend(Some(op).filter(|op| !op.is_required())),
+            }
+        }
+        elements
+    }
+
+    fn initial_copies(&self, value: &Value) -> usize {
+        self.all.subject.initial_elements().iter().filter(|&initial| initial == value).count()
+    }
+
+    /// The item's enqueues and its dequeues, the latest first.
+    fn uses(&self, item: Item<'a>) -> (Vec<Op<'a>>, Vec<Op<'a>>) {
+        self.by_element.get(item).partition(is_enqueue)
+    }
 }
 
 impl<'a> Closure<'a> for Elements<'_, 'a> {
@@ -51,8 +116,12 @@ impl<'a> Closure<'a> for Elements<'_, 'a> {
 }
 
 impl Explainer for QueueExplainer {
-    fn laws<'s, 'a>(&self, all: Operations<'s, 'a>) -> Option<Box<dyn Laws<'a> + 's>> {
-        QueueLaws::new(all, self.is_fifo).map(|laws| Box::new(laws) as _)
+    fn facts(&self) -> FactsOf {
+        FACTS
+    }
+
+    fn vocabulary(&self) -> &'static Vocabulary {
+        &WORDS
     }
 
     fn closure<'s, 'a>(&self, all: Operations<'s, 'a>) -> Box<dyn Closure<'a> + 's> {

@@ -1,6 +1,7 @@
 //! `register` and `cas-register`. Their techniques serve every model that compiles to a register.
 
 mod blocks;
+mod facts;
 mod machine;
 mod model;
 mod proof;

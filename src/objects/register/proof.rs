@@ -1,16 +1,17 @@
 //! What a register's operations see and write.
 
+use super::facts::FACTS;
+use crate::certificate::FactsOf;
 use crate::explain::{
-    Closure, Effect, Explainer, Item, Items, KeepsPossibleSources, Laws, Operations, Place, Returns, SeesTheLastWrite,
-    Subject, Wording,
+    Closure, Effect, Explainer, Item, Items, KeepsPossibleSources, Operations, Place, Returns, Subject, Wording,
 };
 use crate::history::{Op, Shape};
 
 pub(super) struct RegisterExplainer;
 
 impl Explainer for RegisterExplainer {
-    fn laws<'s, 'a>(&self, all: Operations<'s, 'a>) -> Option<Box<dyn Laws<'a> + 's>> {
-        Some(Box::new(SeesTheLastWrite::new(all)))
+    fn facts(&self) -> FactsOf {
+        FACTS
     }
 
     fn closure<'s, 'a>(&self, all: Operations<'s, 'a>) -> Box<dyn Closure<'a> + 's> {

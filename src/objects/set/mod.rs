@@ -2,6 +2,7 @@
 
 mod bits;
 mod depth_first;
+mod facts;
 mod machine;
 mod model;
 mod proof;

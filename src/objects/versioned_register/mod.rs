@@ -1,6 +1,7 @@
 //! `versioned-register`: a cas-register that counts its writes, as in Jepsen's etcd test.
 
 mod by_version;
+mod facts;
 mod gaps;
 mod machine;
 mod model;

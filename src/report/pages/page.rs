@@ -8,7 +8,7 @@ use super::timeline::Timeline;
 use crate::outcome::{Checked, Finding, Outcome, Verdict};
 use crate::report::escape::inert;
 use crate::report::quote::brief;
-use crate::report::text::{UNREAD, claim, sentences, summary, verdict_word};
+use crate::report::text::{UNREAD, claim, premises, proof_heading, sentences, summary, verdict_word};
 
 /// Failing keys past this many get their sentences and their timeline, but no picture.
 const PICTURES: usize = 200;
@@ -40,6 +40,9 @@ pub(super) struct Page {
 struct Section {
     heading: String,
     sentences: Vec<String>,
+    proof_heading: &'static str,
+    /// Each step with how many cases it is in.
+    proof: Vec<(usize, String)>,
     picture: Option<Picture>,
 }
 
@@ -76,9 +79,12 @@ impl Section {
     fn new(checked: &Checked, finding: &Finding, draw: bool) -> Self {
         let subject = finding.key.map(|key| format!("key {}", brief(&checked.history.keys[key as usize])));
         let failure = finding.failure().filter(|failure| draw && !failure.counterexample.is_empty());
+        let steps = finding.failure().into_iter().flat_map(|failure| &failure.proof);
         Self {
             heading: format!("Why {} is {}", subject.as_deref().unwrap_or("it"), verdict_word(finding.verdict())),
             sentences: sentences(checked, finding),
+            proof_heading: finding.failure().map_or("", proof_heading),
+            proof: steps.map(|step| (step.depth, inert(&step.sentence) + &premises(step))).collect(),
             picture: failure.map(|failure| Picture::new(checked, failure)),
         }
     }

@@ -78,8 +78,8 @@ impl Picture {
         if bars.iter().any(|bar| bar.is_open) {
             notes.push("Dashed: may take effect at any time after it begins, or never.".into());
         }
-        if quotes.len() < failure.counterexample.len() {
-            notes.push(format!("Shown: {}.", extent(failure, quotes.len())));
+        if quotes.len() < failure.excerpt_length {
+            notes.push(format!("Shown {}.", extent(failure, quotes.len())));
         }
         let texts = arrows.iter().map(|arrow| &arrow.legend).chain(&notes);
         let widest_text = texts.map(|text| text_width(text) + 3 * MARGIN).max().unwrap_or(0);
@@ -92,7 +92,7 @@ impl Picture {
         self.width = self.width.max(CAPTIONED_WIDTH);
         self.title = format!("Counterexample: {}", claim(outcome));
         let columns = ((self.width - 2 * MARGIN) / CHARACTER_WIDTH) as usize;
-        for sentence in &failure.explanation {
+        for sentence in failure.sentences() {
             self.caption.extend(wrap(&inert(sentence), columns).into_iter().map(String::from));
         }
         self.top = 2 * MARGIN + self.line(self.caption.len());
@@ -121,7 +121,7 @@ impl Bar {
             lanes.len() - 1
         });
         let mut detail = format!("{}, index {}", quote.kind(), quote.index());
-        detail.extend(quote.time().map(|time| format!(", time {time}")));
+        detail.extend(quote.time().map(|time| format!(", at {time}")));
         let hints = quote.hints();
         if !hints.is_empty() {
             detail = abridged(format!("{detail}, {hints}"), 2 * LABEL_LENGTH);

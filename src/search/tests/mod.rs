@@ -6,7 +6,7 @@
 mod edges;
 mod long;
 mod manual;
-mod plain_search;
+pub(crate) mod plain_search;
 mod replay;
 mod run;
 mod sample;

@@ -1,12 +1,12 @@
-//! One who reads a proof: the history, and what the claims so far have established.
+//! One who reads a claim, with the history at hand.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
-use pine::{Outcome, Value};
+use pine::Value;
 
 use crate::case::{Call, Case, Ending, Fields, Model, Operation};
 use crate::data::Data;
-use crate::reference::{self, models};
+use crate::reference::models;
 
 /// A place in [`Reader::acts`].
 pub type Id = usize;
@@ -81,32 +81,9 @@ pub fn data(value: &Value) -> Data {
     }
 }
 
-/// An observer, and the part and the value that it saw.
-pub type Sight = (Id, Option<Data>, Data);
-
-/// What holds within the current case.
-#[derive(Clone, Default)]
-pub struct Established<'v> {
-    pub order: BTreeSet<(Id, Id)>,
-    pub happened: BTreeSet<Id>,
-    /// `None` is the initial state.
-    pub sources: BTreeMap<Sight, Option<Id>>,
-    /// Each with whether it was hidden.
-    pub ruled_out: BTreeMap<(Sight, Option<Id>), bool>,
-    pub claims: Vec<Claim<'v>>,
-}
-
 pub struct Reader<'c> {
     pub case: &'c Case,
-    pub outcome: &'c Outcome,
     pub acts: Vec<Act<'c>>,
-    /// The hard edges that the proof states, each of which is checked in its turn.
-    edges: BTreeSet<(Id, Id)>,
-    pub known: Established<'c>,
-    /// What held before each open supposition.
-    outer: Vec<Established<'c>>,
-    is_convinced: bool,
-    all: Vec<Claim<'c>>,
 }
 
 fn acts<'c>(case: &Case, op: &'c Operation) -> Vec<Act<'c>> {
@@ -125,13 +102,8 @@ fn acts<'c>(case: &Case, op: &'c Operation) -> Vec<Act<'c>> {
 }
 
 impl<'c> Reader<'c> {
-    pub fn new(case: &'c Case, claims: &[Claim<'c>], outcome: &'c Outcome) -> Self {
-        let acts = case.operations.iter().flat_map(|op| acts(case, op)).collect();
-        let (edges, known, outer, all) = (BTreeSet::new(), Established::default(), Vec::new(), claims.to_vec());
-        let mut reader = Self { case, outcome, acts, edges, known, outer, is_convinced: false, all };
-        let edges = claims.iter().filter(|claim| claim.0.get("reason").is_some());
-        reader.edges = edges.map(|&edge| (reader.op(edge, "first"), reader.op(edge, "second"))).collect();
-        reader
+    pub fn new(case: &'c Case) -> Self {
+        Self { case, acts: case.operations.iter().flat_map(|op| acts(case, op)).collect() }
     }
 
     fn find(&self, name: &Data) -> Id {
@@ -170,72 +142,6 @@ impl<'c> Reader<'c> {
 
     pub fn is_read(&self, id: Id) -> bool {
         self.acts[id].op.call.is_read()
-    }
-
-    pub fn happened(&self, id: Id) -> bool {
-        self.acts[id].is_ok() || self.known.happened.contains(&id)
-    }
-
-    pub fn has_edge(&self, a: Id, b: Id) -> bool {
-        let (a, b) = (self.acts[a].op, self.acts[b].op);
-        a.invoked != b.invoked && reference::must_precede(&self.case.rules, a, b)
-    }
-
-    pub fn states_edge(&self, a: Id, b: Id) -> bool {
-        self.edges.contains(&(a, b))
-    }
-
-    /// A read that may be stale stands at the state that it saw, to which no edge leads.
-    pub fn is_hard(&self, a: Id, b: Id) -> bool {
-        self.has_edge(a, b) && (self.case.rules.staleness == 1 || !self.is_read(b))
-    }
-
-    /// Whether the edges and the steps that the proof states put one before the other.
-    pub fn precedes(&self, a: Id, b: Id) -> bool {
-        let links = self.edges.iter().filter(|&&(a, b)| self.is_hard(a, b)).chain(&self.known.order);
-        let (mut reached, mut stack) = (BTreeSet::new(), vec![a]);
-        while let Some(from) = stack.pop() {
-            let next = links.clone().filter(|link| link.0 == from).map(|link| link.1);
-            stack.extend(next.filter(|&to| reached.insert(to) && self.happened(to)));
-        }
-        reached.contains(&b)
-    }
-
-    /// The claims of a kind that have been told and still hold.
-    pub fn told(&self, kind: &str) -> impl DoubleEndedIterator<Item = Claim<'c>> {
-        self.known.claims.iter().copied().filter(move |claim| claim.kind() == kind)
-    }
-
-    pub fn suppose(&mut self) {
-        self.outer.push(self.known.clone());
-    }
-
-    /// Takes in a claim that has been checked.
-    pub fn accept(&mut self, claim: Claim<'_>) {
-        let claim = *self.all.iter().find(|own| std::ptr::eq(own.0, claim.0)).unwrap();
-        self.is_convinced = false;
-        if let (Some(first), Some(second), None) =
-            (self.any_op(claim, "first"), self.any_op(claim, "second"), claim.0.get("reason"))
-        {
-            self.known.order.insert((first, second));
-        }
-        self.known.claims.push(claim);
-        if claim.0.get("impossible").is_none() {
-            return;
-        }
-        match self.outer.pop() {
-            Some(mut outer) => {
-                let supposition = self.known.claims[outer.claims.len()];
-                let sight = crate::claims::sightings::sight(self, supposition);
-                outer.ruled_out.insert((sight, self.any_op(supposition, "source")), false);
-                self.known = outer;
-            }
-            None => self.is_convinced = true,
-        }
-    }
-
-    pub fn is_convinced(&self) -> bool {
-        self.is_convinced
     }
 }
 

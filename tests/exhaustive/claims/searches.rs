@@ -1,11 +1,9 @@
-//! The claims that only a search can confirm.
+//! The remarks beside a proof, most of which only a search can confirm.
 
 use std::collections::BTreeSet;
 
-use pine::Value;
-
 use super::reader::{Claim, Id, Reader};
-use crate::case::{Call, Case, Ending, Model, Operation};
+use crate::case::{Call, Case, Model, Operation};
 use crate::data::Data;
 use crate::reference::{self, Role, models};
 
@@ -32,9 +30,8 @@ fn is_valid_as(reader: &Reader<'_>, id: Id, call: Call) -> bool {
     reference::is_valid_with(&case, |op| role_until(&case, end, op))
 }
 
-/// Every state at a place where the culprit could stand, in an order of the rest of its key up to its return. Unless it
-/// `must_go_on`, that order need be valid only as far as the culprit.
-fn states_at(reader: &Reader<'_>, culprit: Id, must_go_on: bool) -> BTreeSet<Data> {
+/// Every state at a place where the culprit could stand, in a valid order of the rest of its key up to its return.
+fn states_at(reader: &Reader<'_>, culprit: Id) -> BTreeSet<Data> {
     let own = reader.acts[culprit].op;
     let case = reader.case.retain(|op| op.key == own.key && op.invoked != own.invoked);
     // With stale reads or hints this gives too many states, and so checks less.
@@ -57,7 +54,7 @@ fn states_at(reader: &Reader<'_>, culprit: Id, must_go_on: bool) -> BTreeSet<Dat
         if found.is_none() && returned_before(own.invoked) & !placed == 0 {
             stack.push((placed, state.clone(), Some(state.clone())));
         }
-        if !must_go_on || returned_before(usize::MAX) & !placed == 0 {
+        if returned_before(usize::MAX) & !placed == 0 {
             states.extend(found.clone());
         }
         for m in (0..ops.len()).filter(|&m| placed & 1 << m == 0 && returned_before(ops[m].0.invoked) & !placed == 0) {
@@ -79,90 +76,41 @@ fn as_shown(model: Model, state: &Data) -> Option<Data> {
     }
 }
 
-/// The counterexamples' operations, as indices of events.
-fn shown(reader: &Reader<'_>) -> Vec<BTreeSet<usize>> {
-    let result = reader.outcome.data();
-    let of_keys = result.get("results").and_then(Value::entries).unwrap_or_default().iter().map(|entry| &entry.1);
-    let all = of_keys.chain([&result]).filter_map(|result| result.get("counterexample")?.as_slice());
-    all.map(|ops| ops.iter().map(crate::index).collect()).collect()
-}
-
 pub fn check(reader: &mut Reader<'_>, claim: Claim<'_>) -> Option<bool> {
-    let (rules, op) = (&reader.case.rules, |name| reader.op(claim, name));
-    let is_narrowed = claim.data("narrowed") != Some(Data::Int(0));
-    let reached = |id| {
-        states_at(reader, id, is_narrowed).iter().map(|state| as_shown(rules.model, state)).collect::<Option<Vec<_>>>()
+    let (rules, acts, op) = (&reader.case.rules, &reader.acts, |name| reader.op(claim, name));
+    let are_reached = || {
+        let reached = states_at(reader, op("op"));
+        let reached = reached.iter().map(|state| as_shown(rules.model, state)).collect::<Option<Vec<_>>>();
+        reader.case.operations.iter().any(|op| op.call.f == "drain")
+            || reached.is_none_or(|all| claim.values("states").iter().all(|state| all.contains(state)))
     };
-    let has_drains = reader.case.operations.iter().any(|op| op.call.f == "drain");
+    let is_refused = |state: &Data| {
+        as_shown(rules.model, state).is_none() || models::step(rules, state, &acts[op("op")].op.call, true).is_empty()
+    };
     Some(match claim.kind() {
         "could-have-seen" => {
-            let call = &reader.acts[op("op")].op.call;
+            let call = &acts[op("op")].op.call;
             claim
                 .values("states")
                 .into_iter()
                 .all(|value| is_valid_as(reader, op("op"), Call { value, ..call.clone() }))
         }
-        "can-reach" => {
-            has_drains
-                || reached(op("op")).is_none_or(|all| claim.values("states").iter().all(|state| all.contains(state)))
-        }
+        "can-reach" => are_reached(),
+        "finds" => acts[op("op")].op.call.f == "drain" || claim.values("states").iter().all(is_refused),
         "in-flight" => {
-            let own = &reader.acts[op("op")];
+            let own = &acts[op("op")];
             let others =
-                reader.on_key(own.op.key).filter(|&id| id != op("op") && reader.acts[id].op.invoked < own.op.completed);
-            let (settled, mut open): (Vec<_>, Vec<_>) = others.partition(|&id| reader.acts[id].returns_before(own));
-            open.retain(|&id| {
-                !reader.is_read(id) || reader.acts[id].is_ok() && reader.acts[id].op.completed < own.op.completed
-            });
-            let named = reader.ops(claim, "ops");
-            settled.len() == claim.count("settled")
-                && open.len() == claim.count("open")
-                && (named.is_empty() || named == open)
+                reader.on_key(own.op.key).filter(|&id| id != op("op") && acts[id].op.invoked < own.op.completed);
+            let (settled, open): (Vec<_>, Vec<_>) = others.partition(|&id| acts[id].returns_before(own));
+            let writes = |ids: &[Id]| ids.iter().filter(|&&id| !reader.is_read(id)).count();
+            (writes(&settled)..=settled.len()).contains(&claim.count("settled"))
+                && (writes(&open)..=open.len()).contains(&claim.count("open"))
+                && reader.ops(claim, "ops").iter().all(|id| open.contains(id))
         }
-        "reaches-only" => {
-            let is_exact = |all: Vec<Data>| {
-                all.len() == claim.count("count") && claim.values("states").iter().all(|state| all.contains(state))
-            };
-            has_drains || reached(op("op")).is_none_or(is_exact)
-        }
-        "no-state" => {
-            let call = &reader.acts[op("impossible")].op.call;
-            let [listed, all] = [is_narrowed, false].map(|must_go_on| states_at(reader, op("impossible"), must_go_on));
-            let fitting = listed.iter().filter(|state| !models::step(rules, state, call, true).is_empty()).count();
-            // From a state that is not listed the others cannot go on, which is no argument if the culprit changes it.
-            let is_unchanged = |state: &Data| models::step(rules, state, call, true).iter().all(|next| next == state);
-            has_drains
-                || (fitting == 0) == (claim.count("fitting") == 0)
-                    && claim.count("count") > 0
-                    && all.difference(&listed).all(is_unchanged)
-                    && !is_valid_as(reader, op("impossible"), call.clone())
-        }
-        "objection" => {
-            let (state, call) = (claim.data("state").unwrap(), &reader.acts[op("op")].op.call);
-            as_shown(rules.model, &state).is_none() || models::step(rules, &state, call, true).is_empty()
-        }
-        "order-without" => {
-            let order = reader.ops(claim, "order");
-            // Those in flight at the cut count as crashed, so only an edge that holds for a crashed one must be kept.
-            let end =
-                reader.outcome.data().get("op").map(crate::index).filter(|_| rules.keeps_real_time() && !rules.keyed);
-            let is_kept = |op: &Operation| order.iter().any(|&id| reader.acts[id].op.invoked == op.invoked);
-            let case = reader.case.retain(is_kept);
-            let role = |op: &Operation| match end {
-                Some(end) => role_until(&case, end, op),
-                None if rules.keeps_real_time() => Role::Optional,
-                None => Role::recorded(op),
-            };
-            let keeps_edges =
-                (0..order.len()).all(|at| order[..at].iter().all(|&earlier| !reader.has_edge(order[at], earlier)));
-            keeps_edges && (has_drains || reference::is_valid_with(&case, role))
-        }
-        "no-order" => shown(reader).iter().any(|kept| {
-            let case = reader
-                .case
-                .retain(|op| kept.contains(&if op.ending == Ending::Missing { op.invoked } else { op.completed }));
-            (has_drains || case.operations.len() == claim.count("count")) && !reference::is_valid(&case)
-        }),
+        "objection" => is_refused(&claim.data("state")?),
+        "failed" => acts[op("write")].has_failed() && !reader.is_read(op("write")),
+        "staleness" => claim.count("states") == rules.staleness,
+        "level" => !rules.keeps_real_time(),
         _ => return None,
     })
 }
