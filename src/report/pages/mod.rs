@@ -15,6 +15,7 @@ use std::{fs, io};
 use askama::Template;
 
 use super::entry::{Entry, tally};
+use crate::limits::Reservation;
 use crate::outcome::Outcome;
 use draft::{Draft, naming, remove};
 use page::Page;
@@ -25,6 +26,8 @@ pub(crate) const PAGE: &str = "report.html";
 pub(crate) const INDEX: &str = "index.html";
 const PICTURE: &str = "counterexample.svg";
 const STYLE: &str = include_str!("web/style.css");
+/// A page lists every key, however few operations it shows. This is for its name and its finding, as data and as text.
+const BYTES_PER_KEY: usize = 320;
 
 impl Outcome {
     /// Writes `report.html`, a timeline that works offline, into the folder, which it makes if need be.
@@ -43,6 +46,7 @@ impl Outcome {
     fn write_files(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
         fs::create_dir_all(folder).map_err(naming(folder))?;
         remove_report(folder, self.file())?;
+        let _for_keys = Reservation::up_to(BYTES_PER_KEY * self.findings.len(), self.memory_limit);
         let (allowance, _memory) = Allowance::new(self);
         let mut drafts = vec![Draft::new(folder, PAGE, |file| Page::new(self, allowance).write_into(file))?];
         let failure = self.headline().and_then(|finding| finding.failure());
