@@ -6,7 +6,8 @@ use std::rc::Rc;
 
 use foldhash::HashMap;
 
-use super::known::{Inference, InferenceId, Known, Node};
+use super::inference::{Inference, InferenceId, Node};
+use super::known::Known;
 use crate::certificate::Rule;
 use crate::history::OpId;
 

@@ -6,10 +6,10 @@ use std::rc::Rc;
 use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
 
-use super::counts::Ledger;
+use super::ledger::Ledger;
 use crate::certificate::{Facts, Part, Sighting, Written};
 use crate::history::Op;
-use crate::search::Spec;
+use crate::search::spec::Spec;
 
 /// The usual proof asks for the writes of so few values that an index would not pay.
 const SCANS_BEFORE_INDEXING: usize = 3;

@@ -3,62 +3,14 @@
 use std::rc::Rc;
 
 use fixedbitset::FixedBitSet;
-use smallvec::SmallVec;
 
 use super::allowance::Allowance;
 use super::evidence::Evidence;
-use super::sources::Strikes;
-use crate::certificate::Rule;
+use super::inference::{Inference, InferenceId, Node};
 use crate::history::{Op, OpId};
 
-/// An operation, by its place in the cast.
-pub(super) type Node = usize;
-
-/// An inference rests only on those with lower numbers.
-pub(super) type InferenceId = usize;
-
-/// A step of a proof to be. Most are never needed, so the premises are only noted, and worked out on demand.
-#[derive(Clone)]
-pub(super) struct Inference<'a> {
-    pub rule: Rule<'a>,
-    pub inferences: SmallVec<[InferenceId; 2]>,
-    pub orderings: SmallVec<[(Node, Node); 2]>,
-    /// Operations that must have taken effect.
-    pub happened: SmallVec<[Node; 2]>,
-    pub edges: Vec<[OpId; 2]>,
-    /// For a list of possible sources: what rules out the others.
-    pub strikes: Option<Strikes<'a>>,
-}
-
-impl<'a> Inference<'a> {
-    pub fn new(rule: Rule<'a>) -> Self {
-        let (inferences, orderings, happened, edges) = Default::default();
-        Self { rule, inferences, orderings, happened, edges, strikes: None }
-    }
-
-    pub fn after(mut self, inferences: impl IntoIterator<Item = InferenceId>) -> Self {
-        self.inferences.extend(inferences);
-        self
-    }
-
-    /// `first` must be known to precede `second`.
-    pub fn given(mut self, first: Node, second: Node) -> Self {
-        self.orderings.push((first, second));
-        self
-    }
-
-    /// The node must be known to have taken effect.
-    pub fn needing(mut self, node: Node) -> Self {
-        self.happened.push(node);
-        self
-    }
-
-    /// There must be a hard edge between the two, which need not be in the cast.
-    pub fn given_edge(mut self, first: Op<'a>, second: Op<'a>) -> Self {
-        self.edges.push([first.id(), second.id()]);
-        self
-    }
-}
+/// How many of a round's contradictions are written out, to find the shortest.
+pub(super) const COMPARED: usize = 12;
 
 /// That one operation precedes another means: if both take effect. A stale read stands at the state that it saw.
 #[derive(Clone)]
@@ -205,8 +157,7 @@ impl<'s, 'a> Known<'s, 'a> {
 
     /// Whether this round has contradictions enough to choose a short one from.
     pub fn has_enough(&self) -> bool {
-        self.refutations.len() >= super::rounds::COMPARED
-            || self.refutations.iter().any(|&(node, _)| self.id(node) == self.culprit)
+        self.refutations.len() >= COMPARED || self.refutations.iter().any(|&(node, _)| self.id(node) == self.culprit)
     }
 
     /// Draws what follows by transitivity, which passes only through operations that took effect. A path through an

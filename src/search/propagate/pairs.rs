@@ -4,7 +4,8 @@
 use foldhash::HashMap;
 
 use super::evidence::key;
-use super::known::{Inference, InferenceId, Known, Node};
+use super::inference::{Inference, InferenceId, Node};
+use super::known::Known;
 use super::sources::{Observation, Observations};
 use crate::certificate::{Part, Rule};
 

@@ -7,7 +7,8 @@ use std::rc::Rc;
 use super::argument::Argument;
 use super::counts::Counts;
 use super::derivation::{Derivation, Deriver};
-use super::known::{Known, Node};
+use super::inference::Node;
+use super::known::{COMPARED, Known};
 use super::sources::{Observation, Observations};
 use super::{pairs, staleness};
 use crate::certificate::Rule;
@@ -15,8 +16,6 @@ use crate::history::Op;
 
 /// A contradiction that takes more rounds would not be read to its end.
 const MOST_ROUNDS: usize = 12;
-/// How many of a round's contradictions are written out, to find the shortest.
-pub(super) const COMPARED: usize = 12;
 /// How many sightings are tried as the one to split.
 const SPLITS_TRIED: usize = 8;
 

@@ -2,7 +2,8 @@
 //! fewer than K of the writes that precede it, so it follows whatever it could miss only by missing K.
 
 use super::evidence::key;
-use super::known::{Inference, Known, Node};
+use super::inference::{Inference, Node};
+use super::known::Known;
 use crate::certificate::Rule;
 use crate::history::Op;
 

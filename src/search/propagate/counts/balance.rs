@@ -3,7 +3,8 @@
 use super::inequality::Inequality;
 use super::survey::{Place, Reading, Share, Survey};
 use crate::certificate::{Rule, Side};
-use crate::search::propagate::known::{Inference, Known, Node};
+use crate::search::propagate::inference::{Inference, Node};
+use crate::search::propagate::known::Known;
 
 /// How many earlier readings each is compared with, beside the start.
 const NEIGHBOURS: usize = 8;

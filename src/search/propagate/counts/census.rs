@@ -7,10 +7,11 @@ use std::rc::Rc;
 use fixedbitset::FixedBitSet;
 use foldhash::HashMap;
 
-use super::ledger::{Entry, Ledger};
 use crate::certificate::Side;
 use crate::history::{NEVER, Op, OpId, Position};
-use crate::search::propagate::known::{Known, Node};
+use crate::search::propagate::inference::Node;
+use crate::search::propagate::known::Known;
+use crate::search::propagate::ledger::{Entry, Ledger};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Holder {

@@ -8,8 +8,9 @@ use fixedbitset::FixedBitSet;
 use super::survey::{Place, Share, Survey, is_implied};
 use crate::certificate::{Count, Cut, Point, Rule, Side};
 use crate::history::Op;
-use crate::search::propagate::SHORT;
-use crate::search::propagate::known::{Inference, InferenceId, Known, Node};
+use crate::search::propagate::argument::SHORT;
+use crate::search::propagate::inference::{Inference, InferenceId, Node};
+use crate::search::propagate::known::Known;
 
 /// With more changes than this, a count names none of their hard edges.
 const MOST_NAMED: usize = 2;

@@ -14,7 +14,6 @@ mod balance;
 mod bands;
 mod census;
 mod inequality;
-mod ledger;
 mod surplus;
 mod survey;
 
@@ -24,11 +23,11 @@ use std::rc::Rc;
 use census::Census;
 use foldhash::HashMap;
 use indexmap::IndexSet;
-pub(super) use ledger::Ledger;
 use survey::Survey;
 
 use super::evidence::key;
-use super::known::{Known, Node};
+use super::inference::Node;
+use super::known::Known;
 use super::sources::Observations;
 use crate::edn::Value;
 

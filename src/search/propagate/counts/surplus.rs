@@ -12,7 +12,8 @@ use super::survey::{Place, Survey};
 use crate::certificate::{Rule, Side};
 use crate::edn::Value;
 use crate::search::propagate::evidence::key;
-use crate::search::propagate::known::{Inference, InferenceId, Known, Node};
+use crate::search::propagate::inference::{Inference, InferenceId, Node};
+use crate::search::propagate::known::Known;
 use crate::search::propagate::sources::{Observation, Observations};
 
 pub(super) fn infer<'a>(known: &mut Known<'_, 'a>, survey: &Survey<'a>, observations: &Observations<'a>) -> Option<()> {

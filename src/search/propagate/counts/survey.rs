@@ -9,7 +9,8 @@ use foldhash::HashMap;
 use super::census::{Census, Holder};
 use crate::certificate::{Cut, Point, Range, Side, Tally};
 use crate::edn::Value;
-use crate::search::propagate::known::{InferenceId, Known, Node};
+use crate::search::propagate::inference::{InferenceId, Node};
+use crate::search::propagate::known::Known;
 use crate::search::propagate::sources::Observations;
 
 /// A cut of the order, by the cast's nodes.

@@ -16,18 +16,16 @@ use std::rc::Rc;
 use fixedbitset::FixedBitSet;
 use indexmap::IndexSet;
 pub(super) use observation::Observation;
-pub(super) use strikes::Strikes;
+use strikes::Source;
 
 use super::evidence::key;
-use super::known::{InferenceId, Known, Node};
+use super::inference::{InferenceId, Node};
+use super::known::Known;
 use crate::certificate::{Part, Sighting};
 use crate::history::Op;
 
 /// An operation with more sightings than this, such as a read of a large set, has most of them left out.
 const MOST_FOLLOWED: usize = 16;
-
-/// `None` is the initial state.
-type Source<'a> = Option<Op<'a>>;
 
 /// The sightings of a cast's observers.
 #[derive(Clone)]

@@ -4,12 +4,13 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::strikes::{Obstacle, Strike, Strikes};
-use super::{Source, unfed};
+use super::strikes::Source;
+use super::unfed;
 use crate::certificate::{Part, Rule, Sight, Sighting};
 use crate::history::Op;
 use crate::search::propagate::evidence::key;
-use crate::search::propagate::known::{Inference, InferenceId, Known, Node};
+use crate::search::propagate::inference::{Inference, InferenceId, Node, Obstacle, Strike, Strikes};
+use crate::search::propagate::known::Known;
 
 /// With more possible sources than this, a sighting is not split into cases.
 const MOST_CASES: usize = 4;
@@ -126,7 +127,8 @@ impl<'a> Observation<'a> {
         }
         possible.reverse();
         if possible.iter().all(is_crashed)
-            && let Some(chain) = unfed::chain(known, self, possible.iter().flatten().copied().collect())
+            && let Some(chain) =
+                unfed::chain(known, self.observer, self.part, possible.iter().flatten().copied().collect())
         {
             strikes.unfed = Some(chain);
             possible.clear();

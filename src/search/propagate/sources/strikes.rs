@@ -4,19 +4,14 @@ use std::rc::Rc;
 
 use smallvec::SmallVec;
 
-use super::Source;
 use crate::certificate::Rule;
-use crate::history::{Op, OpId};
-use crate::search::propagate::SHORT;
-use crate::search::propagate::known::{Inference, Known, Node};
+use crate::history::Op;
+use crate::search::propagate::argument::SHORT;
+use crate::search::propagate::inference::{Inference, Node, Obstacle, Strike, Strikes};
+use crate::search::propagate::known::Known;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Obstacle {
-    /// A source follows this node, which is the observer or follows the observer.
-    After(Node),
-    /// A source precedes this node, which is in conflict and precedes the observer.
-    Before(Node),
-}
+/// `None` is the initial state.
+pub(super) type Source<'a> = Option<Op<'a>>;
 
 impl Obstacle {
     /// Whether a hard edge alone puts the source behind it.
@@ -33,24 +28,6 @@ impl Obstacle {
             Self::Before(node) => [source, known.ops[node]],
         }
     }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) struct Strike {
-    pub obstacle: Obstacle,
-    /// The one source that inferred orderings put behind it. `None` stands for all that a hard edge puts there.
-    pub only: Option<Node>,
-}
-
-#[derive(Clone)]
-pub(in crate::search::propagate) struct Strikes<'a> {
-    observer: Node,
-    /// Every write of the value, in order of invocation.
-    pub(super) candidates: Rc<[Op<'a>]>,
-    is_initial: bool,
-    all: SmallVec<[Strike; 3]>,
-    /// A barrier, and crashed writes that could only feed each other after it.
-    pub(super) unfed: Option<(Node, Vec<OpId>)>,
 }
 
 impl<'a> Strikes<'a> {

@@ -29,12 +29,12 @@ impl Stay {
     }
 }
 
-pub(in crate::search::propagate) struct Ledger<'a> {
+pub(super) struct Ledger<'a> {
     /// In order of invocation.
-    pub(super) entries: Vec<Entry<'a>>,
-    pub(super) holders: IndexMap<&'a Value, Stay, foldhash::fast::RandomState>,
+    pub entries: Vec<Entry<'a>>,
+    pub holders: IndexMap<&'a Value, Stay, foldhash::fast::RandomState>,
     /// The lowest amount, and the highest, with 0.
-    pub(super) extremes: [i128; 2],
+    pub extremes: [i128; 2],
 }
 
 impl<'a> Ledger<'a> {
