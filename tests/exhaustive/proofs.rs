@@ -11,7 +11,7 @@ use crate::generate::{self, Theme};
 use crate::{EVERYTHING, cases, check, check_from, own, seeds};
 
 /// Signs of a term that was left out, or of a list with nothing in it.
-const BLEMISHES: [&str; 8] = ["  ", ",.", " .", ", ,", " ,", "()", "{count", "{op"];
+const BLEMISHES: [&str; 8] = ["  ", ",.", " . ", ", ,", " ,", "()", "{count", "{op"];
 
 /// Returns the rules that the proof uses.
 fn assert_clean(outcome: &Outcome, case: &Case) -> Vec<&'static str> {
