@@ -30,6 +30,11 @@ pub(crate) trait Events: Send + Sync {
         None
     }
 
+    /// The event's place among those that were given, which sorting by time changes.
+    fn given_at(&self, at: Position) -> Position {
+        at
+    }
+
     /// The event's line, unless an earlier event starts on it too, as in most JSON files.
     fn own_line(&self, at: Position) -> Option<usize> {
         self.line(at).filter(|&line| at == 0 || self.line(at - 1) != Some(line))
@@ -103,6 +108,10 @@ impl Events for Rearranged {
 
     fn label(&self, at: Position) -> Option<String> {
         self.events.label(self.source(at)?)
+    }
+
+    fn given_at(&self, at: Position) -> Position {
+        self.source(at).map_or(at, |at| self.events.given_at(at))
     }
 
     fn own_line(&self, at: Position) -> Option<usize> {

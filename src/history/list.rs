@@ -180,6 +180,10 @@ impl Events for Halves {
         self.records.line(at / 2)
     }
 
+    fn given_at(&self, at: Position) -> Position {
+        at / 2
+    }
+
     fn own_line(&self, at: Position) -> Option<usize> {
         self.records.own_line(at / 2)
     }

@@ -223,6 +223,11 @@ impl History {
         self.events.time(at).filter(|time| !time.is_nil())
     }
 
+    /// The event's place among those that were given, which sorting by time changes.
+    pub fn given_at(&self, at: Position) -> Position {
+        self.events.given_at(at)
+    }
+
     /// The line on which the event starts, if the history came from text.
     pub fn line(&self, at: Position) -> Option<usize> {
         self.events.line(at)

@@ -58,7 +58,7 @@ fn describe(mut outcome: Outcome, host: &Host, request: &Request) -> Value {
             Err(fault) => outcome.warnings.push(format!("The report in {} failed: {fault}", folder.display())),
         }
     }
-    let mut fields = report::describe(&outcome, None, &|_, at| wire::event(at));
+    let mut fields = report::describe(&outcome, None, &|history, at| wire::event(history.given_at(at)));
     fields.put_path("report", page.as_deref());
     fields.into()
 }

@@ -32,6 +32,24 @@
     (is (= 2 (:value (:model (first path)))))
     (is (string? (:msg (:model (peek path)))))))
 
+(deftest a-history-sorted-by-time-quotes-the-right-op
+  (let [timed   (map-indexed #(assoc %2 :time %1) stale)
+        history (h/history (concat (drop 4 timed) (take 4 timed)))
+        result  (pine/check {:sort :time} history)]
+    (is (identical? (nth history 1) (:op result)))
+    (is (= [[3 5] [5 1]] (map :ops (take 2 (:proof result)))))))
+
+(deftest both-verdicts-are-certified
+  (let [{:keys [certified? proof]} (pine/check {} stale)]
+    (is (true? certified?))
+    (is (= [{:rule :edge, :ops [1 3], :premises []}
+            {:rule :edge, :ops [3 5], :premises []}
+            {:rule :hidden, :ops [5 3 1], :premises [0 1]}
+            {:rule :sources, :ops [5], :premises [2]}]
+           (map #(dissoc % :sentence) proof)))
+    (is (re-find #"nothing can explain the 1" (:sentence (peek proof)))))
+  (is (= {:valid? true, :certified? true} (select-keys (pine/check {} fresh) [:valid? :certified? :proof]))))
+
 (deftest plain-ops-get-their-position-as-index-and-survive-fressian
   (let [result (pine/check {} stale)]
     (is (= (assoc (peek stale) :index 5) (:op result)))
