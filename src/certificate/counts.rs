@@ -6,6 +6,8 @@ use super::premises::Premises;
 use super::step::{Count, Cut, Point, Rule, Side, Sight, Tally};
 use crate::history::{Op, OpId, Position};
 
+/// A sure count may list too few, and any other too many, which only makes it weaker. A change that is not sure can come
+/// any time after its operation, so it is never known to be before a cut.
 pub(super) fn count<'a>(premises: &Premises<'_, 'a>, count: &Count<'a>) -> Option<bool> {
     let [from, to] = &count.cuts;
     let (inside_from, outside_from) = (is_on(premises, from, Side::After)?, is_on(premises, from, Side::Before)?);

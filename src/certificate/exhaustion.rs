@@ -169,7 +169,7 @@ impl<'a> Search<'_, 'a> {
             let is_goal = next.goals.len() < at.goals.len();
             let costs_nothing = is_goal && left.len() == spare.len() && self.changes_nothing(self.ops[op as usize]);
             self.join(&mut next, &mut left);
-            // Any order from here can have such a read first instead.
+            // Any order from here can have such a read first instead. Edges from operations yet to join are not heeded.
             if costs_nothing {
                 return vec![(is_goal, next, left)];
             }

@@ -24,7 +24,7 @@ pub(crate) trait Facts<'a> {
         SmallVec::new()
     }
 
-    /// What the operation saw in one part of the state. A sighting has a *source*: an earlier operation that wrote one
+    /// What the operation saw in one part of the state. In a run it has one *source*: an earlier operation that wrote one
     /// of its `sources`, or else the initial state, with nothing that [hides](Self::hides) it in between.
     fn sighting(&self, _op: Op<'a>, _part: Part<'a>) -> Option<Sighting<'a>> {
         None

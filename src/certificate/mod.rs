@@ -68,7 +68,7 @@ pub(crate) enum Refusal {
     TooLong,
 }
 
-/// `most_steps` bounds a plain search. The other rules take a pass over one key's operations at most.
+/// `most_steps` bounds a plain search. The other rules take a pass over one key's operations for each that they name.
 pub(crate) fn check<'a>(
     definitions: &Definitions<'a>,
     steps: Vec<Step<'a>>,
@@ -85,6 +85,7 @@ pub(crate) fn check<'a>(
             searched = exhaustion::search(definitions, ops, *until, *last, most_steps, budget)?;
             searched.is_some()
         } else {
+            searched = None;
             follows(&step.rule, &Premises { definitions, rules }) == Some(true)
         };
         // A user's model or oracle that was interrupted answers at random.

@@ -11,6 +11,7 @@ pub(super) fn too_late<'a>(premises: &Premises<'_, 'a>, sight: Sight<'a>, writes
     Some(writes.iter().all(|&write| candidate(premises, &seen, write).is_some_and(|write| after.has(write))))
 }
 
+/// The barrier would lie between such a source and the observer. The initial state is before everything.
 pub(super) fn hidden<'a>(
     premises: &Premises<'_, 'a>,
     sight: Sight<'a>,
@@ -106,6 +107,7 @@ pub(super) fn collision<'a>(premises: &Premises<'_, 'a>, sights: [Sight<'a>; 2])
     }
 }
 
+/// The facts say that the sources are in one order just if the takers are, so either pair's order gives the other's.
 pub(super) fn same_order(
     premises: &Premises<'_, '_>,
     takers: [OpId; 2],

@@ -1,7 +1,10 @@
 //! What a proof is made of.
 //!
-//! "a precedes b" always means: in every valid order that has both. A read that may be stale has two places in an order:
-//! its own, which hard edges speak of, and its *view*, the state that it saw, which every other rule speaks of.
+//! A step speaks of every valid *run*: a valid order, together with what the model leaves open, such as the element that
+//! each crashed dequeue took, and so with one source for each sighting. "a precedes b" means: in every run that has both.
+//!
+//! A read that may be stale has two places in a run: its own, and its *view*, the state that it saw, which is no later.
+//! A hard edge is between own places. What any other rule puts in order is the view.
 
 use super::facts::Part;
 use crate::edn::Value;
@@ -152,7 +155,7 @@ pub(crate) type Source = Option<OpId>;
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Tally<'a> {
     pub key: u32,
-    /// The values or owners whose shares it adds up. None stands for all.
+    /// The values or owners whose shares it adds up. An empty list stands for all.
     pub holders: Vec<&'a Value>,
 }
 
@@ -175,8 +178,8 @@ pub(crate) struct Count<'a> {
 pub(crate) enum Cut {
     Start,
     End,
-    /// Just after the last write that had returned when this operation began, or else once it had returned. Writes that
-    /// began no earlier come after it, at a level that keeps writes in real time.
+    /// A time: the operation's invocation if the side is before it, and else its return. Where writes keep real time, a run
+    /// has a cut with every write that had returned by then before it, and every write that began then or later after it.
     Time(Point),
     /// Whichever of these comes first.
     First(Vec<Point>),
@@ -184,7 +187,7 @@ pub(crate) enum Cut {
     Last(Vec<Point>),
 }
 
-/// Just before an operation that took effect, or just after it. A stale read's view is before it, and its own place after.
+/// Just before the view of an operation that took effect, or just after its own place. Only a stale read's two differ.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Point {
     pub op: OpId,

@@ -33,7 +33,7 @@ const BYTES_PER_OPERATION: usize = 4 * size_of::<Member>();
 const BYTES_PER_KEY: usize = 128 + size_of::<Part>() + size_of::<Finding>();
 
 /// About what a failure's proof, paths and sentences take. So many of them come with the program, and are not counted.
-const BYTES_PER_EXPLANATION: usize = 3000;
+const BYTES_PER_EXPLANATION: usize = 4000;
 const EXPLANATIONS_UNCOUNTED: usize = 16;
 
 pub(super) fn check(checker: &Checker, mut history: History, budget: &Budget) -> Result<Outcome, Halt> {

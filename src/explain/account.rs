@@ -4,7 +4,7 @@ use super::claim::Claim;
 use super::excerpt::{Excerpt, Operations};
 use super::failure::{Edge, Failure};
 use super::narrator::{Narrator, is_cut};
-use super::proving::{Proved, prove};
+use super::proving::{Proved, SAMPLED, prove};
 use super::shrink::closure;
 use super::subject::Subject;
 use super::telling::{self, Teller};
@@ -19,8 +19,6 @@ use crate::search::{self, Effort, Located};
 
 /// For the operations, their indices by value, and an excerpt.
 const BYTES_PER_OPERATION: usize = 192;
-/// Of a count too long to list, so many of its last operations are shown.
-const SAMPLED: usize = 3;
 
 /// Explains why `members` have no valid order, as far as the budget allows. `effort` is what deciding took.
 pub(crate) fn failure<'a>(
@@ -210,7 +208,7 @@ fn with_partners<'a>(
 fn staleness_note<'r, 'a: 'r>(subject: &Subject<'a>, rules: impl Iterator<Item = &'r Rule<'a>>) -> Option<Claim> {
     let is_stale = |&id: &OpId| subject.states_visible(Op::of(subject.spec.history, id)) > 1;
     let mut orderings = rules.filter(|_| !subject.spec.is_fresh()).filter_map(Rule::ordering);
-    let wording = "A read may see any of the last {states} states. Where the proof infers a read's place, it means the state that the read saw.";
+    let wording = "A read may see any of the last {states} states. Where a step puts a read in order, it goes by the state that the read saw, and not by when it ran.";
     let states = subject.spec.acceptance.states_seen();
     orderings.any(|ops| ops.iter().any(is_stale)).then(|| Claim::new("staleness", wording).with("states", states))
 }
@@ -233,7 +231,7 @@ fn level_note(subject: &Subject<'_>) -> Option<Claim> {
     };
     let later_read = clocks.has(Clock::WritesBeforeReads).then_some("a write and a later read of what it writes to");
     let pairs: Vec<_> = later_write.into_iter().chain(later_read).collect();
-    let wording = "At this level, real time orders only {pairs}; each process also keeps its own order.";
+    let wording = "At this level, real time orders only {pairs} (all but reads are writes); each process also keeps its own order.";
     (!subject.spec.in_real_time() && !pairs.is_empty())
         .then(|| Claim::new("level", wording).with("pairs", pairs.join(", or ")))
 }

@@ -2,9 +2,10 @@
 
 use super::claim::{Claim, Term};
 use super::clock::time;
-use super::subject::{Subject, has_failed};
+use super::explainer::Returns;
+use super::subject::Subject;
 use crate::edn::Value;
-use crate::history::{History, Op, OpId};
+use crate::history::{Completion, History, Op, OpId};
 
 /// A longer operation is spelled out only once.
 const LONGEST_REPEATED: usize = 32;
@@ -103,9 +104,11 @@ impl<'s, 'a> Narrator<'s, 'a> {
         index.extend(step_of(history, op).map(|step| format!(", step {step}")));
         let index = index.as_str();
         text.extend([&action, " (index ", index]);
-        if !op.completed_ok() && !has_failed(op) {
-            text.push_str(", crashed");
-        }
+        text.push_str(match op.operation().completion {
+            Completion::Info => ", crashed",
+            Completion::Missing => ", unfinished",
+            Completion::Ok | Completion::Fail => "",
+        });
         if with_its_place {
             text.extend(history.line(at).map(|line| format!(", line {line}")));
             text.extend(time(history, at).map(|time| format!(", at {time}")));
@@ -139,10 +142,11 @@ impl<'s, 'a> Narrator<'s, 'a> {
         let wording = self.subject.explainer.wording();
         let mut action = String::with_capacity(64);
         self.function(op).push_brief(&mut action);
+        let lacks_its_result = !op.completed_ok() && self.subject.explainer.returns(op) == Returns::AResult;
         let key = op.key().filter(|_| wording.quotes_keys);
         match key {
             Some(key) => action.extend([" [", &key.brief(), " "]),
-            None if op.value().is_nil() && !wording.quotes_nil => return action,
+            None if op.value().is_nil() && (!wording.quotes_nil || lacks_its_result) => return action,
             None => action.push(' '),
         }
         match self.abridged.iter().find(|abridged| abridged.0 == op.id()) {

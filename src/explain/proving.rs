@@ -6,7 +6,7 @@ use super::shrink::Shrinker;
 use crate::certificate::{self, Certificate, Definitions, Refusal, Rule, Step};
 use crate::history::{NEVER, Op, OpId};
 use crate::limits::Budget;
-use crate::search::propagate::{Allowance, Argument, Evidence, Prover, SHORT, counted};
+use crate::search::propagate::{Allowance, Argument, Evidence, Prover, SHORT};
 use crate::search::{self, Effort, Located};
 
 /// The work that may go into a proof, and more for each operation. It is about a quarter of a second.
@@ -16,6 +16,9 @@ const FOR_REASONING: (usize, usize) = (60_000_000, 200);
 const FEW_OPERATIONS: usize = 256;
 /// The steps that the checker's plain search may take beyond those that deciding took, and in all.
 const FOR_A_PLAIN_SEARCH: (u64, u64) = (1_500_000, 10_000_000);
+
+/// Of a count too long to list, so many of its last operations are shown.
+pub(super) const SAMPLED: usize = 3;
 
 pub(super) struct Proved<'a> {
     /// With the operation that it shows to be impossible.
@@ -127,17 +130,19 @@ fn argue<'a>(
     if !is_short(&proof) && all.ops.len() <= FEW_OPERATIONS {
         proof = prover.better(proof, prover.nearby());
     }
-    for further in [Prover::recent, Prover::by_missed_writes, Prover::anywhere] {
+    // A count from the start names few operations, but one from an operation nearby is easier to confirm.
+    let lists_all = |proof: &Argument<'a>| counts(proof).iter().all(|ops| ops.len() <= SHORT);
+    if !is_short(&proof) || !proof.iter().all(lists_all) {
+        proof = prover.better(proof, prover.recent());
+    }
+    for further in [Prover::by_missed_writes, Prover::anywhere] {
         if !is_short(&proof) {
             proof = prover.better(proof, further(&prover));
         }
     }
-    let seeds = proof.iter().flat_map(|proof| {
-        let few = |step: Step<'a>| {
-            Some(counted(&step.rule)).filter(|ops| matches!(step.rule, Rule::Count(_)) && ops.len() <= SHORT)
-        };
-        proof.named.iter().copied().chain(proof.steps().into_iter().filter_map(few).flatten())
-    });
+    let shown = |ops: Vec<OpId>| if ops.len() <= SHORT { ops } else { ops[ops.len() - SAMPLED..].to_vec() };
+    let seeds =
+        proof.iter().flat_map(|proof| proof.named.iter().copied().chain(counts(proof).into_iter().flat_map(shown)));
     let seeds: Vec<_> = seeds.map(|id| Op::of(spec.history, id)).collect();
     let excerpt = shrinker.search(guessed, &seeds, all);
     if !is_short(&proof) && guessed_members != Some(excerpt.members()) {
@@ -145,4 +150,10 @@ fn argue<'a>(
         proof = prover.better(proof, Prover { allowance: &allowance, ..prover }.among(excerpt.ops()));
     }
     (proof, excerpt)
+}
+
+/// The operations of each of the proof's counts.
+fn counts(proof: &Argument<'_>) -> Vec<Vec<OpId>> {
+    let count = |step: Step<'_>| if let Rule::Count(count) = step.rule { Some(count.ops) } else { None };
+    proof.steps().into_iter().filter_map(count).collect()
 }

@@ -11,8 +11,8 @@ pub(crate) struct Vocabulary {
     pub disagreement: Contradiction,
     /// Two that need a source each, and have only `{source}`.
     pub shared_source: Contradiction,
-    /// A sentence that puts `{first}` before `{second}` by their ranks.
-    pub ranked: &'static str,
+    /// The sentence that puts `{first}` before `{second}` by their ranks, and the clause for when `{second}` came first.
+    pub ranked: Contradiction,
     /// `{other}` and `{op}` have one rank.
     pub tied: Contradiction,
     pub tally: TallyWords,
@@ -55,6 +55,8 @@ pub(crate) struct TallyWords {
     pub changes: [&'static str; 2],
     /// What ties those to the holders, such as "of".
     pub of: &'static str,
+    /// Why an operation needs some holders to have no share, as a clause to follow that.
+    pub shuts_out: &'static str,
     /// Whether the changes are amounts, and not all 1.
     pub has_amounts: bool,
     /// Why the operation is impossible, as a clause, if a share is at least `{bound}`, which is too high; or else at most.
@@ -64,11 +66,17 @@ pub(crate) struct TallyWords {
 #[derive(Clone, Copy)]
 pub(crate) struct Misfit {
     pub is_too_high: bool,
-    pub has_holders: bool,
+    /// How many holders' share it is. The whole tally has 0.
+    pub holders: usize,
 }
 
 impl Contradiction {
     const UNUSED: Self = Self { sentence: "", clause: "" };
+}
+
+impl TallyWords {
+    pub const UNUSED: Self =
+        Self { name: [""; 2], changes: [""; 2], of: "", shuts_out: "", has_amounts: false, misfit: |_, _| "" };
 }
 
 impl SightWords {
@@ -93,8 +101,8 @@ impl Vocabulary {
         hides: |_| "overwrites the value",
         disagreement: Contradiction::UNUSED,
         shared_source: Contradiction::UNUSED,
-        ranked: "",
+        ranked: Contradiction::UNUSED,
         tied: Contradiction::UNUSED,
-        tally: TallyWords { name: [""; 2], changes: [""; 2], of: "", has_amounts: false, misfit: |_, _| "" },
+        tally: TallyWords::UNUSED,
     };
 }

@@ -251,7 +251,7 @@ pub(super) fn premises(step: &ToldStep) -> String {
 /// How much of a counterexample is shown.
 pub(super) fn extent(failure: &Failure, shown: usize) -> String {
     let all = count(failure.excerpt_length, "operation");
-    if shown < failure.excerpt_length { format!("in part: {shown} of the {all} that fail by themselves") } else { all }
+    if shown < failure.excerpt_length { format!("in part: {shown} of its {all}") } else { all }
 }
 
 pub(super) fn verdict_word(verdict: Verdict) -> &'static str {

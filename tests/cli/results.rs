@@ -113,7 +113,7 @@ fn a_long_counterexample_is_cut_but_keeps_what_the_proof_names() {
     // No step-by-step proof knows that even numbers have an even sum.
     let history = [operation(1, "add", "4"), operation(0, "add", "2").repeat(39), operation(1, "read", "41")].concat();
     let text = check(&history, "--consistency sequential").exits(1).out;
-    assert_has(&text, "Counterexample, in part: 24 of the 41 operations that fail by themselves");
+    assert_has(&text, "Counterexample, in part: 24 of its 41 operations");
     assert!(text.lines().any(|line| line.contains(" read 41 ") && line.ends_with("| impossible")), "{text}");
 }
 

@@ -2,6 +2,7 @@
 
 mod counts;
 mod grounds;
+mod heights;
 mod orderings;
 mod search;
 mod sources;
@@ -43,12 +44,7 @@ impl<'t, 's, 'a> Teller<'t, 's, 'a> {
     pub fn clause(&mut self, impossible: OpId) -> String {
         self.step = self.certificate.steps().len() - 1;
         match &self.certificate.steps()[self.step].rule {
-            Rule::Cycle { ops } => {
-                self.say(
-                    "it would have to precede itself, in a cycle of {length} operations",
-                    &terms().with("length", ops.len()),
-                );
-            }
+            Rule::Cycle { ops } => self.in_a_cycle(ops),
             &Rule::Tied { ops } => self.say(self.words.tied.clause, &self.tie(ops)),
             &Rule::Sources { sight, .. } | &Rule::Cases { sight } => self.unexplained(sight),
             &Rule::Collision { sights } => self.collision(sights, |words| words.clause),
@@ -86,7 +82,7 @@ impl<'t, 's, 'a> Teller<'t, 's, 'a> {
     fn tell(&mut self, rule: &Rule<'a>) -> &'static str {
         let (name, ()) = match rule {
             &Rule::Edge { first, second } => ("edge", self.edge(first, second)),
-            &Rule::Ranked { first, second } => ("ranked", self.say(self.words.ranked, &pair(first, second))),
+            &Rule::Ranked { first, second } => ("ranked", self.say(self.words.ranked.sentence, &pair(first, second))),
             &Rule::Tied { ops } => ("tied", self.say(self.words.tied.sentence, &self.tie(ops))),
             Rule::Fresh { first, read, writes } => ("fresh", self.fresh(*first, *read, writes)),
             Rule::Cycle { ops } => ("cycle", self.cycle(ops)),

@@ -2,7 +2,7 @@
 
 use super::grounds::{Ground, Grounds};
 use super::{Teller, pair, terms};
-use crate::certificate::{Moment, Side, Sight};
+use crate::certificate::{Moment, Rule, Side, Sight};
 use crate::explain::claim::{Claim, Term};
 use crate::history::OpId;
 
@@ -62,6 +62,19 @@ impl Teller<'_, '_, '_> {
         self.push(if ops.len() > 1 { ", which comes before " } else { " comes before " });
         self.name(ops[0]);
         self.push(" again, and no order can do that");
+    }
+
+    /// Why the first operation of a cycle is impossible, as a clause.
+    pub(super) fn in_a_cycle(&mut self, ops: &[OpId]) {
+        match *ops {
+            [first, second] if self.premises().rules.contains(&&Rule::Ranked { first, second }) => {
+                self.say(self.words.ranked.clause, &pair(first, second));
+            }
+            _ => {
+                let wording = "it would have to precede itself, in a cycle of {length} operations";
+                self.say(wording, &terms().with("length", ops.len()));
+            }
+        }
     }
 
     pub(super) fn same_order(&mut self, takers: [OpId; 2], given: [OpId; 2], shown: [OpId; 2]) {

@@ -221,12 +221,15 @@ impl<'t, 'a> Teller<'t, '_, 'a> {
     pub(super) fn unexplained(&mut self, sight: Sight<'a>) {
         let ((words, terms), premises) = (self.sight(sight), self.premises().rules);
         let has = |test: fn(&Rule<'a>) -> bool| premises.iter().any(|rule| test(rule));
+        let is_inferred = self.certificate.steps().iter().any(|step| step.rule.ordering().is_some());
         let clause = if has(|rule| matches!(rule, Rule::Suppose { .. })) {
             "every way to explain what it saw leads to a contradiction"
         } else if has(|rule| matches!(rule, Rule::Hidden { .. })) {
             words.too_late
         } else if has(|rule| matches!(rule, Rule::Unfed { .. })) {
             "no operation that {writes} can have taken effect in time"
+        } else if has(|rule| matches!(rule, Rule::TooLate { .. })) && is_inferred {
+            "whatever {writes} would have to come after it"
         } else if has(|rule| matches!(rule, Rule::TooLate { .. })) {
             words.too_early
         } else if self.writes_it_itself(&self.seen(sight)) {

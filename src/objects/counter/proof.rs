@@ -15,11 +15,11 @@ static WORDS: Vocabulary = Vocabulary {
     tally: TallyWords {
         name: ["the counter"; 2],
         changes: ["negative add{count||s}", "add{count||s}"],
-        of: "",
         has_amounts: true,
         misfit: |_, misfit| {
             if misfit.is_too_high { "the counter was at least {bound}" } else { "the counter was at most {bound}" }
         },
+        ..TallyWords::UNUSED
     },
     ..Vocabulary::PLAIN
 };

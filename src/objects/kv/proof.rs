@@ -28,9 +28,9 @@ static WORDS: Vocabulary = Vocabulary {
 
 static BEGINNING: SightWords = SightWords {
     seen: "the start of the string of {observer}",
-    writes: "puts a string that it can have grown from",
+    writes: "puts a start from which appends could build that string",
     sources: "{count|put|puts} that could begin it",
-    not_initial: ", nor can it have grown from the initial string",
+    not_initial: ", nor could they build it from the initial string",
     unwritten: "its string cannot be made of the puts and appends that can have happened",
     too_early: "the start of its string had not been put yet",
     too_late: "its string misses a write",

@@ -10,7 +10,10 @@ use crate::history::Op;
 pub(super) struct LockExplainer;
 
 static WORDS: Vocabulary = Vocabulary {
-    ranked: "Fences only rise, so {first} comes before {second}",
+    ranked: Contradiction {
+        sentence: "Fences only rise, so {first} comes before {second}",
+        clause: "{second} came earlier with a higher fence",
+    },
     tied: Contradiction {
         sentence: "{other} and {op} both have the fence {rank}, but they are two holds, and each needs a higher fence than the last",
         clause: "{other} has the same fence, and is another hold",
@@ -19,13 +22,15 @@ static WORDS: Vocabulary = Vocabulary {
         name: ["the number of holds", "the number of holds by {values:or}"],
         changes: ["release{count||s}", "acquire{count||s}"],
         of: "by",
+        shuts_out: ", as that is another owner's",
         has_amounts: false,
-        misfit: |op, Misfit { is_too_high, has_holders }| match (op.verb(), is_too_high, has_holders) {
-            (_, true, true) => "{values:or} still held the lock",
-            ("acquire", true, false) => "the lock had no room for another hold",
-            ("release", false, true) => "{values:or} held nothing",
-            ("release", false, false) => "nobody held the lock",
-            (_, true, false) => "there are too many acquires before it for the releases",
+        misfit: |op, Misfit { is_too_high, holders }| match (op.verb(), is_too_high, holders) {
+            (_, true, 1) => "{values} still held the lock",
+            (_, true, 2..) => "the holds of {values} left no room for it",
+            ("acquire", true, 0) => "the lock had no room for another hold",
+            ("release", false, 1..) => "{values:or} held nothing",
+            ("release", false, 0) => "nobody held the lock",
+            (_, true, 0) => "there are too many acquires before it for the releases",
             (_, false, _) => "there are too many releases before it for the acquires",
         },
     },

@@ -23,13 +23,12 @@ static WORDS: Vocabulary = Vocabulary {
     tally: TallyWords {
         name: ["the log's length"; 2],
         changes: ["", "append{count||s}"],
-        of: "",
-        has_amounts: false,
         misfit: |op, misfit| match (lookup(op).is_some_and(|found| found.1.is_nil()), misfit.is_too_high) {
             (true, _) => "the log's length was at least {bound}",
             (false, true) => "its entry was at index {bound} or higher",
             (false, false) => "the log was too short to have its entry at that index",
         },
+        ..TallyWords::UNUSED
     },
     ..Vocabulary::PLAIN
 };

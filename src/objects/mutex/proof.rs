@@ -17,14 +17,13 @@ static WORDS: Vocabulary = Vocabulary {
     tally: TallyWords {
         name: ["the number of holders"; 2],
         changes: ["release{count||s}", "acquire{count||s}"],
-        of: "",
-        has_amounts: false,
         misfit: |op, misfit| match (op.verb(), misfit.is_too_high) {
             ("acquire", true) => "the mutex was held",
             ("release", false) => "the mutex was free",
             (_, true) => "there are too many acquires before it for the releases",
             (_, false) => "there are too many releases before it for the acquires",
         },
+        ..TallyWords::UNUSED
     },
     ..Vocabulary::PLAIN
 };

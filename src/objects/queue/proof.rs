@@ -20,11 +20,15 @@ static WORDS: Vocabulary = Vocabulary {
         sentence: "So {other} and {observer} both took the element of {source}, but an element comes out only once",
         clause: "{other} took the same element",
     },
-    ranked: "A drain takes its elements in order, so {first} comes before {second}",
+    ranked: Contradiction {
+        sentence: "A drain takes its elements in order, so {first} comes before {second}",
+        clause: "{second} would have to come first",
+    },
     tally: TallyWords {
         name: ["the queue's length", "the number of copies of {values:or} in the queue"],
         changes: ["dequeue{count||s}", "enqueue{count||s}"],
         of: "of",
+        shuts_out: ", as that found the queue empty",
         has_amounts: false,
         misfit: |op, misfit| match (misfit.is_too_high, op.value().is_nil()) {
             (true, _) => "the queue was not empty",

@@ -21,7 +21,10 @@ static WORDS: Vocabulary = Vocabulary {
         sentence: "So {source} would have made two versions, but a write makes only one",
         clause: "{other} found the same write at another version",
     },
-    ranked: "Versions only rise, so {first} comes before {second}",
+    ranked: Contradiction {
+        sentence: "Versions only rise, so {first} comes before {second}",
+        clause: "{second} came earlier with a higher version",
+    },
     tied: Contradiction {
         sentence: "{other} and {op} both returned version {rank}, but each write makes a new version",
         clause: "{other} returned version {rank} too",
@@ -29,12 +32,11 @@ static WORDS: Vocabulary = Vocabulary {
     tally: TallyWords {
         name: ["the version"; 2],
         changes: ["", "write{count||s}"],
-        of: "",
-        has_amounts: false,
         misfit: |_, misfit| match misfit.is_too_high {
             true => "too many writes come before its version",
             false => "too few writes can come before its version",
         },
+        ..TallyWords::UNUSED
     },
     ..Vocabulary::PLAIN
 };
