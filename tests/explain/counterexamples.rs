@@ -69,7 +69,8 @@ fn a_contended_mutex_sheds_its_past() {
     // Someone is always waiting, so no moment is quiet.
     let handovers = "0 begins acquire nil; 1 release nil; 1 begins acquire nil; 0 ok nil; 0 release nil; 0 begins acquire nil; 1 ok nil; 0 fail nil;";
     let steps = history(&format!("1 acquire nil; {} 2 acquire nil", handovers.repeat(50)));
-    assert_eq!(assert_fails_again("", &steps).len(), 2);
+    // The two that clash, and the last three of each of the proof's two counts.
+    assert_eq!(assert_fails_again("", &steps).len(), 8);
 }
 
 #[test]

@@ -156,13 +156,14 @@ impl<'a> Teller<'_, '_, 'a> {
         let misfit = (words.misfit)(op, Misfit { is_too_high, holders });
         let clause = match *cuts[1].points() {
             [point] if is_its_own(point) && point.side == Side::Before => "{misfit}",
-            [point] if point.op == impossible && self.subject.spec.is_read(op) => {
+            [point] if point.op == impossible && self.subject.states_visible(op) > 1 => {
                 "{misfit}, and it may not lag that far"
             }
+            [point] if point.op == impossible && self.subject.spec.is_read(op) => "{misfit}",
             [] if is_too_high => "there are too many {noun} for the {falls}",
             _ if falls > 0 && !is_too_high => "there are too many {falls} for the {noun}",
-            _ if is_too_high => "its result and others' leave too little room for the {noun} before it",
-            _ => "its result and others' need more than the {noun} before it can give",
+            _ if is_too_high => "its result and others' leave too little room for the {noun}",
+            _ => "its result and others' need more than the {noun} can give",
         };
         let terms = terms.with("misfit", misfit).with("falls", words.changes[0]).with("count", 2usize);
         self.say(clause, &terms.with("noun", self.noun(tally, true)));

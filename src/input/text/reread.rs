@@ -89,10 +89,10 @@ fn read_indices<S: Syntax>(text: &[u8], starts: impl Iterator<Item = usize>) -> 
     let wanted = [FieldPath(vec!["index".into()])];
     let (selection, mut batch) = (Selection::new(&wanted), Batch::default());
     let read = |start| {
-        batch.clear();
-        if start >= text.len() {
-            return None;
+        if let Some(index) = leading_index(text.get(start..).filter(|event| !event.is_empty())?) {
+            return Some(index);
         }
+        batch.clear();
         S::event(Window { text, is_last: true }, start, &selection, &mut batch).ok()?;
         batch.fields.first()?.value.as_i64()
     };
