@@ -6,14 +6,14 @@
 //! A technique stays only while some history takes twice the steps without it, which `search/tests/worth.rs` checks.
 //! The table in `docs/architecture.md` is made from this one.
 
-use crate::objects::{counter, custom, lock, queue, register, set, versioned_register};
+use crate::objects::{FACTS, counter, custom, lock, queue, register, set, versioned_register};
 use crate::search::Method::{Decides, Guesses, Refutes};
 use crate::search::Need::{
     BuiltInValidity, FreshReads, MainQuestion, NoHints, OneKey, Ranks, RealTime, Register, Registers, Rising,
     UsersModel, WritesInRealTime,
 };
 use crate::search::Run::{Afresh, InTurns, Once};
-use crate::search::{Schedule, Technique, guess, relax, room, saturation, walk};
+use crate::search::{Schedule, Technique, guess, propagate, relax, room, walk};
 
 pub(crate) static SCHEDULE: Schedule = Schedule(&[
     // These work from the operations as they are, so they come before any table is built.
@@ -141,10 +141,10 @@ pub(crate) static SCHEDULE: Schedule = Schedule(&[
         summary: "a walk that goes over the stretch before its sticking point again, differently",
     },
     Technique {
-        name: "saturation",
-        needs: &[BuiltInValidity, Registers],
-        method: Decides(InTurns(saturation::saturation)),
-        summary: "adds the edges that the values seen force, and then walks",
+        name: "propagation",
+        needs: &[BuiltInValidity],
+        method: Decides(InTurns(|question| propagate::propagation(question, FACTS))),
+        summary: "draws the edges and counts that a built-in object's facts force, and then walks",
     },
     Technique {
         name: "stronger-level",

@@ -54,8 +54,4 @@ impl Transactions {
     pub fn register(&self, value: u32) -> usize {
         self.register_of[value as usize] as usize
     }
-
-    pub fn is_initial(&self, value: u32) -> bool {
-        self.initial[self.register(value)] == value
-    }
 }

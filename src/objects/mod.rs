@@ -22,6 +22,12 @@ pub(crate) use inference::{infer, known_verbs, offer_alias, recognise, refuse_fo
 pub(crate) use object::{Layout, Object, Settings};
 pub(crate) use starts::{Opening, Starts};
 
+use crate::certificate::FactsOf;
+
+/// The facts of whichever built-in object the model is.
+pub(crate) const FACTS: FactsOf =
+    |model, by_key| OBJECTS.iter().find_map(|object| object.explainer.facts()(model, by_key));
+
 pub(crate) static OBJECTS: &[&Object] = &[
     &register::REGISTER,
     &register::CAS_REGISTER,

@@ -19,7 +19,6 @@ mod question;
 pub(crate) mod relax;
 mod replay;
 pub(crate) mod room;
-pub(crate) mod saturation;
 mod solve;
 mod spec;
 mod switches;

@@ -7,7 +7,7 @@ use super::problem::{Graph, Heights, Machines, Problem, Timing, heights};
 use super::spec::{Request, Spec};
 use super::switches::{Reductions, Switches};
 use crate::error::Cause;
-use crate::history::{Member, Op};
+use crate::history::{Member, Op, OpId};
 use crate::limits::{Budget, Reservation};
 use crate::order::{Dag, Inferred, Rule, Scope};
 
@@ -127,12 +127,20 @@ impl<'a> Question<'a> {
         Ok(timing.as_ref().map(|timing| self.graph_with(problem, dag, timing)))
     }
 
-    /// The graph with further edges among required operations, which every valid order keeps. They count only at the
-    /// first call.
-    pub(super) fn graph_with_edges(&self, forced: &[(u32, u32)]) -> Result<Option<Graph<'_, 'a>>, Cause> {
+    /// The graph with further edges that every valid order keeps. Only those among required operations count, and only at
+    /// the first call.
+    pub(super) fn graph_with_edges(&self, forced: &[(OpId, OpId)]) -> Result<Option<Graph<'_, 'a>>, Cause> {
         let problem = self.problem()?;
         let (dag, timing) = get_or_try(&self.with_edges, || {
-            let inferred = Inferred { sources: forced.to_vec(), ..Inferred::default() };
+            let number = |id: OpId| {
+                let op = problem.ops.binary_search_by_key(&id, |op| op.id()).ok()?;
+                problem.required[op].then_some(op as u32)
+            };
+            let forced = forced.iter().filter_map(|&(first, second)| number(first).zip(number(second)));
+            let mut sources: Vec<_> = forced.chain(problem.inferred.sources.iter().copied()).collect();
+            sources.sort_unstable();
+            sources.dedup();
+            let inferred = Inferred { sources, ..Inferred::default() };
             let dag = Dag::build(self.spec.orders(), &problem.ops, &problem.required, &inferred, self.budget)?;
             let timing = Timing::of(problem, &dag);
             Ok((dag, timing))

@@ -90,6 +90,55 @@ pub(crate) mod layered {
     }
 }
 
+pub(crate) mod propagation {
+    tunables! {
+        /// The operations in the first stretches that the search reasons about.
+        SHORTEST_STRETCH: usize = if cfg!(test) { 16 } else { 64 }, 4..=1024;
+        /// Each time that the history has been gone through, the stretches grow this many times as long.
+        STRETCH_GROWTH: usize = 4, 2..=16;
+        /// The operations in the last stretches. A stretch costs at least the square of that.
+        LONGEST_STRETCH: usize = 1024, 64..=8192;
+        /// This many comparisons of two operations count as a step.
+        UNITS_PER_STEP: usize = 128, 1..=1024;
+        /// The rounds of inference on one cast. A contradiction that takes more would not be read to its end.
+        MOST_ROUNDS: usize = 12, 1..=64;
+        /// How many sightings are tried as the one to split into cases.
+        SPLITS_TRIED: usize = 8, 1..=64;
+        /// A sighting with more possible sources than this is not split into cases.
+        MOST_CASES: usize = 4, 2..=16;
+        /// A larger cast than this is not split into cases.
+        MOST_SPLIT: usize = 100, 8..=1024;
+        /// How deep cases may be nested.
+        DEEPEST_CASES: usize = 4, 1..=8;
+        /// This many of the history's operations earn one more case, and one more operation in a cast that is split.
+        OPERATIONS_PER_CASE: usize = 8, 1..=256;
+        /// How many operations on each side of the culprit count as near it.
+        NEARBY: usize = 6, 1..=64;
+        /// How many operations before the culprit count as recent.
+        RECENT: usize = 64, 16..=256;
+        /// How often a proof's cast is widened by the sources that it lacks.
+        WIDENINGS: usize = 4, 1..=16;
+        /// A proof that names more operations than this would take too long to cut down.
+        MOST_CUT_DOWN: usize = 80, 4..=1024;
+        /// An operation with more sightings than this, such as a read of a large set, has most of them left out.
+        MOST_FOLLOWED: usize = 16, 1..=1024;
+        /// The cases tried on one cast, beside those that the history's length earns.
+        FEWEST_CASES_TRIED: usize = 8, 1..=120;
+        /// The cases tried on one cast, however long the history is.
+        MOST_CASES_TRIED: usize = 120, 8..=4096;
+        /// How many writes are tried as standing between an observer and the sources outside the cast.
+        BARRIER_WRITES: usize = 4, 1..=64;
+        /// How many reads are tried as such barriers.
+        BARRIER_READS: usize = 2, 1..=64;
+        /// How many bands of each kind are tried.
+        BANDS_TRIED: usize = 6, 1..=64;
+        /// How many earlier readings of a tally each is compared with, beside the start.
+        EARLIER_READINGS: usize = 8, 1..=64;
+        /// How many of the latest writes before a stale read are looked at.
+        RECENT_WRITES: usize = 16, 4..=256;
+    }
+}
+
 pub(crate) mod relax {
     tunables! {
         /// The operations in the first window at a sticking point. Each further window has twice as many.
@@ -182,6 +231,8 @@ pub(crate) mod objects {
         SET_PATIENCE: u64 = if cfg!(test) { 2 } else { 1000 }, 1..=100_000;
         /// The search of a set's reads gives up when it has stalled this often.
         SET_STALLS: u32 = if cfg!(test) { 7 } else { 3 }, 1..=16;
+        /// Looking over this many lanes of a queue's history counts as a step.
+        LANES_PER_STEP: usize = 32, 1..=256;
         /// This many steps of a user's model count as one of the search's, which also lists moves and looks in the memo.
         MODEL_STEPS_PER_STEP: u64 = 8, 1..=64;
     }

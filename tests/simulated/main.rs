@@ -8,6 +8,7 @@ mod late;
 mod monotone;
 mod papers_rules;
 mod recorded;
+mod refutations;
 mod valid;
 
 use std::ops::Range;

@@ -3,12 +3,12 @@
 mod call;
 mod drain;
 mod facts;
+mod forced;
 mod machine;
 mod model;
 mod numbered;
 mod proof;
 mod repeated;
-mod sessions;
 #[cfg(test)]
 mod tests;
 mod unique;
@@ -16,9 +16,9 @@ mod unique;
 use std::sync::Arc;
 
 use drain::restate;
+pub(crate) use forced::forced_queue;
 use model::Queue;
 pub(crate) use repeated::repeated_queue;
-pub(crate) use sessions::forced_queue;
 pub(crate) use unique::unique_queue;
 
 use super::object::{Object, Settings};

@@ -7,7 +7,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::call::Call;
 use super::numbered::QueueOp::{self, Dequeue, DequeueAny, Enqueue, FindEmpty};
-use super::{repeated, sessions};
+use super::{forced, repeated};
 use crate::error::Cause;
 use crate::history::{Member, NEVER};
 use crate::limits::Budget;
@@ -168,9 +168,9 @@ fn the_forced_order_decides_unique_elements_without_crashed_dequeues_and_is_neve
     try_cases(600, &[true, false], |seed| {
         let values = [0, 0, 6][seed as usize % 3];
         let case = Case::new(seed, 11, values, false);
-        let edges = sessions::Edges::none(case.calls.len());
+        let edges = forced::Edges::none(case.calls.len());
         let budget = Budget::unlimited();
-        let mut search = sessions::Unique::new(case.calls.clone(), edges, ELEMENTS, case.is_fifo, &budget).unwrap();
+        let mut search = forced::ForcedQueue::new(case.calls.clone(), edges, ELEMENTS, case.is_fifo, &budget).unwrap();
         let verdict = case.verdict(|turn| search.take_turn(turn, &budget));
         assert!(
             verdict.is_some() || values > 0 || case.calls.iter().any(|call| call.kind == DequeueAny),

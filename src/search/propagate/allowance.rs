@@ -23,6 +23,10 @@ impl<'a> Allowance<'a> {
         Self::new(8_000_000 + 100 * operations, budget)
     }
 
+    pub fn left(&self) -> usize {
+        self.left.get()
+    }
+
     /// `None` from when the allowance or the budget runs out.
     pub fn spend(&self, units: usize) -> Option<()> {
         let before = self.left.get();

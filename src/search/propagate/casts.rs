@@ -9,25 +9,15 @@ use super::evidence::Evidence;
 use super::known::Known;
 use super::rounds::Rounds;
 use crate::history::{NEVER, Op, Position};
+use crate::search::tuning::propagation::{
+    DEEPEST_CASES, FEWEST_CASES_TRIED, MOST_CASES_TRIED, MOST_CUT_DOWN, MOST_SPLIT, NEARBY, OPERATIONS_PER_CASE,
+    RECENT, WIDENINGS,
+};
 
 /// A proof that names so few operations is not cut down.
 const LEAST: usize = 3;
-/// The same for a proof from an excerpt in real time, which has little to spare.
+/// A proof from an excerpt in real time has little to spare, and is not cut down if it names so few.
 const LEAST_OF_AN_EXCERPT: usize = 8;
-/// A proof that names more operations would take too long to cut down.
-const MOST_CUT_DOWN: usize = 80;
-/// A larger cast is not split into cases.
-const MOST_SPLIT: usize = 100;
-const DEEPEST_CASES: usize = 4;
-/// The cases tried on one cast: a few, and more in a long history, which took longer to decide.
-const CASES_TRIED: (usize, usize) = (8, 120);
-/// So many of the history's operations earn one more case, and one more operation in a cast that is split.
-const OPERATIONS_PER_CASE: usize = 8;
-/// How many operations on each side of the culprit count as near it.
-const NEARBY: usize = 6;
-const RECENT: usize = 64;
-/// How often a cast is widened by the sources that it lacks.
-const WIDENINGS: usize = 4;
 
 /// Places among all the operations, and the last completion whose result may be used.
 type Stretch = (Range<usize>, Position);
@@ -161,7 +151,8 @@ impl<'a> Prover<'_, 'a> {
     ) -> Result<Argument<'a>, Vec<Op<'a>>> {
         let known = Known::new(self.evidence, cast, self.culprit.id(), is_trusted, self.allowance).ok_or(Vec::new())?;
         let mut rounds = Rounds::new(known);
-        let cases_left = Cell::new((CASES_TRIED.0 + self.evidence.ops.len() / OPERATIONS_PER_CASE).min(CASES_TRIED.1));
+        let cases_left =
+            Cell::new((FEWEST_CASES_TRIED + self.evidence.ops.len() / OPERATIONS_PER_CASE).min(MOST_CASES_TRIED));
         let proof = rounds.run().or_else(|| (1..=depth).find_map(|depth| rounds.by_cases(depth, &cases_left)));
         proof.ok_or_else(|| rounds.wanted().collect())
     }

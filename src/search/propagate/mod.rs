@@ -11,7 +11,8 @@
 //!
 //! It reasons about a *cast* of operations, and may leave out any, since each inference is true of the whole history: it
 //! says of all the other writes of a value, or of all the adds before a read, what it needs to know of them.
-//! The reasons are the steps of a proof, so nothing here has to be trusted: [`crate::certificate`] checks them.
+//! The reasons are the steps of a proof, which [`crate::certificate`] checks. [`casts`] chooses what to reason about for a
+//! proof, and [`stretches`] does for the search.
 //!
 //! It knows no object. Each states its [`Facts`](crate::certificate::Facts), from which four kinds of inference follow:
 //! [`sources`] of values seen, [`counts`] between two places, [`pairs`] that keep an order, and what [`staleness`] bounds.
@@ -29,8 +30,10 @@ mod pairs;
 mod rounds;
 mod sources;
 mod staleness;
+mod stretches;
 
 pub(crate) use allowance::Allowance;
 pub(crate) use argument::{Argument, SHORT, counted, named};
 pub(crate) use casts::Prover;
 pub(crate) use evidence::Evidence;
+pub(crate) use stretches::propagation;

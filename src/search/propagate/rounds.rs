@@ -12,12 +12,8 @@ use super::known::{COMPARED, Known};
 use super::sources::{Observation, Observations};
 use super::{pairs, staleness};
 use crate::certificate::Rule;
-use crate::history::Op;
-
-/// A contradiction that takes more rounds would not be read to its end.
-const MOST_ROUNDS: usize = 12;
-/// How many sightings are tried as the one to split.
-const SPLITS_TRIED: usize = 8;
+use crate::history::{Op, OpId};
+use crate::search::tuning::propagation::{MOST_ROUNDS, SPLITS_TRIED};
 
 #[derive(Clone)]
 pub(super) struct Rounds<'s, 'a> {
@@ -87,6 +83,14 @@ impl<'s, 'a> Rounds<'s, 'a> {
         all.extend(in_cycles.iter().take(COMPARED).map(|&node| (node, deriver.cycle(node))));
         let arguments = all.into_iter().map(|(node, conclusion)| Argument::new(conclusion, known.id(node)));
         arguments.min_by_key(|argument| argument.rank(culprit))
+    }
+
+    /// The orderings found, but for those of a stale read, which speak of the state that it saw and not of the read.
+    pub fn forced_edges(&self) -> impl Iterator<Item = (OpId, OpId)> {
+        let known = &self.known;
+        let is_fresh = |node: Node| known.evidence.states_visible(known.ops[node]) == 1;
+        let edges = known.inferred.iter().filter(move |&&(first, second, _)| is_fresh(first) && is_fresh(second));
+        edges.map(|&(first, second, _)| (known.id(first), known.id(second)))
     }
 
     /// The operations outside the cast that would settle a sighting, let it be split, or let a count be made.

@@ -6,11 +6,10 @@ use super::inference::{Inference, Node};
 use super::known::Known;
 use crate::certificate::Rule;
 use crate::history::Op;
+use crate::search::tuning::propagation::RECENT_WRITES;
 
 /// More writes than this are counted, and not named.
 const MOST_NAMED: usize = 4;
-/// How many of the latest writes before a read are looked at.
-const RECENT: usize = 16;
 
 pub(super) fn infer(known: &mut Known<'_, '_>) -> Option<()> {
     for read in known.observers() {
@@ -30,9 +29,9 @@ fn is_write_before<'a>(known: &Known<'_, 'a>, write: Op<'a>, read: Op<'a>) -> bo
 
 fn by_named_writes(known: &mut Known<'_, '_>, read: Node, states: usize) -> Option<()> {
     let ops = known.ops;
-    known.allowance.spend(ops.len() + RECENT * RECENT)?;
+    known.allowance.spend(ops.len() + RECENT_WRITES * RECENT_WRITES)?;
     let recent: Vec<_> =
-        (0..ops.len()).rev().filter(|&node| is_write_before(known, ops[node], ops[read])).take(RECENT).collect();
+        (0..ops.len()).rev().filter(|&node| is_write_before(known, ops[node], ops[read])).take(RECENT_WRITES).collect();
     for first in (0..ops.len()).rev().filter(|&first| first != read) {
         if known.precedes(first, read) || !recent.iter().any(|&write| write == first || known.precedes(first, write)) {
             continue;

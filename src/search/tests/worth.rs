@@ -44,12 +44,6 @@ fn with_late_surprises(text: String) -> String {
     crashed + &text + &reads
 }
 
-/// At the end, a client sees the values of two writes that have both returned.
-fn with_a_late_fault(text: String) -> String {
-    let writes = [("invoke", 1), ("invoke", 2), ("ok", 1), ("ok", 2)].map(|(kind, own)| event(own, kind, "write", own));
-    text + &writes.concat() + &operation(1, "read", 2) + &operation(1, "read", 1)
-}
-
 const CASES: &[Case] = &[
     valid("hinted-order", "register", LINEARIZABLE, "--system etcd"),
     valid("short-register", "cas-register", LINEARIZABLE, "--values 5 --clients 5 --operations 200"),
@@ -83,7 +77,7 @@ const CASES: &[Case] = &[
     valid("hinted-sweep", "log", LINEARIZABLE, "--system erwin --views 9 --clients 20"),
     invalid("blocks", "register", REGULAR, "--clients 50 --crashes 0.03 --lag 20 --operations 1500 --seed 16"),
     invalid("room", "counter", LINEARIZABLE, "--clients 25 --crashes 0.03 --lag 8 --operations 2000 --seed 5"),
-    invalid("walk", "set", LINEARIZABLE, "--reads 0.1 --operations 300 --bug stale-read"),
+    invalid("walk", "cas-register", REGULAR, "--values 5 --lag 2 --clients 5 --operations 500 --seed 1"),
     valid("counter-tiling", "counter", STALE[1], "--values 5 --clients 25 --crashes 0.03 --lag 2"),
     valid("counter-offsets", "counter", LINEARIZABLE, "--falls 0.4 --crashes 0.05 --operations 1500"),
     valid(
@@ -94,17 +88,19 @@ const CASES: &[Case] = &[
     ),
     invalid("learned-register", "register", LINEARIZABLE, "--clients 25 --bug stale-read"),
     valid("repair", "multi-register", LINEARIZABLE, "--values 5 --clients 25 --crashes 0.03"),
-    invalid("relaxation", "counter", REGULAR, "--keys 3 --clients 25 --crashes 0.03 --lag 8 --operations 1500"),
+    invalid(
+        "relaxation",
+        "versioned-register",
+        REGULAR,
+        "--keys 3 --values 5 --clients 25 --crashes 0.03 --operations 3000 --bug stale-read --seed 2",
+    ),
     Case {
         edit: with_late_surprises,
         ..valid("retries", "cas-register", LINEARIZABLE, "--values 5 --clients 5 --operations 4000")
     },
-    invalid("saturation", "multi-register", LINEARIZABLE, "--lag 1 --seed 14"),
+    invalid("propagation", "multi-register", LINEARIZABLE, "--lag 1 --seed 14"),
     valid("stronger-level", "fifo-queue", SEQUENTIAL, "--reads 0.5 --clients 25 --crashes 0.03 --seed 1"),
-    Case {
-        edit: with_a_late_fault,
-        ..invalid("window", "register", ORDERED, "--values 5 --lag 3 --operations 10000 --seed 8")
-    },
+    invalid("window", "cas-register", REGULAR, "--values 5 --lag 2 --clients 8 --operations 2000 --seed 12"),
 ];
 
 fn assert_pays(case: &Case) {

@@ -5,9 +5,7 @@ use super::survey::{Place, Reading, Share, Survey};
 use crate::certificate::{Rule, Side};
 use crate::search::propagate::inference::{Inference, Node};
 use crate::search::propagate::known::Known;
-
-/// How many earlier readings each is compared with, beside the start.
-const NEIGHBOURS: usize = 8;
+use crate::search::tuning::propagation::EARLIER_READINGS;
 
 pub(super) fn infer<'a>(known: &mut Known<'_, 'a>, survey: &Survey<'a>, share: &Share<'a>) -> Option<()> {
     let (readings, start) = (survey.all_readings(known, share), survey.start(share));
@@ -23,7 +21,7 @@ pub(super) fn infer<'a>(known: &mut Known<'_, 'a>, survey: &Survey<'a>, share: &
         let earlier: Vec<_> =
             starts.iter().copied().filter(|from| is_known_before(known, from.place, to.place)).collect();
         let highest = earlier.iter().copied().max_by_key(|from| from.range[0]);
-        for from in earlier.iter().rev().take(NEIGHBOURS).copied().chain(highest).chain([start]) {
+        for from in earlier.iter().rev().take(EARLIER_READINGS).copied().chain(highest).chain([start]) {
             compare(known, survey, share, from, to);
         }
         if known.has_enough() {
@@ -115,7 +113,7 @@ fn keep_in_range<'a>(known: &mut Known<'_, 'a>, survey: &Survey<'a>, share: &Sha
     }
     for (count, &node) in nodes.iter().enumerate() {
         let invocations =
-            nodes[..=count].iter().rev().take(4 * NEIGHBOURS).map(|&own| at(Place::Time(own, Side::Before), own));
+            nodes[..=count].iter().rev().take(4 * EARLIER_READINGS).map(|&own| at(Place::Time(own, Side::Before), own));
         for from in invocations.chain([start]) {
             compare(known, survey, share, from, at(Place::Time(node, Side::After), node));
         }

@@ -13,9 +13,7 @@ use super::balance::contradiction;
 use super::survey::{Place, Reading, Share, Survey};
 use crate::certificate::Side;
 use crate::search::propagate::known::Known;
-
-/// Of each kind.
-const BANDS_TRIED: usize = 6;
+use crate::search::tuning::propagation::BANDS_TRIED;
 
 /// A class of writes, and the heights between which it is known to lie.
 struct Bounded {

@@ -23,9 +23,7 @@ use super::inference::{InferenceId, Node};
 use super::known::Known;
 use crate::certificate::{Part, Sighting};
 use crate::history::Op;
-
-/// An operation with more sightings than this, such as a read of a large set, has most of them left out.
-const MOST_FOLLOWED: usize = 16;
+use crate::search::tuning::propagation::MOST_FOLLOWED;
 
 /// The sightings of a cast's observers.
 #[derive(Clone)]

@@ -11,11 +11,7 @@ use crate::history::Op;
 use crate::search::propagate::evidence::key;
 use crate::search::propagate::inference::{Inference, InferenceId, Node, Obstacle, Strike, Strikes};
 use crate::search::propagate::known::Known;
-
-/// With more possible sources than this, a sighting is not split into cases.
-const MOST_CASES: usize = 4;
-/// How many writes, and how many reads, are tried as standing between an observer and the sources outside the cast.
-const BARRIERS: [usize; 2] = [4, 2];
+use crate::search::tuning::propagation::{BARRIER_READS, BARRIER_WRITES, MOST_CASES};
 
 type Nodes = SmallVec<[Node; 16]>;
 
@@ -146,7 +142,7 @@ impl<'a> Observation<'a> {
             fences.extend((known.happened(only) && known.precedes(only, observer)).then_some(Obstacle::Before(only)));
             return fences;
         }
-        let mut room = BARRIERS;
+        let mut room = [BARRIER_WRITES, BARRIER_READS];
         for node in known.earlier(observer).ones().rev() {
             let kind = usize::from(is_read(node));
             if room[kind] > 0 && known.happened(node) && self.conflicts(known, node) {

@@ -18,9 +18,7 @@ use crate::limits::{Budget, Reservation};
 use crate::objects::queue::call::Call;
 use crate::objects::queue::numbered::QueueOp;
 use crate::search::Turn;
-
-/// Looking over this many lanes is a step.
-pub(super) const LANES_IN_A_STEP: usize = 32;
+use crate::search::tuning::objects::LANES_PER_STEP;
 
 pub(super) struct Forced {
     pub lanes: Lanes,
@@ -86,7 +84,7 @@ impl Forced {
         self.has_changed = false;
         for &node in &edges.order {
             let before = &edges.before[node as usize];
-            turn.spend((self.lanes.calls.len() * (1 + before.len() / 4)).div_ceil(LANES_IN_A_STEP).max(1))?;
+            turn.spend((self.lanes.calls.len() * (1 + before.len() / 4)).div_ceil(LANES_PER_STEP).max(1))?;
             let is_acyclic = before.iter().all(|&earlier| self.put_before(earlier, node).is_some());
             if !is_acyclic || (node as usize) < calls.len() && self.widen(calls, node).is_none() {
                 return Ok(Pass::Cycle(node));

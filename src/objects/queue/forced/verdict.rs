@@ -1,4 +1,4 @@
-//! A queue under any hard edges, decided from the [order that its unique elements force](super::forced).
+//! A queue under any hard edges, decided from the [order that its unique elements force](super::pasts).
 //!
 //! An element that is dequeued more often than it is enqueued refutes the history, and so does a cycle in that order.
 //! So does a shortage of crashed dequeues, which alone can take an element that no dequeue returned. Such a *stray*
@@ -14,14 +14,14 @@
 use std::collections::VecDeque;
 
 use super::edges::Edges;
-use super::forced::{Forced, Pass};
+use super::pasts::{Forced, Pass};
 use crate::error::Cause;
 use crate::limits::Budget;
 use crate::objects::queue::call::{Call, order_of};
 use crate::objects::queue::numbered::QueueOp;
 use crate::search::{Finding, Progress, Standing, Turn};
 
-pub struct Unique {
+pub struct ForcedQueue {
     calls: Vec<Call>,
     edges: Edges,
     is_fifo: bool,
@@ -32,7 +32,7 @@ pub struct Unique {
     has_guessed: bool,
 }
 
-impl Unique {
+impl ForcedQueue {
     pub fn new(calls: Vec<Call>, edges: Edges, elements: usize, is_fifo: bool, budget: &Budget) -> Result<Self, Cause> {
         let mut enqueues = vec![(0, 0); elements];
         for (at, call) in (0..).zip(&calls) {

@@ -47,7 +47,7 @@ impl Lanes {
         lanes
     }
 
-    /// Of a call that is laid out.
+    /// Where a call is, which must have been laid out.
     pub fn spot(&self, call: u32) -> Spot {
         self.spots[call as usize].unwrap_or_default()
     }
