@@ -207,8 +207,13 @@ fn with_partners<'a>(
 
 fn staleness_note<'r, 'a: 'r>(subject: &Subject<'a>, rules: impl Iterator<Item = &'r Rule<'a>>) -> Option<Claim> {
     let is_stale = |&id: &OpId| subject.states_visible(Op::of(subject.spec.history, id)) > 1;
-    let mut orderings = rules.filter(|_| !subject.spec.is_fresh()).filter_map(Rule::ordering);
-    let wording = "A read may see any of the last {states} states. Where a step puts a read in order, it goes by the state that the read saw, and not by when it ran.";
+    let rules: Vec<_> = rules.filter(|_| !subject.spec.is_fresh()).collect();
+    let mut orderings = rules.iter().filter_map(|rule| rule.ordering());
+    let wording = if rules.iter().any(|rule| matches!(rule, Rule::Count(_))) {
+        "A read may see any of the last {states} states. A step that orders two operations goes by the state that a read saw. A count may go by when the read ran, and the sum then allows for what it may miss."
+    } else {
+        "A read may see any of the last {states} states. Where a step puts a read in order, it goes by the state that the read saw, and not by when it ran."
+    };
     let states = subject.spec.acceptance.states_seen();
     orderings.any(|ops| ops.iter().any(is_stale)).then(|| Claim::new("staleness", wording).with("states", states))
 }
@@ -227,7 +232,7 @@ fn level_note(subject: &Subject<'_>) -> Option<Claim> {
     let clocks = subject.spec.clocks;
     let later_write = match clocks.has(Clock::IntoWrites) {
         true => Some("any operation and a later write"),
-        false => clocks.has(Clock::RealTimeWrites).then_some("two writes"),
+        false => clocks.has(Clock::RealTimeWrites).then_some("a write against another"),
     };
     let later_read = clocks.has(Clock::WritesBeforeReads).then_some("a write and a later read of what it writes to");
     let pairs: Vec<_> = later_write.into_iter().chain(later_read).collect();

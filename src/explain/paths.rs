@@ -37,7 +37,7 @@ impl DeadEnds {
         let claim = if wording.reads_return_the_state && subject.spec.is_read(culprit) {
             Claim::new("could-have-seen", "It could have seen {states:or}.")
         } else {
-            Claim::new("can-reach", "The operations before it can leave {holding} {states:or}.")
+            Claim::new("can-reach", "The operations before it can, for example, leave {holding} {states:or}.")
                 .with("holding", wording.holding?)
         };
         Some(claim.with("op", culprit).with("states", self.states[..room.clamp(1, shown.len())].to_vec()))

@@ -22,7 +22,7 @@ static WORDS: Vocabulary = Vocabulary {
         name: ["the number of holds", "the number of holds by {values:or}"],
         changes: ["release{count||s}", "acquire{count||s}"],
         of: "by",
-        shuts_out: ", as that is another owner's",
+        shuts_out: ", as that operation is another owner's",
         has_amounts: false,
         misfit: |op, Misfit { is_too_high, holders }| match (op.verb(), is_too_high, holders) {
             (_, true, 1) => "{values} still held the lock",

@@ -25,7 +25,7 @@ static WORDS: Vocabulary = Vocabulary {
         changes: ["", "append{count||s}"],
         misfit: |op, misfit| match (lookup(op).is_some_and(|found| found.1.is_nil()), misfit.is_too_high) {
             (true, _) => "the log's length was at least {bound}",
-            (false, true) => "its entry was at index {bound} or higher",
+            (false, true) => "its entry was at position {bound} or higher",
             (false, false) => "the log was too short to have its entry at that index",
         },
         ..TallyWords::UNUSED
